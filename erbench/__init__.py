@@ -1,0 +1,67 @@
+"""Benchmark metaheuristics against exact methods on the electric road location problem.
+
+The names in ``__all__`` are the public API. Everything else may change between releases.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from erbench.errors import InputError, InputWarning
+from erbench.version import __version__
+
+if TYPE_CHECKING:
+    from erbench.designers.base import Designer
+    from erbench.designers.pymoo_problem import as_pymoo_problem
+    from erbench.designers.solving import Result, solve
+    from erbench.designers.start import constructive_start
+    from erbench.instance.loading import load_instance
+    from erbench.instance.model import Instance
+    from erbench.oracle.assessment import evaluate
+    from erbench.oracle.evaluation import Evaluation
+    from erbench.oracle.oracle import Oracle
+    from erbench.oracle.problem import Problem
+    from erbench.report.frames import load_results
+
+# Imported on first use, so that `erbench --help` does not wait for NumPy, Numba or pandas.
+_HOMES = {
+    "Designer": "designers.base",
+    "Evaluation": "oracle.evaluation",
+    "Instance": "instance.model",
+    "Oracle": "oracle.oracle",
+    "Problem": "oracle.problem",
+    "Result": "designers.solving",
+    "as_pymoo_problem": "designers.pymoo_problem",
+    "constructive_start": "designers.start",
+    "evaluate": "oracle.assessment",
+    "load_instance": "instance.loading",
+    "load_results": "report.frames",
+    "solve": "designers.solving",
+}
+
+__all__ = [
+    "Designer",
+    "Evaluation",
+    "InputError",
+    "InputWarning",
+    "Instance",
+    "Oracle",
+    "Problem",
+    "Result",
+    "__version__",
+    "as_pymoo_problem",
+    "constructive_start",
+    "evaluate",
+    "load_instance",
+    "load_results",
+    "solve",
+]
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'erbench' has no attribute '{name}'")
+    return getattr(import_module(f"erbench.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

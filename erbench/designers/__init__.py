@@ -1,0 +1,1 @@
+"""The designer interface, its registry and the built-in designers."""

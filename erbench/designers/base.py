@@ -1,0 +1,27 @@
+"""The one interface behind which every method competes."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any, ClassVar
+
+import numpy as np
+
+if TYPE_CHECKING:
+    from erbench.oracle.oracle import Oracle
+
+
+class Designer(ABC):
+    """Subclass this as a frozen dataclass, whose fields are the designer's parameters."""
+
+    # True if the seed has no effect. Reports then do not count repeats as independent samples.
+    deterministic: ClassVar[bool] = False
+
+    # What `erbench tune` may try for each parameter: (low, high), (low, high, "log") or a list of choices.
+    ranges: ClassVar[Mapping[str, tuple[Any, ...] | list[Any]]] = {}
+
+    @abstractmethod
+    def search(self, oracle: "Oracle", rng: np.random.Generator) -> None:
+        """Evaluate designs until done, or until the oracle ends the search at the run's limits.
+
+        The oracle keeps the best design. All randomness must come from ``rng``.
+        """

@@ -1,0 +1,1 @@
+"""Usable routes and the traffic assignment: arrays in, arrays out."""

@@ -1,0 +1,1 @@
+"""The data model, its file readers and the instance generators."""

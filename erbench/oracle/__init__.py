@@ -1,0 +1,1 @@
+"""The design problem, and the one oracle through which every designer sees it."""

@@ -1,0 +1,88 @@
+"""The design problem as a designer sees it: projects, their costs and a budget."""
+
+from collections.abc import Iterable
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from erbench.arrays import Bools, Floats
+from erbench.errors import InputError, suggest
+from erbench.instance.model import Instance
+
+
+class Problem:
+    """A design is a boolean vector with one entry for each of the instance's candidate projects."""
+
+    def __init__(self, instance: Instance) -> None:
+        self.instance = instance
+        self.size = len(instance.projects)
+        self.budget = instance.road.budget
+        # Costs are sums of floats: a design that costs exactly the budget must not fail by rounding.
+        self.spending_limit = self.budget * (1 + 1e-12)
+        self.costs: Floats = np.array([project.cost for project in instance.projects], dtype=np.float64)
+        self.link_project = np.full(len(instance.links.ids), -1)  # -1 where a link is no candidate
+        for index, project in enumerate(instance.projects):
+            self.link_project[list(project.links)] = index
+        self.costs.flags.writeable = self.link_project.flags.writeable = False
+
+    def checked(self, design: ArrayLike) -> Bools:
+        """A new boolean vector from a vector of booleans, or of zeros and ones."""
+        values = np.asarray(design)
+        if values.shape != (self.size,):
+            raise ValueError(f"A design has {self.size} entries, one per project; got shape {values.shape}.")
+        checked = values.astype(np.bool_)
+        if values.dtype != np.bool_ and not np.array_equal(checked, values):
+            raise ValueError("A design holds only booleans, or zeros and ones.")
+        return checked
+
+    def cost(self, design: ArrayLike) -> float:
+        return float(self.costs.dot(np.asarray(design)))
+
+    def affordable(self, design: ArrayLike) -> bool:
+        return self.cost(design) <= self.spending_limit
+
+    def repair(self, design: ArrayLike, rng: np.random.Generator) -> Bools:
+        """A copy within the budget: the built projects are taken in random order, and kept if they fit."""
+        repaired = self.checked(design)
+        if self.affordable(repaired):
+            return repaired
+        order = rng.permutation(np.flatnonzero(repaired))
+        left = self.spending_limit
+        for project, cost in zip(order.tolist(), self.costs[order].tolist(), strict=True):
+            if cost <= left:
+                left -= cost
+            else:
+                repaired[project] = False
+        return repaired
+
+    def electrified(self, design: ArrayLike) -> Bools:
+        """The design as one boolean per link."""
+        return np.append(self.checked(design), False)[self.link_project]
+
+    def links(self, design: ArrayLike) -> list[str]:
+        """The ids of the links that a design builds."""
+        ids = self.instance.links.ids
+        return [ids[link] for link in np.flatnonzero(self.electrified(design))]
+
+    def design(self, links: Iterable[str]) -> Bools:
+        """The design that builds these links, each with the rest of its project."""
+        index = {name: link for link, name in enumerate(self.instance.links.ids)}
+        design = np.zeros(self.size, dtype=np.bool_)
+        for name in links:
+            if name not in index:
+                raise InputError(f"{self.instance.name} has no link '{name}'.{suggest(str(name), index)}")
+            if self.link_project[index[name]] < 0:
+                raise InputError(f"Link '{name}' is no candidate: {self._ruled_out(index[name])}.")
+            design[self.link_project[index[name]]] = True
+        return design
+
+    def _ruled_out(self, link: int) -> str:
+        instance = self.instance
+        length = instance.links.length[link]
+        if instance.closed[link]:
+            return "it is closed"
+        if not instance.links.candidate[link]:
+            return "its candidate column is 0"
+        if length == 0:
+            return "its length is 0"
+        return f"its length, {length:g} {instance.distance_unit}, is below road.min_length ({instance.min_length:g})"

@@ -1,0 +1,1 @@
+"""Measures, statistics, figures and pages, made from stored runs alone."""

@@ -1,0 +1,9 @@
+"""Where the built-in instances and experiments are: inside an installed wheel, or beside a checkout."""
+
+from pathlib import Path
+
+_PACKAGE = Path(__file__).resolve().parent
+_ROOT = _PACKAGE / "shipped" if (_PACKAGE / "shipped").is_dir() else _PACKAGE.parent
+
+DATA = _ROOT / "data"
+EXPERIMENTS = _ROOT / "experiments"
