@@ -1,0 +1,60 @@
+"""The ``erbench`` command: its subcommands and its exit status."""
+
+import sys
+import warnings
+from collections.abc import Sequence
+from typing import Annotated
+
+import typer
+
+from erbench.cli.evaluate import evaluate
+from erbench.cli.listing import list_built_ins
+from erbench.cli.solve import solve
+from erbench.cli.terminal import note, show_warning
+from erbench.errors import InputError, InputWarning
+from erbench.version import __version__
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,  # help texts and users' arguments contain brackets
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
+)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"erbench {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """Benchmark metaheuristics against exact methods on the electric road location problem."""
+
+
+app.command()(solve)
+app.command()(evaluate)
+app.command("list")(list_built_ins)
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    """Exit with 0 when the question was answered, 1 when a run or a check failed, and 2 on bad input."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("default", InputWarning)
+        warnings.showwarning = show_warning
+        try:
+            app(arguments, prog_name="erbench")
+        except InputError as error:
+            note(f"Error: {error}")
+            sys.exit(2)
+        except OSError as error:
+            # A path that cannot be used is bad input. A full disk or a lost connection names no path.
+            place = f"{error.filename}: " if error.filename else ""
+            note(f"Error: {place}{error.strerror or error}")
+            sys.exit(2 if error.filename else 1)

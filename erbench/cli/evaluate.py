@@ -1,0 +1,160 @@
+"""``erbench evaluate``: one equilibrium."""
+
+import math
+from collections.abc import Collection
+from enum import StrEnum
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from erbench.cli.options import (
+    GapOption,
+    InstanceArgument,
+    JsonOption,
+    SetOption,
+    WorkLimitOption,
+    given,
+    parse_assignments,
+)
+from erbench.cli.terminal import compile_solver, note, output_to_stderr, print_columns, print_json
+
+if TYPE_CHECKING:
+    from erbench.oracle.assessment import Assessment
+
+STRANDED_PAIRS_SHOWN = 5
+
+
+class Pricing(StrEnum):
+    labels = "labels"
+    milp = "milp"
+
+
+def evaluate(
+    source: InstanceArgument,
+    links: Annotated[str, typer.Option(metavar="ID,ID|all|none", help="The links to electrify.")] = "none",
+    gap: GapOption = None,
+    paths: Annotated[bool, typer.Option("--paths", help="Also print every route with its flow.")] = False,
+    pricing: Annotated[
+        Pricing, typer.Option(help="Find routes by label setting, or by the paper's far slower MILP.")
+    ] = Pricing.labels,
+    threads: Annotated[int, typer.Option(metavar="N", help="Threads for the route search.")] = 1,
+    work_limit: WorkLimitOption = None,
+    overrides: SetOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Solve the traffic equilibrium of one design."""
+    from erbench.equilibrium.solution import DEFAULT_WORK_LIMIT
+    from erbench.instance.loading import load_instance
+    from erbench.oracle.assessment import evaluate as assess
+
+    instance = load_instance(source, parse_assignments("--set", overrides))
+    design = _parse_links(links, instance.links.ids)
+    with output_to_stderr():
+        compile_solver()
+        assessment = assess(
+            instance, design, pricing=pricing.value, threads=threads, **given(gap=gap, work_limit=work_limit)
+        )
+    if assessment.status == "undecided":
+        note(
+            "Undecided: the search for usable routes reached its work limit. "
+            f"Raise it with --work-limit (now {work_limit or DEFAULT_WORK_LIMIT})."
+        )
+    if as_json:
+        print_json(_answer(assessment) | ({"paths": _paths(assessment)} if paths else {}))
+        return
+    print_columns(_summary(assessment))
+    if paths and (routes := _paths(assessment)):
+        print()
+        print_columns([("Origin", "Destination", "Electric", "Flow", "Links"), *map(_path_row, routes)])
+
+
+def _parse_links(text: str, ids: Collection[str]) -> Any:
+    if text.strip() in ("all", "none"):
+        return text.strip()
+    if text in ids:  # an id may itself hold a comma
+        return [text]
+    return [name.strip() for name in text.split(",") if name.strip()]
+
+
+def _answer(assessment: "Assessment") -> dict[str, Any]:
+    instance, equilibrium = assessment.instance, assessment.equilibrium
+    links, nodes = instance.links, instance.nodes.ids
+    unknown = [None] * len(links.ids)
+    flows = unknown if equilibrium.flows is None else equilibrium.flows.tolist()
+    times = unknown if equilibrium.times is None else equilibrium.times.tolist()
+    return {
+        "status": equilibrium.status,
+        "total_travel_time": equilibrium.total_travel_time,
+        "beckmann": equilibrium.beckmann,
+        "gap": equilibrium.gap,
+        "unserved_demand": equilibrium.unserved_demand,
+        "cost": assessment.cost,
+        "within_budget": bool(assessment.within_budget),
+        "seconds": assessment.seconds,
+        "links": [
+            {
+                "id": name,
+                "from": nodes[tail],
+                "to": nodes[head],
+                "flow": flow,
+                "time": None if time == math.inf else time,
+                "electrified": built,
+            }
+            for name, tail, head, flow, time, built in zip(
+                links.ids, links.tail, links.head, flows, times, assessment.electrified.tolist(), strict=True
+            )
+        ],
+    }
+
+
+def _paths(assessment: "Assessment") -> list[dict[str, Any]]:
+    instance, routes = assessment.instance, assessment.equilibrium.routes
+    if routes is None:
+        return []
+    return [
+        {
+            "origin": instance.nodes.ids[instance.pairs.origin[pair]],
+            "destination": instance.nodes.ids[instance.pairs.destination[pair]],
+            "electric": bool(routes.electric[route]),
+            "links": [instance.links.ids[link] for link in routes.links_of(route).tolist()],
+            "flow": float(routes.flow[route]),
+        }
+        for route, pair in enumerate(routes.pair.tolist())
+        if routes.flow[route] > 0
+    ]
+
+
+def _path_row(path: dict[str, Any]) -> tuple[str, ...]:
+    electric = "yes" if path["electric"] else "no"
+    return path["origin"], path["destination"], electric, f"{path['flow']:,.2f}", ",".join(path["links"])
+
+
+def _summary(assessment: "Assessment") -> list[tuple[str, str]]:
+    instance, equilibrium = assessment.instance, assessment.equilibrium
+    rows = [("Instance", instance.name), ("Status", equilibrium.status)]
+    if equilibrium.status == "feasible":
+        rows += [
+            ("Total travel time", f"{equilibrium.total_travel_time:,.2f} vehicle-hours"),
+            ("Beckmann value", f"{equilibrium.beckmann:,.2f} vehicle-hours"),
+            ("Relative gap", f"{equilibrium.gap:.1e}"),
+        ]
+    elif equilibrium.stranded.any():
+        rows += [
+            ("Unserved demand", f"{equilibrium.unserved_demand:,.1f} trips"),
+            ("Stranded pairs", _stranded_pairs(assessment)),
+        ]
+    side = "within" if assessment.within_budget else "over"
+    return [
+        *rows,
+        ("Links built", f"{len(assessment.links):,} of {instance.candidates.sum():,} candidates"),
+        ("Cost", f"{assessment.cost:,.0f}, {side} the budget of {instance.road.budget:,.0f}"),
+        ("Seconds", f"{assessment.seconds:.3g}"),
+    ]
+
+
+def _stranded_pairs(assessment: "Assessment") -> str:
+    nodes, pairs = assessment.instance.nodes.ids, assessment.instance.pairs
+    stranded = assessment.equilibrium.stranded.nonzero()[0]
+    shown = stranded[:STRANDED_PAIRS_SHOWN]
+    names = ", ".join(f"{nodes[pairs.origin[pair]]} to {nodes[pairs.destination[pair]]}" for pair in shown)
+    return names + (f" and {len(stranded) - len(shown):,} more" if len(stranded) > len(shown) else "")

@@ -1,0 +1,54 @@
+"""Arguments and options that several commands share."""
+
+import tomllib
+from collections.abc import Iterable
+from typing import Annotated, Any
+
+import typer
+
+from erbench.errors import InputError
+
+InstanceArgument = Annotated[
+    str, typer.Argument(metavar="INSTANCE", help="A built-in name, a folder or an instance.toml file.")
+]
+SetOption = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="TABLE.KEY=VALUE", help="Override a value of instance.toml. Repeatable."),
+]
+JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
+GapOption = Annotated[
+    float | None, typer.Option(metavar="G", help="Relative gap of each equilibrium.  [default: 1e-8]")
+]
+WorkLimitOption = Annotated[
+    int | None,
+    typer.Option(
+        metavar="N", help="Work allowed in the route search from one origin, before a design is undecided."
+    ),
+]
+
+
+def parse_assignments(option: str, assignments: Iterable[str] | None) -> dict[str, Any]:
+    """Read each KEY=VALUE, where the value is TOML or a bare word. The last value of a key stands."""
+    values = {}
+    for assignment in assignments or ():
+        key, _, text = (part.strip() for part in assignment.partition("="))
+        if not key or not text:
+            raise InputError(f"{option} expects KEY=VALUE, not '{assignment}'.")
+        try:
+            values[key] = tomllib.loads(f"value = {text}")["value"]
+        except tomllib.TOMLDecodeError:
+            values[key] = _bare(text)
+    return values
+
+
+def _bare(text: str) -> float | bool | str:
+    """Spellings such as .5 and True are not TOML, but their meaning is plain."""
+    try:
+        return float(text)
+    except ValueError:
+        return {"True": True, "False": False}.get(text, text)
+
+
+def given(**options: Any) -> dict[str, Any]:
+    """The options that the user set, so that defaults are stated only where they take effect."""
+    return {name: value for name, value in options.items() if value is not None}

@@ -1,0 +1,68 @@
+"""Answers go to standard output, and everything else to standard error."""
+
+import ctypes
+import json
+import os
+import sys
+import warnings
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager, redirect_stdout, suppress
+from typing import Any, TextIO
+
+from erbench.errors import InputWarning
+
+
+def note(message: str) -> None:
+    print(message, file=sys.stderr, flush=True)
+
+
+def show_warning(
+    message: Warning | str,
+    category: type[Warning],
+    filename: str,
+    lineno: int,
+    file: TextIO | None = None,
+    line: str | None = None,
+) -> None:
+    """A warning about the input is for the user, who has no use for our line numbers."""
+    if issubclass(category, InputWarning):
+        note(f"Warning: {message}")
+    else:
+        note(warnings.formatwarning(message, category, filename, lineno, line).rstrip())
+
+
+def compile_solver() -> None:
+    """Load the compiled solver, and explain the wait if it must be compiled first."""
+    from erbench.equilibrium.compiling import ensure_compiled
+
+    ensure_compiled(lambda: note("erbench is compiling its solver. This happens once."))
+
+
+@contextmanager
+def output_to_stderr() -> Iterator[None]:
+    """Keep whatever a designer prints out of the answer, also from a C library or a child process."""
+    stdout = sys.stdout
+    stdout.flush()
+    saved = os.dup(1)
+    os.dup2(2, 1)
+    try:
+        with redirect_stdout(sys.stderr):
+            yield
+    finally:
+        stdout.flush()
+        with suppress(OSError, TypeError, AttributeError):  # Windows has no process-wide C library
+            ctypes.CDLL(None).fflush(None)
+        os.dup2(saved, 1)
+        os.close(saved)
+
+
+def print_json(answer: Mapping[str, Any]) -> None:
+    print(json.dumps(answer, allow_nan=False))
+
+
+def print_columns(rows: Sequence[Sequence[str]], indent: str = "") -> None:
+    """Aligned plain text, which is never wrapped or cut, so that ids can be copied from it."""
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    for row in rows:
+        cells = (cell.ljust(width) for cell, width in zip(row, widths, strict=True))
+        print((indent + "  ".join(cells)).rstrip())
