@@ -8,6 +8,7 @@ from typing import Annotated
 import typer
 
 from erbench.cli.evaluate import evaluate
+from erbench.cli.generate import generate
 from erbench.cli.listing import list_built_ins
 from erbench.cli.solve import solve
 from erbench.cli.terminal import note, show_warning
@@ -41,6 +42,7 @@ def _root(
 app.command()(solve)
 app.command()(evaluate)
 app.command("list")(list_built_ins)
+app.command()(generate)
 
 
 def main(arguments: Sequence[str] | None = None) -> None:

@@ -1,0 +1,1 @@
+"""Seeded synthetic instances, each with a feasible design within its budget."""

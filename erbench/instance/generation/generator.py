@@ -1,0 +1,118 @@
+"""From a recipe to the files of an instance."""
+
+import json
+import math
+from collections.abc import Iterable
+from pathlib import Path
+from random import Random
+from statistics import median
+
+import networkx as nx
+
+from erbench.errors import InputError
+from erbench.instance.generation.layouts import LAYOUTS
+from erbench.instance.generation.links import (
+    CHARGE_RATE,
+    CONSUMPTION,
+    GRADE_CONSUMPTION,
+    UNIT_COST,
+    lay_links,
+)
+from erbench.instance.generation.planting import Battery, choose_candidates, plant_design
+from erbench.instance.generation.recipe import Recipe
+from erbench.instance.generation.trips import Link, Trip, draw_trips
+
+# Vehicles set out with this share of the least energy that the median trip needs. As it is below 1, half
+# of the pairs or more are stranded while nothing is built.
+REACH = 0.7
+
+LINK_COLUMNS = ("free_flow_time", "capacity", "length", "width", "grade")
+
+SETTINGS = """\
+# Generated {recipe.family} network: {links:,} links, {candidates:,} candidates, {recipe.pairs:,} pairs.
+# Command: {recipe.command}
+# Feasible within the budget: {planted}
+name = {name}
+
+[network]
+links = "links.csv"
+demand = "demand.csv"
+nodes = "nodes.csv"
+time_unit = "min"
+length_unit = "km"
+
+[vehicle]
+battery = {battery.capacity}
+initial_charge = {battery.initial_charge}
+consumption = {consumption}
+grade_consumption = {grade_consumption}
+
+[road]
+charge_rate = {charge_rate}
+unit_cost = {unit_cost:_.0f}
+min_length = 0
+budget = {budget:_}
+"""
+
+
+def generate(recipe: Recipe) -> dict[str, str]:
+    """The text of each file, by name."""
+    rng = Random(recipe.seed)
+    network = lay_links(LAYOUTS[recipe.family](recipe.nodes, rng), rng)
+    trips = draw_trips(network, recipe, rng)
+    battery = _size_battery(trips)
+    planted = plant_design(network, trips, battery)
+    candidates = choose_candidates(network, trips, planted, recipe.candidates, rng)
+    settings = SETTINGS.format(
+        recipe=recipe,
+        name=json.dumps(recipe.label, ensure_ascii=False),
+        links=len(network.edges),
+        candidates=len(candidates),
+        planted=",".join(f"{tail}-{head}" for tail, head in sorted(planted)),
+        battery=battery,
+        consumption=CONSUMPTION,
+        grade_consumption=GRADE_CONSUMPTION,
+        charge_rate=CHARGE_RATE,
+        unit_cost=UNIT_COST,
+        budget=_budget(network, planted, candidates, recipe.tightness),
+    )
+    links = (
+        (*link, *(network.edges[link][column] for column in LINK_COLUMNS), int(link in candidates))
+        for link in sorted(network.edges)
+    )
+    nodes = ((node, round(1000 * x), round(1000 * y)) for node, (x, y) in network.nodes(data="pos"))
+    return {
+        "links.csv": _csv(("from", "to", *LINK_COLUMNS, "candidate"), links),
+        "demand.csv": _csv(("origin", "destination", "demand"), (trip[:3] for trip in trips)),
+        "nodes.csv": _csv(("id", "x", "y"), nodes),
+        "instance.toml": settings,
+    }
+
+
+def write_instance(recipe: Recipe, folder: Path) -> None:
+    """Write the files, unless one of them would replace a different file."""
+    files = {folder / name: text.encode() for name, text in generate(recipe).items()}
+    for path, content in files.items():
+        if path.exists() and path.read_bytes() != content:
+            raise InputError(f"{path} exists and is not overwritten. Choose another folder with --out.")
+    folder.mkdir(parents=True, exist_ok=True)
+    for path, content in files.items():
+        path.write_bytes(content)
+
+
+def _size_battery(trips: list[Trip]) -> Battery:
+    charge = REACH * median(trip.least_energy for trip in trips)
+    capacity = max(40.0, 10.0 * math.ceil(charge / 8))
+    return Battery(capacity, math.floor(100 * charge / capacity) / 100)
+
+
+def _budget(network: nx.DiGraph, planted: set[Link], candidates: set[Link], tightness: float) -> int:
+    """Between the cost of the planted design (tightness 1) and of every candidate (0), on a log scale."""
+    least, most = (
+        math.fsum(network.edges[link]["cost"] for link in links) for links in (planted, candidates)
+    )
+    return 100_000 * (math.floor(round(least**tightness * most ** (1 - tightness)) / 100_000) + 1)
+
+
+def _csv(header: Iterable[str], rows: Iterable[Iterable[object]]) -> str:
+    return "".join(",".join(map(str, row)) + "\n" for row in (header, *rows))
