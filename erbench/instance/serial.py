@@ -1,0 +1,106 @@
+"""An instance as strict JSON, and the digest that identifies its content."""
+
+import hashlib
+import json
+import math
+from collections.abc import Mapping
+from dataclasses import fields
+from typing import Any
+
+import numpy as np
+
+from erbench.errors import InputError
+from erbench.instance.model import Instance, Links, Nodes, Pairs
+from erbench.instance.parameters import Road, Vehicle
+
+_TEXT = {"ids", "project"}
+_TYPES = dict.fromkeys(("tail", "head", "origin", "destination"), "<i8") | {"through": "?", "candidate": "?"}
+
+
+def to_dict(instance: Instance) -> dict[str, Any]:
+    """JSON has neither NaN nor infinity, so they become null and "inf"."""
+    tables = {
+        name: {field.name: _to_json(getattr(table, field.name)) for field in fields(table)}
+        for name, table in _tables(instance).items()
+    }
+    return {"name": instance.name, **_settings(instance), **tables}
+
+
+def from_dict(stored: Mapping[str, Any]) -> Instance:
+    try:
+        instance = Instance(
+            name=stored["name"],
+            time_unit=stored["time_unit"],
+            distance_unit=stored["distance_unit"],
+            nodes=Nodes(**_columns(stored["nodes"])),
+            links=Links(**_columns(stored["links"])),
+            pairs=Pairs(**_columns(stored["pairs"])),
+            vehicle=Vehicle(**stored["vehicle"]),
+            road=Road(**stored["road"]),
+        )
+        _check_shapes(instance)
+    except (KeyError, TypeError, ValueError, AttributeError, OverflowError) as error:
+        cause = f"it has no {error}" if isinstance(error, KeyError) else error
+        raise InputError(f"The stored instance is damaged: {cause}.") from None
+    return instance
+
+
+def digest(instance: Instance) -> str:
+    """Equal for instances that differ only in name, or in how their files are spelled."""
+    content = hashlib.sha256(json.dumps(_settings(instance), sort_keys=True).encode())
+    for table in _tables(instance).values():
+        for field in fields(table):
+            column = getattr(table, field.name)
+            if field.name in _TEXT:
+                content.update(json.dumps(column).encode())
+                continue
+            # Adding zero turns -0.0 into 0.0, and NaN has many bit patterns.
+            values = np.asarray(column, dtype=float) + 0.0
+            content.update(np.where(np.isnan(values), np.nan, values).astype("<f8").tobytes())
+    return content.hexdigest()[:16]
+
+
+def _tables(instance: Instance) -> dict[str, Nodes | Links | Pairs]:
+    return {"nodes": instance.nodes, "links": instance.links, "pairs": instance.pairs}
+
+
+def _settings(instance: Instance) -> dict[str, Any]:
+    return {
+        "time_unit": instance.time_unit,
+        "distance_unit": instance.distance_unit,
+        "vehicle": {key: _to_json(value) for key, value in instance.vehicle},
+        "road": {key: _to_json(value) for key, value in instance.road},
+    }
+
+
+def _to_json(value: Any) -> Any:
+    if isinstance(value, np.ndarray):
+        if np.isfinite(value).all():
+            return value.tolist()
+        return [_to_json(number) for number in value.tolist()]
+    if isinstance(value, float) and not math.isfinite(value):
+        return None if math.isnan(value) else str(value)
+    return list(value) if isinstance(value, tuple) else value
+
+
+def _columns(table: Mapping[str, Any]) -> dict[str, Any]:
+    columns: dict[str, Any] = {}
+    for name, values in table.items():
+        if name == "intrazonal":
+            columns[name] = float(values)
+        elif name in _TEXT:
+            columns[name] = tuple(values)
+        else:
+            columns[name] = np.array(values, dtype=_TYPES.get(name, "<f8"))
+    return columns
+
+
+def _check_shapes(instance: Instance) -> None:
+    """Compiled code does not check its indices."""
+    for name, table in _tables(instance).items():
+        if len({len(column) for key, column in vars(table).items() if key != "intrazonal"}) > 1:
+            raise ValueError(f"the columns of its {name} differ in length")
+    links, pairs = instance.links, instance.pairs
+    ends = np.concatenate([links.tail, links.head, pairs.origin, pairs.destination])
+    if ((ends < 0) | (ends >= len(instance.nodes.ids))).any():
+        raise ValueError("a link or a pair ends at an unknown node")
