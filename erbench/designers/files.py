@@ -1,0 +1,71 @@
+"""Importing a user's designer from a Python file, as if its folder were on the path."""
+
+import hashlib
+import sys
+import traceback
+from importlib import invalidate_caches
+from importlib.util import decode_source
+from pathlib import Path
+from types import ModuleType
+
+from erbench.errors import InputError
+
+FILE_MODULE_PREFIX = "erbench_file_"
+
+_added_folders: list[Path] = []
+
+
+def search_folder(folder: Path) -> None:
+    """Let imports find the modules in this folder, in place of those in the previous designer's folder."""
+    if folder in _added_folders:
+        return
+    while _added_folders:
+        _forget(_added_folders.pop())
+    if str(folder) not in sys.path:
+        # Last, so that a neighbour called random.py cannot hide the standard library's.
+        sys.path.append(str(folder))
+        _added_folders.append(folder)
+    invalidate_caches()
+
+
+def _forget(folder: Path) -> None:
+    """Two designers may each have their own helpers.py."""
+    if str(folder) in sys.path:
+        sys.path.remove(str(folder))
+    for name, module in list(sys.modules.items()):
+        top = name.partition(".")[0]
+        file = getattr(module, "__dict__", {}).get("__file__")
+        if top == "erbench" or not isinstance(file, str):
+            continue
+        if Path(file) == folder / f"{top}.py" or Path(file).is_relative_to(folder / top):
+            del sys.modules[name]
+
+
+def import_file(path: Path) -> ModuleType:
+    """The module in a file. It is executed again only when its text has changed."""
+    try:
+        source = path.read_bytes()
+    except OSError as error:
+        raise InputError(f"Cannot read the designer file {path}: {error.strerror}.") from None
+    search_folder(path.parent)
+    name = FILE_MODULE_PREFIX + hashlib.sha256(bytes(path) + source).hexdigest()[:16]
+    if name in sys.modules:
+        return sys.modules[name]
+    module = sys.modules[name] = ModuleType(name)
+    module.__file__ = str(path)
+    try:
+        exec(compile(decode_source(source), str(path), "exec", dont_inherit=True), module.__dict__)
+    except (Exception, SystemExit) as error:
+        del sys.modules[name]
+        raise InputError(f"Cannot import {path}: {describe_error(error, path)}") from None
+    return module
+
+
+def describe_error(error: BaseException, path: Path | None = None) -> str:
+    """One line for an exception, with the last line of `path` (or of any file) that it passed through."""
+    frames = traceback.extract_tb(error.__traceback__)
+    frames_in_path = [frame for frame in frames if path is None or frame.filename == str(path)]
+    text = f"{type(error).__name__}: {error}".removesuffix(": ")
+    if not frames_in_path:
+        return text
+    return f"{text} ({Path(frames_in_path[-1].filename).name}, line {frames_in_path[-1].lineno})"

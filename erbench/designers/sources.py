@@ -1,0 +1,96 @@
+"""The source files that a designer is built from, found by following its imports."""
+
+import ast
+import hashlib
+import sys
+import sysconfig
+from collections.abc import Iterable, Iterator, Mapping
+from functools import cache
+from pathlib import Path
+
+from erbench.designers.base import Designer
+from erbench.designers.files import FILE_MODULE_PREFIX
+from erbench.designers.registry import BUILT_IN
+
+_PACKAGE = Path(__file__).resolve().parent
+# What runs a designer is no part of it. The model version in a run's key answers for that.
+_FRAMEWORK = {_PACKAGE / f"{name}.py" for name in ("__init__", "base", "registry", "solving")}
+# Code that designers reach by name rather than by an import of its module.
+_BY_ATTRIBUTE = {
+    "constructive_start": "erbench.designers.start",
+    "as_pymoo_problem": "erbench.designers.pymoo_problem",
+}
+_BY_CALL = {"make_designer", "designer_class", "solve"}
+
+
+@cache
+def source_files(cls: type[Designer]) -> Mapping[Path, bytes]:
+    """The files of the class and its bases, with all that they import from their own project or designers.
+
+    They are read once for each class, so that they stay the text from which it was made.
+    """
+    pending = [found for base in cls.__mro__ if (found := _home(base.__module__))]
+    files: dict[Path, bytes] = {}
+    while pending:
+        path, root, package = pending.pop()
+        if path in files or path in _FRAMEWORK:
+            continue
+        files[path] = path.read_bytes()
+        if path.suffix != ".py":
+            continue
+        for names in _imports(ast.parse(files[path]), path, root):
+            pending += [found for name in names if (found := _locate(name, root, package))][:1]
+    return files
+
+
+def source_digest(cls: type[Designer]) -> str:
+    """The same wherever the files lie, and whichever line endings a checkout gave them."""
+    texts = sorted(text.replace(b"\r\n", b"\n") for text in source_files(cls).values())
+    return hashlib.sha256(b"\0".join([cls.__qualname__.encode(), *texts])).hexdigest()[:24]
+
+
+# A file, the folder from which its imports start, and the prefix of the modules that count as its own.
+_Source = tuple[Path, Path, str]
+
+
+def _home(module_name: str) -> _Source | None:
+    top = module_name.partition(".")[0]
+    file = getattr(sys.modules.get(module_name), "__file__", None)
+    if top in sys.stdlib_module_names or file is None or not Path(file).is_file():
+        return None
+    path = Path(file).resolve()
+    if top == "erbench":
+        return _locate(module_name, _PACKAGE, "")
+    depth = 0 if top.startswith(FILE_MODULE_PREFIX) else module_name.count(".") + (path.stem == "__init__")
+    root = path.parents[depth]
+    # The neighbours of an installed package are other people's libraries.
+    installed = root.name in ("site-packages", "dist-packages") or root == Path(sysconfig.get_path("purelib"))
+    return path, root, f"{top}." if installed else ""
+
+
+def _locate(name: str, root: Path, package: str) -> _Source | None:
+    top = name.partition(".")[0]
+    if top == "erbench":
+        root, package = _PACKAGE.parent.parent, "erbench.designers."
+    if not name or top in sys.stdlib_module_names or not f"{name}.".startswith(package):
+        return None
+    stem = root.joinpath(*name.split("."))
+    paths = (stem / "__init__.py", stem.with_suffix(".py"))
+    return next(((path, root, package) for path in paths if path.is_file()), None)
+
+
+def _imports(tree: ast.AST, path: Path, root: Path) -> Iterator[Iterable[str]]:
+    """For each import, the modules that it may mean, the likeliest first."""
+    for node in ast.walk(tree):
+        if isinstance(node, ast.Import):
+            yield from ([alias.name] for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            above = path.relative_to(root).parts[: -node.level] if node.level else ()
+            module = ".".join([*above, *filter(None, [node.module])])
+            for alias in node.names:
+                yield [f"{module}.{alias.name}", module, _BY_ATTRIBUTE.get(alias.name, "")]
+        elif isinstance(node, ast.Attribute) and node.attr in _BY_ATTRIBUTE:
+            yield [_BY_ATTRIBUTE[node.attr]]
+        elif isinstance(node, ast.Call) and ast.unparse(node.func).rpartition(".")[2] in _BY_CALL:
+            texts = (argument.value for argument in node.args if isinstance(argument, ast.Constant))
+            yield from ([BUILT_IN[text].partition(":")[0]] for text in texts if text in BUILT_IN)
