@@ -1,0 +1,30 @@
+"""Writing a file so that a crash leaves the old content or the new, never a part."""
+
+import os
+import uuid
+from contextlib import suppress
+from pathlib import Path
+
+from erbench.errors import InputError
+
+PARTIAL_SUFFIX = ".partial"
+
+
+class WriteError(InputError):
+    """The disk is full, or the place cannot be written to."""
+
+
+def write_atomically(path: Path, content: bytes) -> None:
+    partial = path.parent / f".{uuid.uuid4().hex}{PARTIAL_SUFFIX}"
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with partial.open("wb") as file:
+            file.write(content)
+            file.flush()
+            os.fsync(file.fileno())
+        os.replace(partial, path)
+    except OSError as error:
+        raise WriteError(f"Cannot write {path}: {error.strerror or error}.") from None
+    finally:
+        with suppress(OSError):
+            partial.unlink()

@@ -1,0 +1,58 @@
+"""What determines a run, and the key that follows from it."""
+
+import hashlib
+import json
+from collections.abc import Mapping
+from typing import Any
+
+from erbench.designers.base import Designer
+from erbench.designers.parameters import parameter_values
+from erbench.designers.registry import designer_name
+from erbench.designers.sources import source_digest
+from erbench.experiment.record import RunInputs
+
+_DETERMINING = {
+    "instance_digest",
+    "designer_name",
+    "source_digest",
+    "all_params",
+    "seed",
+    "limits",
+    "settings",
+    "model_version",
+}
+
+
+def short_hash(content: object) -> str:
+    return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()[:24]
+
+
+def keyed(**fields: Any) -> RunInputs:
+    """A run's inputs, from all their fields but the key."""
+    inputs = RunInputs(key="pending", **fields)
+    return inputs.model_copy(update={"key": short_hash(inputs.model_dump(include=_DETERMINING))})
+
+
+def designer_fields(designer: Designer) -> dict[str, Any]:
+    """The part of a run's inputs that its designer decides."""
+    return {
+        "designer_name": designer_name(designer),
+        "source_digest": source_digest(type(designer)),
+        "all_params": parameter_values(designer),
+        "deterministic": bool(designer.deterministic),
+    }
+
+
+def label(name: str, values: Mapping[str, Any]) -> str:
+    """As in genetic(population=50) or sioux-falls(road.budget=1.2e8)."""
+    listed = ", ".join(f"{key}={_shown(value)}" for key, value in values.items())
+    return f"{name}({listed})" if listed else name
+
+
+def _shown(value: Any) -> str:
+    if isinstance(value, bool):
+        return str(value).lower()
+    if isinstance(value, int | float) and 1e6 <= abs(value) < 1e300 and float(f"{value:.5e}") == value:
+        mantissa, exponent = f"{value:.5e}".split("e")
+        return f"{mantissa.rstrip('0').rstrip('.')}e{int(exponent)}"
+    return repr(value).removesuffix(".0") if isinstance(value, float) else str(value)

@@ -1,0 +1,146 @@
+"""The run file, format 1: what a run found, what determined it and where it ran."""
+
+import json
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+from pydantic import AfterValidator, Field, ValidationError
+
+from erbench.errors import InputError
+from erbench.experiment.atomic import write_atomically
+from erbench.experiment.packing import PackedFront, PackedRoutes, Stored
+from erbench.oracle.trace import BoundStep, Improvement
+from erbench.version import MODEL_VERSION
+
+FORMAT = 1
+
+# Keys and digests become file names, so a folder from elsewhere must not be able to put a path in one.
+Hash = Annotated[str, Field(pattern=r"^[0-9a-zA-Z_-]+$")]
+
+
+def _strict(value: Any) -> Any:
+    """Strict JSON has no infinity, which is a fair value for a battery: it is stored as "inf"."""
+    text = json.dumps(value, default=lambda item: item.tolist() if hasattr(item, "tolist") else str(item))
+    return json.loads(text, parse_constant=lambda name: str(float(name)))
+
+
+Values = Annotated[dict[str, Any], AfterValidator(_strict)]
+
+
+class StoredLimits(Stored):
+    seconds: float | None = None
+    evaluations: int | None = None
+    memory_mb: float | None = None
+
+
+class StoredSettings(Stored):
+    gap: float
+    work_limit: int
+    warm_start: bool
+
+
+class StoredEquilibrium(Stored):
+    """Of the best design, solved from cold. Links and pairs are in the order of the instance."""
+
+    beckmann: float
+    gap: float
+    flows: list[float]
+    times: list[float | None]  # in the instance's time unit; None on closed links
+    routes: PackedRoutes
+
+
+class Provenance(Stored):
+    versions: dict[str, str]  # of erbench, Python and the numerical libraries
+    platform: str
+    cpu: str
+    cores: int
+    finished: str  # ISO 8601, UTC
+    wall_seconds: float  # with setting up and the final solve, unlike the run's own seconds
+    cpu_seconds: float
+    peak_memory_mb: float
+
+
+class Labels(Stored):
+    """What an experiment calls a run. None of it is in the key, so renaming repeats nothing."""
+
+    key: Hash
+    instance: str  # the name, followed by the overrides
+    instance_name: str
+    instance_source: str = ""  # a built-in name or a path, as it was written
+    overrides: Values = Field(default_factory=dict)  # the `set` table, as in {"road.budget": 1.2e8}
+    designer: str  # the name, followed by the parameters that were set
+    designer_name: str
+    designer_reference: str = ""  # a name, "file.py:Class" or "package.module:Class", as it was written
+    params: Values = Field(default_factory=dict)  # only those that were set
+
+
+class RunInputs(Labels):
+    """All that is known before a run starts."""
+
+    seed: int
+    instance_digest: Hash
+    all_params: Values = Field(default_factory=dict)  # with the defaults
+    source_digest: str = ""
+    deterministic: bool = False
+    limits: StoredLimits = StoredLimits()
+    settings: StoredSettings
+    model_version: int = MODEL_VERSION
+
+    def labels(self) -> Labels:
+        return Labels.model_construct(**{name: getattr(self, name) for name in Labels.model_fields})
+
+
+class RunRecord(RunInputs):
+    format: Literal[1] = 1
+    # An evaluation is of a given design: its status and cost are that design's, even over the budget.
+    kind: Literal["run", "evaluation"] = "run"
+
+    status: Literal["optimal", "feasible", "infeasible", "no_solution", "undecided", "failed"]
+    total_travel_time: float | None = None
+    lower_bound: float | None = None
+    cost: float | None = None
+    links: list[str] = Field(default_factory=list)
+    unserved_demand: float | None = None  # of an evaluation
+    evaluations: int = 0
+    seconds: float = 0.0
+    stopped_by: str = ""
+    relaxations: int = 0
+    undecided: int = 0
+    oracle_seconds: float = 0.0
+    error: str | None = None  # why a run failed, in one line
+    traceback: str | None = None
+
+    provenance: Provenance
+    trace: list[Improvement] = Field(default_factory=list, repr=False)
+    bounds: list[BoundStep] = Field(default_factory=list, repr=False)
+    front: PackedFront = Field(default=PackedFront(), repr=False)
+    equilibrium: StoredEquilibrium | None = Field(default=None, repr=False)
+    # Only in a file that stands alone: a results folder holds each instance once.
+    embedded_instance: dict[str, Any] | None = Field(default=None, repr=False)
+
+    def labelled(self, labels: Labels) -> "RunRecord":
+        return self.model_copy(update={name: getattr(labels, name) for name in Labels.model_fields})
+
+
+class NewerFormatError(InputError):
+    """The file is sound, but this release cannot read it."""
+
+
+def read_record(path: Path) -> RunRecord:
+    try:
+        return RunRecord.model_validate_json(path.read_bytes())
+    except OSError as error:
+        raise InputError(f"Cannot read {path}: {error.strerror}.") from None
+    except ValidationError as error:
+        faults = error.errors()
+        for fault in faults:
+            if fault["loc"] == ("format",) and isinstance(fault["input"], int) and fault["input"] > FORMAT:
+                message = f"{path} has format {fault['input']}, and this erbench reads {FORMAT}: upgrade it."
+                raise NewerFormatError(message) from None
+        where = ".".join(map(str, faults[0]["loc"]))
+        reason = f"{where}: {faults[0]['msg']}" if where else faults[0]["msg"]
+        raise InputError(f"{path} is damaged, or is no run file ({reason}).") from None
+
+
+def write_record(record: RunRecord, path: Path) -> None:
+    write_atomically(path, record.model_dump_json().encode() + b"\n")

@@ -1,0 +1,137 @@
+"""From what a solve or an evaluation returned to a run record."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import asdict
+from typing import TYPE_CHECKING, Any
+
+from erbench.designers.base import Designer
+from erbench.designers.registry import designer_name
+from erbench.equilibrium.solution import Equilibrium
+from erbench.experiment.keys import designer_fields, keyed, label, short_hash
+from erbench.experiment.packing import PackedFront, PackedRoutes
+from erbench.experiment.record import Provenance, RunInputs, RunRecord, StoredEquilibrium
+from erbench.instance.model import Instance
+from erbench.instance.serial import digest, to_dict
+from erbench.oracle.settings import Limits, OracleSettings
+
+if TYPE_CHECKING:
+    from erbench.designers.solving import Result
+    from erbench.oracle.assessment import Assessment
+
+
+def finished_record(inputs: RunInputs, result: "Result", provenance: Provenance) -> RunRecord:
+    found = {name: value for name, value in vars(result).items() if name != "designer"}
+    found |= {"front": PackedFront.pack(result.front), "equilibrium": _stored(result.equilibrium)}
+    return RunRecord(**dict(inputs), **found, provenance=provenance)
+
+
+def failed_record(
+    inputs: RunInputs, error: str, provenance: Provenance, *, seconds: float, traceback: str | None = None
+) -> RunRecord:
+    return RunRecord(
+        **dict(inputs),
+        status="failed",
+        stopped_by="failure",
+        seconds=seconds,
+        error=_printable(error),
+        traceback=traceback and _printable(traceback),
+        provenance=provenance,
+    )
+
+
+def solve_record(
+    instance: Instance,
+    designer: Designer,
+    result: "Result",
+    provenance: Provenance,
+    *,
+    seed: int,
+    limits: Limits,
+    settings: OracleSettings,
+    source: str = "",
+    overrides: Mapping[str, Any] | None = None,
+    reference: str = "",
+    params: Mapping[str, Any] | None = None,
+) -> RunRecord:
+    """A record that holds its instance, so that its file can be verified and reported alone."""
+    inputs = keyed(
+        **_instance_fields(instance, source, overrides or {}),
+        **designer_fields(designer),
+        designer=label(designer_name(designer), params or {}),
+        designer_reference=reference,
+        params=dict(params or {}),
+        seed=seed,
+        limits=asdict(limits),
+        settings=asdict(settings),
+    )
+    record = finished_record(inputs, result, provenance)
+    return record.model_copy(update={"embedded_instance": to_dict(instance)})
+
+
+def evaluation_record(
+    assessment: "Assessment",
+    provenance: Provenance,
+    *,
+    settings: OracleSettings,
+    source: str = "",
+    overrides: Mapping[str, Any] | None = None,
+) -> RunRecord:
+    """A record of one given design, which also holds its instance."""
+    inputs = keyed(
+        **_instance_fields(assessment.instance, source, overrides or {}),
+        designer="evaluate",
+        designer_name="evaluate",
+        source_digest=short_hash(list(assessment.links)),  # the design is all that there is to this designer
+        deterministic=True,
+        seed=0,
+        settings=asdict(settings),
+    )
+    equilibrium = assessment.equilibrium
+    return RunRecord(
+        **dict(inputs),
+        kind="evaluation",
+        status=equilibrium.status,
+        total_travel_time=equilibrium.total_travel_time,
+        unserved_demand=equilibrium.unserved_demand,
+        cost=assessment.cost,
+        links=list(assessment.links),
+        evaluations=1,
+        seconds=assessment.seconds,
+        provenance=provenance,
+        equilibrium=_stored(equilibrium),
+        embedded_instance=to_dict(assessment.instance),
+    )
+
+
+def _instance_fields(instance: Instance, source: str, overrides: Mapping[str, Any]) -> dict[str, Any]:
+    return {
+        "instance": label(instance.name, overrides),
+        "instance_name": instance.name,
+        "instance_source": source,
+        "instance_digest": digest(instance),
+        "overrides": dict(overrides),
+    }
+
+
+def _stored(equilibrium: Equilibrium | None) -> StoredEquilibrium | None:
+    if equilibrium is None or equilibrium.routes is None:
+        return None
+    beckmann, gap, flows, times = equilibrium.beckmann, equilibrium.gap, equilibrium.flows, equilibrium.times
+    assert beckmann is not None
+    assert gap is not None
+    assert flows is not None
+    assert times is not None
+    return StoredEquilibrium(
+        beckmann=beckmann,
+        gap=gap,
+        flows=flows.tolist(),
+        times=[time if math.isfinite(time) else None for time in times.tolist()],
+        routes=PackedRoutes.pack(equilibrium.routes),
+    )
+
+
+def _printable(text: str) -> str:
+    """A designer's exception may say anything, at any length, and the file must still be written."""
+    text = text.encode(errors="backslashreplace").decode()
+    return text if len(text) <= 8000 else f"{text[:4000]} [...] {text[-4000:]}"

@@ -1,0 +1,132 @@
+"""A results folder: runs/KEY.json, instances/DIGEST.json and a manifest of the latest experiment."""
+
+import json
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any, Literal
+
+from filelock import FileLock, Timeout
+from pydantic import Field, ValidationError
+
+from erbench.errors import InputError, InputWarning
+from erbench.experiment.atomic import PARTIAL_SUFFIX, WriteError, write_atomically
+from erbench.experiment.packing import Stored
+from erbench.experiment.record import Labels, NewerFormatError, RunRecord, read_record, write_record
+from erbench.instance.model import Instance
+from erbench.instance.serial import digest, from_dict
+
+
+class Manifest(Stored):
+    """Which of a folder's runs belong to the experiment as it was last run, in its order."""
+
+    format: Literal[1] = 1
+    name: str
+    commands: list[str] = Field(default_factory=list)  # what repeats it; one for each merged folder
+    specification: str = ""  # the text of the experiment file
+    runs: list[Labels]
+
+
+def instance_from(data: Any, expected_digest: str, source: Path) -> Instance:
+    """A stored instance, checked against the digest under which runs refer to it."""
+    try:
+        instance = from_dict(data)
+    except (ValueError, TypeError, LookupError, AttributeError) as error:
+        raise InputError(f"The instance in {source} is damaged ({error}).") from None
+    if digest(instance) != expected_digest:
+        raise InputError(f"The instance in {source} is not the one that was solved: its content has changed.")
+    return instance
+
+
+class Store:
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        self.runs = folder / "runs"
+        self.manifest_path = folder / "manifest.json"
+
+    def run_path(self, key: str) -> Path:
+        return self.runs / f"{key}.json"
+
+    def instance_path(self, instance_digest: str) -> Path:
+        return self.folder / "instances" / f"{instance_digest}.json"
+
+    def read_manifest(self) -> Manifest | None:
+        """None if there is none, or, with a warning, if it is damaged."""
+        try:
+            return Manifest.model_validate_json(self.manifest_path.read_bytes())
+        except FileNotFoundError:
+            return None
+        except (OSError, ValidationError):
+            message = (
+                f"{self.manifest_path} is damaged, so the latest run of each instance, designer and seed "
+                "is used. Running the experiment again restores it."
+            )
+            warnings.warn(message, InputWarning, stacklevel=2)
+            return None
+
+    def read_instance(self, instance_digest: str) -> Instance:
+        path = self.instance_path(instance_digest)
+        try:
+            data = json.loads(path.read_bytes())
+        except (OSError, ValueError) as error:
+            state = "missing" if isinstance(error, FileNotFoundError) else "damaged"
+            raise InputError(f"{path} is {state}. Running the experiment again restores it.") from None
+        return instance_from(data, instance_digest, path)
+
+    def finished(self, key: str, *, set_aside: bool = False) -> bool:
+        """Whether a run needs no repeating. A failed run does, and so does one whose file is damaged."""
+        path = self.run_path(key)
+        if not path.exists():
+            return False
+        try:
+            record = read_record(path)
+            if record.key != key:
+                raise InputError(f"{path} holds another run, {record.key}.")
+        except NewerFormatError:
+            raise
+        except InputError as error:
+            kept = f" The file is kept as {self._set_aside(path).name}." if set_aside else ""
+            warnings.warn(f"{error} That run is to be repeated.{kept}", InputWarning, stacklevel=2)
+            return False
+        return record.status != "failed"
+
+    def _set_aside(self, path: Path) -> Path:
+        earlier = len(list(self.runs.glob(f"{path.name}.damaged*")))
+        try:
+            return path.rename(path.with_name(f"{path.name}.damaged{earlier or ''}"))
+        except OSError as error:
+            raise WriteError(f"Cannot move the damaged {path} aside: {error.strerror}.") from None
+
+    def write_run(self, record: RunRecord) -> None:
+        write_record(record, self.run_path(record.key))
+
+    def write_manifest(self, manifest: Manifest) -> None:
+        write_atomically(self.manifest_path, manifest.model_dump_json().encode() + b"\n")
+
+    def write_instance(self, instance_digest: str, content: bytes) -> None:
+        path = self.instance_path(instance_digest)
+        with suppress(OSError):
+            if path.read_bytes() == content:
+                return
+        write_atomically(path, content)
+
+    @contextmanager
+    def locked(self, on_wait: Callable[[], None] = lambda: None) -> Iterator[None]:
+        """Be the folder's only writer. The system frees the lock of a process that was killed."""
+        lock = FileLock(self.folder / ".lock")
+        try:
+            self.runs.mkdir(parents=True, exist_ok=True)
+            try:
+                lock.acquire(timeout=0)
+            except Timeout:
+                on_wait()
+                lock.acquire(poll_interval=0.2)
+        except OSError as error:
+            raise WriteError(f"Cannot write to {self.folder}: {error.strerror}.") from None
+        try:
+            for left_by_crash in self.runs.glob(f".*{PARTIAL_SUFFIX}"):
+                left_by_crash.unlink(missing_ok=True)
+            yield
+        finally:
+            lock.release()
