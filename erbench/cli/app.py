@@ -8,10 +8,13 @@ from typing import Annotated
 import typer
 
 from erbench.cli.evaluate import evaluate
+from erbench.cli.export import export
 from erbench.cli.generate import generate
 from erbench.cli.listing import list_built_ins
+from erbench.cli.record import record
 from erbench.cli.solve import solve
 from erbench.cli.terminal import note, show_warning
+from erbench.cli.verify import verify
 from erbench.errors import InputError, InputWarning
 from erbench.version import __version__
 
@@ -43,6 +46,9 @@ app.command()(solve)
 app.command()(evaluate)
 app.command("list")(list_built_ins)
 app.command()(generate)
+app.command()(verify)
+app.command()(export)
+app.command()(record)
 
 
 def main(arguments: Sequence[str] | None = None) -> None:

@@ -11,6 +11,7 @@ from erbench.cli.options import (
     GapOption,
     InstanceArgument,
     JsonOption,
+    OutOption,
     SetOption,
     WorkLimitOption,
     given,
@@ -41,24 +42,47 @@ def evaluate(
     work_limit: WorkLimitOption = None,
     overrides: SetOption = None,
     as_json: JsonOption = False,
+    out: OutOption = None,
 ) -> None:
     """Solve the traffic equilibrium of one design."""
-    from erbench.equilibrium.solution import DEFAULT_WORK_LIMIT
     from erbench.instance.loading import load_instance
     from erbench.oracle.assessment import evaluate as assess
+    from erbench.oracle.settings import OracleSettings
 
-    instance = load_instance(source, parse_assignments("--set", overrides))
+    settings = OracleSettings(**given(gap=gap, work_limit=work_limit))
+    changes = parse_assignments("--set", overrides)
+    instance = load_instance(source, changes)
     design = _parse_links(links, instance.links.ids)
+    compile_solver()
+    if out:  # storing needs imports that a plain evaluation should not wait for
+        from erbench.experiment.provenance import Meter
+        from erbench.experiment.record import write_record
+        from erbench.experiment.recording import evaluation_record
+
+        meter = Meter()
     with output_to_stderr():
-        compile_solver()
         assessment = assess(
-            instance, design, pricing=pricing.value, threads=threads, **given(gap=gap, work_limit=work_limit)
+            instance,
+            design,
+            gap=settings.gap,
+            pricing=pricing.value,
+            threads=threads,
+            work_limit=settings.work_limit,
         )
     if assessment.status == "undecided":
         note(
             "Undecided: the search for usable routes reached its work limit. "
-            f"Raise it with --work-limit (now {work_limit or DEFAULT_WORK_LIMIT})."
+            f"Raise it with --work-limit (now {settings.work_limit})."
         )
+    _print(assessment, paths, as_json)
+    if out:
+        record = evaluation_record(
+            assessment, meter.read(), settings=settings, source=source, overrides=changes
+        )
+        write_record(record, out)
+
+
+def _print(assessment: "Assessment", paths: bool, as_json: bool) -> None:
     if as_json:
         print_json(_answer(assessment) | ({"paths": _paths(assessment)} if paths else {}))
         return

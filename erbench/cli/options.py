@@ -1,7 +1,9 @@
 """Arguments and options that several commands share."""
 
+import os
 import tomllib
 from collections.abc import Iterable
+from pathlib import Path
 from typing import Annotated, Any
 
 import typer
@@ -24,6 +26,23 @@ WorkLimitOption = Annotated[
     typer.Option(
         metavar="N", help="Work allowed in the route search from one origin, before a design is undecided."
     ),
+]
+
+
+def _checked_out(path: Path | None) -> Path | None:
+    """Find out before a long run, and not after it, that its file cannot be written."""
+    if path is not None:
+        if path.suffix.lower() != ".json" or path.is_dir():
+            raise InputError(f"--out takes the name of a .json file, not '{path}'.")
+        path.parent.mkdir(parents=True, exist_ok=True)
+        if not os.access(path.parent, os.W_OK):
+            raise InputError(f"Cannot write to {path.parent}: permission denied.")
+    return path
+
+
+OutOption = Annotated[
+    Path | None,
+    typer.Option(metavar="RUN.json", callback=_checked_out, help="Store the result, to verify or export it."),
 ]
 
 

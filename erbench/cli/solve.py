@@ -9,6 +9,7 @@ from erbench.cli.options import (
     GapOption,
     InstanceArgument,
     JsonOption,
+    OutOption,
     SetOption,
     WorkLimitOption,
     given,
@@ -48,19 +49,37 @@ def solve(
     work_limit: WorkLimitOption = None,
     overrides: SetOption = None,
     as_json: JsonOption = False,
+    out: OutOption = None,
 ) -> None:
     """Run one designer on one instance."""
     from erbench.designers import solving
     from erbench.designers.registry import make_designer
+    from erbench.experiment.provenance import Meter
+    from erbench.experiment.record import write_record
+    from erbench.experiment.recording import solve_record
     from erbench.instance.loading import load_instance
+    from erbench.oracle.settings import Limits, OracleSettings
 
-    instance = load_instance(source, parse_assignments("--set", overrides))
-    options = given(time_limit=time_limit, max_evaluations=max_evaluations, gap=gap, work_limit=work_limit)
+    if time_limit is None and max_evaluations is None:
+        time_limit = solving.DEFAULT_SECONDS
+    limits = Limits(time_limit, max_evaluations)
+    settings = OracleSettings(**given(gap=gap, work_limit=work_limit))
+    changes, params = parse_assignments("--set", overrides), parse_assignments("--param", param)
+    instance = load_instance(source, changes)
     try:
         with output_to_stderr():
-            designer = make_designer(reference, parse_assignments("--param", param))
+            designer = make_designer(reference, params)
             compile_solver()
-            result = solving.solve(instance, designer, seed=seed, **options)
+            meter = Meter()
+            result = solving.solve(
+                instance,
+                designer,
+                seed=seed,
+                time_limit=time_limit,
+                max_evaluations=max_evaluations,
+                gap=settings.gap,
+                work_limit=settings.work_limit,
+            )
     except InputError:
         raise
     except (Exception, SystemExit) as error:
@@ -72,17 +91,33 @@ def solve(
     if result.undecided:
         note(
             f"{result.undecided:,} designs were undecided: the search for usable routes reached its "
-            "work limit. Raise it with --work-limit."
+            f"work limit. Raise it with --work-limit (now {settings.work_limit})."
         )
     if as_json:
         print_json(_answer(result))
     else:
         print_columns(_summary(instance, result))
+    if out:
+        record = solve_record(
+            instance,
+            designer,
+            result,
+            meter.read(),
+            seed=seed,
+            limits=limits,
+            settings=settings,
+            source=source,
+            overrides=changes,
+            reference=reference,
+            params=params,
+        )
+        write_record(record, out)
 
 
 def _answer(result: "Result") -> dict[str, Any]:
-    names = "designer status total_travel_time lower_bound cost links evaluations seconds"
-    return {name: getattr(result, name) for name in f"{names} relaxations undecided stopped_by".split()}
+    found = ("designer", "status", "total_travel_time", "lower_bound", "cost", "links")
+    effort = ("evaluations", "seconds", "relaxations", "undecided", "stopped_by")
+    return {name: getattr(result, name) for name in found + effort}
 
 
 def _summary(instance: "Instance", result: "Result") -> list[tuple[str, str]]:

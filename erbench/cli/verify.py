@@ -1,0 +1,36 @@
+"""``erbench verify``: re-check stored results."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from erbench.cli.options import given
+
+
+def verify(
+    sources: Annotated[
+        list[Path], typer.Argument(metavar="RUN.json|DIR...", help="Run files or results folders.")
+    ],
+    label_limit: Annotated[
+        int | None,
+        typer.Option(min=1, metavar="N", help="Labels allowed in one route search.  [default: 2000000]"),
+    ] = None,
+) -> None:
+    """Re-check stored results in plain Python, without the compiled solver."""
+    from erbench.experiment.verification import audit
+
+    verdicts = []
+    for source in sources:
+        for verdict in audit.verify(source, **given(label_limit=label_limit)):
+            verdicts.append(verdict)
+            if verdict.fault:
+                print(f"FAILED {verdict.path}: {verdict.fault}", flush=True)
+    failed = sum(verdict.fault is not None for verdict in verdicts)
+    empty = sum(not verdict.checked for verdict in verdicts)
+    counts = f"{len(verdicts) - failed - empty:,} verified, {failed:,} failed"
+    print(counts + (f", {empty:,} with no design to check." if empty else "."))
+    if gaps := [verdict.gap for verdict in verdicts if verdict.gap is not None]:
+        print(f"Largest true relative gap among those verified: {max(gaps):.1e}")
+    if failed:
+        raise typer.Exit(1)

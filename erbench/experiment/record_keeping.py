@@ -1,0 +1,162 @@
+"""Bringing the best-known record up to date from stored runs."""
+
+import json
+import shlex
+import warnings
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from erbench.equilibrium.solution import DEFAULT_GAP, DEFAULT_WORK_LIMIT
+from erbench.errors import InputError, InputWarning
+from erbench.experiment.atomic import write_atomically
+from erbench.experiment.best_known import RECORD, Entry, best_known, record_text
+from erbench.experiment.keys import label
+from erbench.experiment.record import RunRecord
+from erbench.experiment.results import Results
+from erbench.experiment.verification.audit import check_record
+from erbench.experiment.verification.search import LabelLimitError
+from erbench.experiment.verification.traffic import VerificationError
+from erbench.instance.loading import built_in_instances, load_instance
+from erbench.instance.model import Instance
+from erbench.instance.serial import digest
+from erbench.oracle.evaluation import TIE
+from erbench.version import MODEL_VERSION
+
+
+class Change(NamedTuple):
+    old: Entry | None
+    new: Entry
+
+
+def update_record(results: Results, path: Path = RECORD) -> list[Change]:
+    """Enter every better design, bound and proof. Nothing in the record ever gets worse."""
+    entries = dict(best_known(path))
+    by_instance: dict[str, list[RunRecord]] = {}
+    for run in results.records:
+        by_instance.setdefault(run.instance_digest, []).append(run)
+    changes = []
+    for key, runs in by_instance.items():
+        instance, old = results.instance(runs[0]), entries.get(key)
+        start = old or _blank_entry(runs)
+        if start and (new := _improved(start, _eligible(runs, instance), instance)) != start:
+            entries[key] = new
+            changes.append(Change(old, new))
+    if changes:
+        write_atomically(path, record_text(entries).encode())
+    return changes
+
+
+def _blank_entry(runs: list[RunRecord]) -> Entry | None:
+    """Only for a built-in instance, as anyone must be able to re-evaluate an entry."""
+    built_in = built_in_instances()
+    for run in runs:
+        for source in {run.instance_source, run.instance_name} & built_in.keys():
+            try:
+                same = digest(load_instance(source, run.overrides)) == run.instance_digest
+            except InputError:
+                same = False
+            if same:
+                return Entry(instance=label(source, run.overrides), source=source, overrides=run.overrides)
+    _warn(f"{runs[0].instance} is left out: its content is not that of a built-in instance.")
+    return None
+
+
+def _eligible(runs: list[RunRecord], instance: Instance) -> list[RunRecord]:
+    comparable = [r for r in runs if r.settings.gap <= DEFAULT_GAP and r.model_version == MODEL_VERSION]
+    if len(comparable) < len(runs):
+        _warn(
+            f"{len(runs) - len(comparable)} runs on {runs[0].instance} are left out: "
+            f"their gap is above {DEFAULT_GAP:g}, or they are of another model version."
+        )
+    affordable = instance.road.budget * (1 + 1e-12)
+    return [
+        r for r in comparable if r.kind == "run" or (r.status == "feasible" and (r.cost or 0) <= affordable)
+    ]
+
+
+def _improved(entry: Entry, runs: list[RunRecord], instance: Instance) -> Entry:
+    with_design = [run for run in runs if run.total_travel_time is not None]
+    for run in sorted(with_design, key=lambda run: run.total_travel_time or 0.0):
+        if _beats(run, entry) and _confirmed(run, instance):
+            if entry.total_travel_time is None and entry.proved:
+                entry = _without_bound(entry)
+            found = {name: getattr(run, name) for name in ("links", "total_travel_time", "cost")}
+            entry = entry.model_copy(update=found | {"command": _command(run, entry)})
+    if _refutes(entry, entry.lower_bound):
+        entry = _without_bound(entry)
+    for run in runs:
+        entry = _with_bound(entry, run)
+    return entry
+
+
+def _beats(run: RunRecord, entry: Entry) -> bool:
+    total, best = run.total_travel_time or 0.0, entry.total_travel_time
+    if best is None or total < best * (1 - TIE):
+        return True
+    return total <= best * (1 + TIE) and (run.cost or 0.0) < (entry.cost or 0.0) * (1 - 1e-12)
+
+
+def _confirmed(run: RunRecord, instance: Instance) -> bool:
+    try:
+        check_record(run, instance)
+    except (VerificationError, LabelLimitError, InputError) as error:
+        _warn(f"Run {run.key} is left out, as it does not verify: {str(error) or 'the search gave up'}.")
+        return False
+    return True
+
+
+def _refutes(entry: Entry, bound: float | None) -> bool:
+    total = entry.total_travel_time
+    return total is not None and bound is not None and bound > total * (1 + 3 * TIE)
+
+
+def _without_bound(entry: Entry) -> Entry:
+    _warn(f"A design for {entry.instance} refutes the bound of `{entry.bound_command}`, which is removed.")
+    return entry.model_copy(update={"lower_bound": None, "proved": False, "bound_command": None})
+
+
+def _with_bound(entry: Entry, run: RunRecord) -> Entry:
+    total, bound, infeasible = entry.total_travel_time, run.lower_bound, run.status == "infeasible"
+    if _refutes(entry, bound) or (infeasible and total is not None):
+        _warn(f"A design for {entry.instance} refutes the bound of run {run.key}, which is left out.")
+        return entry
+    better = bound is not None and (entry.lower_bound is None or bound > entry.lower_bound)
+    if entry.proved or not (better or infeasible):
+        return entry
+    proved = infeasible
+    if total is not None and bound is not None:
+        # The run may have proved a design that ties with the recorded one.
+        bound, proved = (
+            min(bound, total),
+            bound >= total * (1 - (3 * TIE if run.status == "optimal" else TIE)),
+        )
+    return entry.model_copy(
+        update={"lower_bound": bound, "proved": proved, "bound_command": _command(run, entry)}
+    )
+
+
+def _command(run: RunRecord, entry: Entry) -> str:
+    words = [entry.source, *_assignments("--set", entry.overrides)]
+    options: dict[str, Any] = {
+        "--gap": None if run.settings.gap == DEFAULT_GAP else run.settings.gap,
+        "--work-limit": None if run.settings.work_limit == DEFAULT_WORK_LIMIT else run.settings.work_limit,
+    }
+    if run.kind == "evaluation":
+        words = ["evaluate", *words, "--links", ",".join(run.links) or "none"]
+    else:
+        designer = run.designer_reference or run.designer_name
+        words = ["solve", *words, "--designer", designer, *_assignments("--param", run.params)]
+        limits = {"--time-limit": run.limits.seconds, "--max-evaluations": run.limits.evaluations}
+        options = {"--seed": run.seed} | limits | options
+    words += [word for option, value in options.items() if value is not None for word in (option, str(value))]
+    return shlex.join(["erbench", *words])
+
+
+def _assignments(option: str, values: Mapping[str, Any]) -> list[str]:
+    texts = {key: value if isinstance(value, str) else json.dumps(value) for key, value in values.items()}
+    return [word for key, text in texts.items() for word in (option, f"{key}={text}")]
+
+
+def _warn(message: str) -> None:
+    warnings.warn(message, InputWarning, stacklevel=2)

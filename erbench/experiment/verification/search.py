@@ -1,0 +1,130 @@
+"""Fastest usable routes at given link times."""
+
+import math
+from collections.abc import Mapping
+from heapq import heapify, heappop, heappush
+
+from erbench.experiment.verification.network import CHARGE_TOLERANCE, Network
+
+DEFAULT_LABEL_LIMIT = 2_000_000
+
+ROUNDING = 1e-13  # relative; times that differ by less are equal
+CHARGE_ROUNDING = 1e-12  # kWh; a cycle that gains less gains nothing
+
+Trail = tuple[int, "Trail"] | None  # a node, and the trail that led to it
+
+
+class LabelLimitError(Exception):
+    """The search gave up, so it says nothing either way."""
+
+
+class OriginSearch:
+    def __init__(self, network: Network, times: list[float], origin: int, label_limit: int) -> None:
+        self.network, self.times, self.origin, self.label_limit = network, times, origin, label_limit
+        self.earliest = [math.inf] * len(network.through)  # ignoring range
+        self._lowest_charge = [-math.inf] * len(network.through)  # along a route that takes that time
+        self._dijkstra()
+
+    def fastest_usable(self, known: Mapping[int, float], reserve: float) -> dict[int, float]:
+        """The time to each destination, given that of some usable route to it, or inf if none is known."""
+        floor = reserve - CHARGE_TOLERANCE
+        fastest, unsettled = dict(known), {}
+        for end, time in known.items():
+            if self._lowest_charge[end] >= floor:
+                fastest[end] = self.earliest[end]
+            elif self.earliest[end] < time * (1 - ROUNDING):
+                unsettled[end] = time * (1 - ROUNDING)
+        for end, arrival in self._fastest_walks(unsettled, floor, {}).items():
+            if found := self._without_repeats(end, arrival, unsettled[end], floor):
+                fastest[end] = found[0]
+        return fastest
+
+    def _without_repeats(
+        self, end: int, arrival: tuple[float, Trail] | None, deadline: float, floor: float
+    ) -> tuple[float, Trail] | None:
+        """Forbid second visits to the nodes that the best walk repeats, until it repeats none.
+
+        Every simple route stays allowed, so a best walk that is simple is the best simple route.
+        """
+        guarded: dict[int, int] = {}
+        while self.network.simple and arrival and (repeated := _repeated_nodes(arrival[1])):
+            for node in repeated:
+                guarded[node] = 1 << len(guarded)
+            arrival = self._fastest_walks({end: deadline}, floor, guarded).get(end)
+        return arrival
+
+    def _dijkstra(self) -> None:
+        network, times, earliest = self.network, self.times, self.earliest
+        earliest[self.origin] = 0.0
+        heap = [(0.0, self.origin, network.initial_charge, math.inf)]
+        while heap:
+            time, node, charge, lowest = heappop(heap)
+            if time > earliest[node]:
+                continue
+            self._lowest_charge[node] = lowest
+            if node != self.origin and not network.through[node]:
+                continue
+            for link in network.leaving[node]:
+                head, arrival = network.head[link], time + times[link]
+                if arrival < earliest[head]:
+                    earliest[head] = arrival
+                    left = min(network.battery, charge - network.drain[link])
+                    heappush(heap, (arrival, head, left, min(lowest, left)))
+
+    def _latest(self, deadlines: Mapping[int, float]) -> dict[int, float]:
+        """The last moment at each node from which some destination can still be reached by its deadline."""
+        network, latest = self.network, dict(deadlines)
+        heap = [(-deadline, end) for end, deadline in deadlines.items()]
+        heapify(heap)
+        while heap:
+            negated, node = heappop(heap)
+            if -negated < latest[node]:
+                continue
+            for link in network.entering[node]:
+                tail, time = network.tail[link], -negated - self.times[link]
+                if network.through[tail] and self.earliest[tail] <= time > latest.get(tail, -math.inf):
+                    latest[tail] = time
+                    heappush(heap, (-time, tail))
+        return latest
+
+    def _fastest_walks(
+        self, deadlines: Mapping[int, float], floor: float, guarded: Mapping[int, int]
+    ) -> dict[int, tuple[float, Trail]]:
+        """The fastest usable walks that beat their deadlines and visit each guarded node at most once."""
+        network, latest = self.network, self._latest(deadlines)
+        arrivals: dict[int, tuple[float, Trail]] = {}
+        settled: dict[int, dict[int, float]] = {}  # per node, the most charge for each set of guarded visits
+        start: Trail = (self.origin, None)
+        heap = [(0.0, -network.initial_charge, 0, self.origin, guarded.get(self.origin, 0), start)]
+        labels = 0
+        while heap and len(arrivals) < len(deadlines):
+            time, negated, serial, node, visits, trail = heappop(heap)
+            # Labels leave the heap in order of time, so every settled one is at least as fast.
+            rivals, enough = settled.setdefault(node, {}), -negated - CHARGE_ROUNDING
+            if any(charge >= enough and not seen & ~visits for seen, charge in rivals.items()):
+                continue
+            rivals[visits] = -negated
+            if node not in arrivals and time < deadlines.get(node, -math.inf):
+                arrivals[node] = time, trail
+            if serial and not network.through[node]:
+                continue
+            for link in network.leaving[node]:
+                head, arrival = network.head[link], time + self.times[link]
+                if arrival > latest.get(head, -math.inf) or visits & (guard := guarded.get(head, 0)):
+                    continue
+                left = min(network.battery, -negated - network.drain[link])
+                if left >= floor:
+                    labels += 1
+                    heappush(heap, (arrival, -left, labels, head, visits | guard, (head, trail)))
+            if labels > self.label_limit:
+                raise LabelLimitError
+        return arrivals
+
+
+def _repeated_nodes(trail: Trail) -> set[int]:
+    seen: set[int] = set()
+    repeated: set[int] = set()
+    while trail:
+        node, trail = trail
+        (repeated if node in seen else seen).add(node)
+    return repeated

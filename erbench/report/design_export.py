@@ -1,0 +1,120 @@
+"""A stored design with its flows, for a spreadsheet or a GIS."""
+
+import csv
+import io
+import json
+import math
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from erbench.errors import InputError, suggest
+from erbench.experiment.record import RunRecord
+from erbench.experiment.results import Results
+from erbench.instance.model import Instance
+from erbench.oracle.evaluation import TIE
+from erbench.report.escaping import spreadsheet
+
+KM_PER_DEGREE = 111.2
+KM = {"km": 1.0, "mi": 1.609344, "m": 0.001, "ft": 0.0003048}
+
+
+def best_run(results: Results, instance: str | None = None, designer: str | None = None) -> RunRecord:
+    """The run with the best design, among those with these labels."""
+    runs = results.records
+    for option, wanted in ("instance", instance), ("designer", designer):
+        labels = dict.fromkeys(getattr(run, option) for run in runs)
+        if wanted is not None and wanted not in labels:
+            raise InputError(
+                f"No run has the {option} '{wanted}'.{suggest(wanted, labels)} {_choice(labels)}"
+            )
+        runs = [run for run in runs if wanted in (None, getattr(run, option))]
+    if len({run.instance_digest for run in runs}) > 1:
+        labels = dict.fromkeys(run.instance for run in runs)
+        raise InputError(f"These runs are on several instances: name one with --instance. {_choice(labels)}")
+    totals = [(run.total_travel_time, run) for run in runs if run.total_travel_time is not None]
+    if not totals:
+        statuses = ", ".join(sorted({run.status for run in runs}))
+        raise InputError(f"There is no feasible design to export (status: {statuses}).")
+    tied = min(total for total, _ in totals) * (1 + TIE)
+    return min((run for total, run in totals if total <= tied), key=lambda run: run.cost or 0.0)
+
+
+def _choice(labels: Iterable[str]) -> str:
+    return "Choose from:" + "".join(f"\n  {label}" for label in labels)
+
+
+def design_csv(run: RunRecord, instance: Instance) -> str:
+    rows = _link_rows(run, instance)
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(rows[0])
+    writer.writerows([_cell(value) for value in row.values()] for row in rows)
+    return text.getvalue()
+
+
+def _cell(value: Any) -> Any:
+    if isinstance(value, str):
+        return spreadsheet(value)
+    return int(value) if isinstance(value, bool) else value
+
+
+def design_geojson(run: RunRecord, instance: Instance) -> str:
+    """One straight line per link. A link with an end of unknown position has no geometry."""
+    _require_degrees(instance)
+    points = np.column_stack((instance.nodes.x, instance.nodes.y))
+    features = []
+    for row, tail, head in zip(
+        _link_rows(run, instance), instance.links.tail, instance.links.head, strict=True
+    ):
+        line = points[[tail, head]]
+        geometry = {"type": "LineString", "coordinates": line.tolist()} if np.isfinite(line).all() else None
+        features.append({"type": "Feature", "geometry": geometry, "properties": row})
+    return json.dumps({"type": "FeatureCollection", "features": features}, allow_nan=False) + "\n"
+
+
+def _require_degrees(instance: Instance) -> None:
+    x, y, links = instance.nodes.x, instance.nodes.y, instance.links
+    east = ((x[links.head] - x[links.tail] + 180) % 360 - 180) * np.cos(np.radians(y[links.tail]))
+    straight = KM_PER_DEGREE * np.hypot(east, y[links.head] - y[links.tail])
+    placed = np.isfinite(straight)
+    if not placed.any():
+        reason = "has no node coordinates"
+    elif np.nanmax(abs(x)) > 180 or np.nanmax(abs(y)) > 90:
+        reason = "has coordinates outside their range"
+    # A schematic layout may have small numbers too. Read as degrees, it puts nodes too far apart.
+    elif straight[placed].sum() > 3 * links.length[placed].sum() * KM[instance.distance_unit]:
+        reason = "has coordinates that, as degrees, lie much farther apart than its links are long"
+    else:
+        return
+    raise InputError(
+        f"GeoJSON needs longitude (x) and latitude (y) in the nodes file, but {instance.name} {reason}. "
+        "Use --format csv."
+    )
+
+
+def _link_rows(run: RunRecord, instance: Instance) -> list[dict[str, Any]]:
+    links, nodes, built, stored = instance.links, instance.nodes.ids, set(run.links), run.equilibrium
+    if stored is None or not len(stored.flows) == len(stored.times) == len(links.ids):
+        raise InputError(f"Run {run.key} is damaged: it does not hold a flow and a time for each link.")
+    return [
+        {
+            "id": name,
+            "from": nodes[links.tail[link]],
+            "to": nodes[links.head[link]],
+            "electrified": name in built,
+            "flow": stored.flows[link],
+            "time": stored.times[link],
+            "free_flow_time": _finite(links.free_flow_time[link]),
+            "capacity": _finite(links.capacity[link]),
+            "length": _finite(links.length[link]),
+            "candidate": bool(instance.candidates[link]),
+            "cost": _finite(instance.link_cost[link]) if name in built else 0.0,
+        }
+        for link, name in enumerate(links.ids)
+    ]
+
+
+def _finite(value: float) -> float | None:
+    return float(value) if math.isfinite(value) else None
