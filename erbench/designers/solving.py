@@ -42,6 +42,7 @@ class Result:
     relaxations: int
     undecided: int
     oracle_seconds: float
+    checksum: int = field(repr=False)  # of the designs evaluated, in order
     trace: list[Improvement] = field(repr=False)
     bounds: list[BoundStep] = field(repr=False)
     front: list[FrontPoint] = field(repr=False)  # includes designs over the budget
@@ -69,7 +70,9 @@ def solve(
     if time_limit is None and max_evaluations is None:
         time_limit = DEFAULT_SECONDS
     rng = np.random.default_rng(seed)
-    oracle = Oracle(instance, Limits(time_limit, max_evaluations), OracleSettings(gap, work_limit, warm_start))
+    oracle = Oracle(
+        instance, Limits(time_limit, max_evaluations), OracleSettings(gap, work_limit, warm_start)
+    )
     try:
         designer.search(oracle, rng)
         stopped_by = "designer"
@@ -88,7 +91,9 @@ def _conclude(name: str, oracle: Oracle, stopped_by: str) -> Result:
         total = equilibrium.total_travel_time
         assert total is not None
         if bound is not None and bound > total * (1 + max(TIE, 100 * oracle.settings.gap)):
-            raise RuntimeError(f"{name} reported a lower bound of {bound}, but its own design reaches {total}.")
+            raise RuntimeError(
+                f"{name} reported a lower bound of {bound}, but its own design reaches {total}."
+            )
         status = "optimal" if bound is not None and bound >= trace.lowest_total * (1 - TIE) else "feasible"
         bound = None if bound is None else min(bound, total)
     return Result(
@@ -104,6 +109,7 @@ def _conclude(name: str, oracle: Oracle, stopped_by: str) -> Result:
         relaxations=oracle.relaxations,
         undecided=oracle.undecided,
         oracle_seconds=oracle.busy_seconds,
+        checksum=oracle.checksum,
         trace=trace.improvements,
         bounds=trace.bounds,
         front=[FrontPoint(e.cost, e.total_travel_time, problem.links(e.design)) for e in trace.front],

@@ -24,12 +24,17 @@ class Routes(NamedTuple):
         return self.links[self.start[route] : self.start[route + 1]]
 
 
+class FastestRoutes(NamedTuple):
+    time: Floats  # per pair; inf where no route is usable, NaN if the search was undecided
+    routes: Routes  # one for each pair with a finite time, in the order of the pairs
+
+
 @dataclass(frozen=True, eq=False)
 class Equilibrium:
     """Totals are in vehicle-hours. Unless the status is feasible, there are no totals, flows or routes."""
 
     status: Status
-    unserved_demand: float  # when undecided, the demand proved unserved so far
+    unserved_demand: float  # zero unless infeasible
     stranded: Bools  # per pair: proved to have no usable route
     total_travel_time: float | None = None
     beckmann: float | None = None

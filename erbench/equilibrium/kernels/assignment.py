@@ -1,0 +1,133 @@
+"""Column generation: price, judge the gap, merge the new routes, balance, and again."""
+
+import numpy as np
+
+from erbench.equilibrium.jit import inline, kernel, routine
+from erbench.equilibrium.kernels.balancing import balance
+from erbench.equilibrium.kernels.curves import load, totals
+from erbench.equilibrium.kernels.layout import (
+    BALANCE,
+    DONE,
+    INFEASIBLE,
+    JUDGE,
+    MERGE,
+    NEEDS_POOL,
+    NEEDS_SHIFTS,
+    PAUSED,
+    PRICE,
+    PRICING,
+    UNDECIDED,
+    Pool,
+    Record,
+    Records,
+    Traffic,
+    Trips,
+    Workspace,
+)
+from erbench.equilibrium.kernels.pricing import price, rewind
+from erbench.equilibrium.kernels.routes import append_route, copy_pool, links_of, links_used, route_time
+
+MAX_ROUNDS = 2000
+GAP_REDUCTION = 0.02
+
+
+@inline
+def _judge(trips: Trips, traffic: Traffic, progress: Record) -> int:
+    """After pricing: the answer, or PAUSED if there is none yet."""
+    fastest = progress.unserved = 0.0
+    for commodity in trips.commodities:
+        fastest += commodity.demand * commodity.fastest
+        if commodity.fastest == np.inf:
+            progress.unserved += commodity.demand
+    if progress.unserved > 0.0:
+        return INFEASIBLE
+    progress.total, progress.beckmann = totals(traffic)
+    # The Beckmann function lies above its tangent at any link flows, whether or not they meet the demand.
+    progress.bound = progress.beckmann - progress.total + fastest
+    if progress.bound >= progress.cutoff:
+        return DONE
+    if progress.loaded:
+        progress.gap = max(0.0, 1.0 - fastest / progress.total) if progress.total > 0.0 else 0.0
+        if progress.gap <= progress.target_gap or progress.beckmann < progress.cutoff:
+            return DONE
+    return PAUSED if progress.rounds < MAX_ROUNDS else UNDECIDED
+
+
+@inline
+def _has_room(trips: Trips, pool: Pool) -> bool:
+    routes = np.int64(pool.first[-1])
+    links = links_used(pool, routes)
+    for commodity in trips.commodities:
+        routes += commodity.found_end > commodity.found_start
+        links += commodity.found_end - commodity.found_start
+    return bool(routes <= len(pool.routes) and links <= len(pool.links))
+
+
+@routine
+def _merge(trips: Trips, traffic: Traffic, pool: Pool, spare: Pool) -> None:
+    """Add the routes found, drop idle ones that are slow, and give any missing demand to the last route."""
+    count = 0
+    for index in range(len(trips.commodities)):
+        commodity = trips.commodities[index]
+        missing = commodity.demand
+        for route in pool.routes[pool.first[index] : pool.first[index + 1]]:
+            links = links_of(pool, route)
+            if route.flow > 0.0 or route_time(traffic.time, links) <= commodity.fastest * 1.0:
+                count = append_route(spare, count, links, route.flow)
+                missing -= route.flow
+        if commodity.found_end > commodity.found_start:
+            count = append_route(spare, count, trips.found[commodity.found_start : commodity.found_end], 0.0)
+        if missing > 1e-13 * commodity.demand:
+            spare.routes[count - 1].flow += missing
+        spare.first[index + 1] = count
+    copy_pool(spare, pool)
+
+
+@inline
+def _tolerance(progress: Record) -> float:
+    """Balancing is wasted on routes that the next pricing will outdo, so its precision follows the gap."""
+    return max(GAP_REDUCTION * progress.gap, 0.2 * progress.target_gap) * progress.total
+
+
+@kernel
+def begin(progress: Records, loaded: bool, cutoff: float) -> None:
+    state = progress[0]
+    state.stage, state.rounds, state.work, state.loaded, state.cutoff = PRICE, 0, 0, loaded, cutoff
+
+
+@kernel
+def assign(space: Workspace, rounds: int) -> int:
+    """Go on from the current stage, and pause before pricing more than so many times."""
+    progress, cursor = space.progress[0], space.search.cursor[0]
+    while True:
+        if progress.stage == PRICE:
+            if rounds == 0:
+                return PAUSED
+            rounds -= 1
+            rewind(space.trips, cursor)
+            progress.stage = PRICING
+        if progress.stage == PRICING:
+            left = progress.work_limit - progress.work
+            outcome = price(space.network, space.traffic.time, space.trips, space.pool, space.search, left)
+            if outcome != DONE:
+                return outcome
+            progress.work += cursor.work
+            progress.stage = JUDGE
+        if progress.stage == JUDGE:
+            outcome = _judge(space.trips, space.traffic, progress)
+            if outcome != PAUSED:
+                return outcome
+            progress.stage = MERGE
+        if progress.stage == MERGE:
+            if not _has_room(space.trips, space.pool):
+                return NEEDS_POOL
+            _merge(space.trips, space.traffic, space.pool, space.spare)
+            if not progress.loaded:
+                load(space.pool, space.traffic)
+                progress.loaded, progress.gap, progress.total = True, 0.05, totals(space.traffic)[0]
+            progress.stage = BALANCE
+        if not balance(space.pool, space.traffic, space.shifts, _tolerance(progress)):
+            return NEEDS_SHIFTS
+        load(space.pool, space.traffic)
+        progress.rounds += 1
+        progress.stage = PRICE

@@ -1,0 +1,123 @@
+"""Label setting on (time, charge), for the destinations whose fastest path is not usable.
+
+A label's time is kept as its delay: how far it is behind the fastest path to its node. Delay never falls
+along a route, so labels can be settled in its order, and a known route limits the delay worth exploring.
+"""
+
+import numpy as np
+
+from erbench.arrays import Floats
+from erbench.equilibrium.jit import inline, routine
+from erbench.equilibrium.kernels.heap import pop, push
+from erbench.equilibrium.kernels.layout import (
+    DONE,
+    INDEX,
+    NEEDS_LABELS,
+    NONE,
+    UNDECIDED,
+    Labels,
+    Network,
+    Record,
+    Tree,
+)
+from erbench.equilibrium.kernels.visits import has_visited, inherit_visits, visits_within
+
+LABEL_WORK = 20  # a new label counts as this many comparisons, so that the work limit also limits memory
+SAME_CHARGE = 1e-12  # a cycle must not look like a gain through rounding
+
+
+@routine
+def spread_slack(network: Network, time: Floats, tree: Tree, space: Labels, queued: int) -> None:
+    """From the destinations in the tree's heap, work out the delay with which each node can still help."""
+    marks = space.marks
+    while queued:
+        key, node, queued = pop(tree.heap, queued)
+        if -key < marks[node].slack:
+            continue
+        for link in network.incoming[network.nodes[node].in_start : network.nodes[node].in_end]:
+            tail = network.tail[link]
+            slack = -key - max(0.0, tree.time[tail] + time[link] - tree.time[node])
+            if slack > marks[tail].slack and network.nodes[tail].through:
+                marks[tail].slack = slack
+                queued = push(tree.heap, queued, -slack, tail)
+
+
+@inline
+def _admit(space: Labels, label: int, words: int) -> tuple[bool, int]:
+    """Settle a label unless an earlier one at its node dominates it. Also returns the comparisons made."""
+    labels = space.labels
+    mark, charge = space.marks[labels[label].node], labels[label].charge
+    if charge <= mark.free_charge:
+        return False, 1
+    rival, compared = mark.settled, 1
+    while rival != NONE:
+        compared += 1
+        if labels[INDEX(rival)].charge + SAME_CHARGE >= charge and visits_within(
+            space, INDEX(rival), label, words
+        ):
+            return False, compared
+        rival = labels[INDEX(rival)].rival
+    # A label with no visits to remember, like the first, dominates by charge alone and needs no list.
+    if visits_within(space, label, 0, words):
+        mark.free_charge = charge + SAME_CHARGE
+    else:
+        labels[label].rival, mark.settled = mark.settled, label
+    return True, compared
+
+
+@inline
+def _start(network: Network, origin: int, space: Labels, words: int) -> None:
+    for mark in space.marks:
+        mark.free_charge, mark.settled, mark.arrival = -np.inf, NONE, NONE
+    first = space.labels[0]
+    first.node, first.charge, first.parent = origin, network.initial_charge, NONE
+    for word in range(words):
+        space.visits[0, word] = 0
+
+
+@routine
+def set_labels(
+    network: Network,
+    time: Floats,
+    tree: Tree,
+    source: Record,
+    space: Labels,
+    wanted: int,
+    words: int,
+    limit: int,
+) -> tuple[int, int]:
+    """Find the first label to arrive at each wanted node. Returns the outcome and the work done."""
+    labels, marks = space.labels, space.marks
+    _start(network, source.origin, space, words)
+    count, work = 1, 0
+    queued = push(space.heap, 0, 0.0, 0)
+    while queued and wanted:
+        delay, label, queued = pop(space.heap, queued)
+        admitted, compared = _admit(space, label, words)
+        work += compared + LABEL_WORK
+        if work + LABEL_WORK * queued > limit:
+            return UNDECIDED, limit + 1
+        if not admitted:
+            continue
+        node, charge = labels[label].node, labels[label].charge
+        if marks[node].wanted and marks[node].arrival == NONE:
+            marks[node].arrival = label
+            wanted -= 1
+        if label and not network.nodes[node].through:
+            continue
+        for link in range(network.nodes[node].out_start, network.nodes[node].out_end):
+            head = network.head[link]
+            level = min(network.battery, charge - network.drain[link])
+            later = delay + max(0.0, tree.time[node] + time[link] - tree.time[head])
+            if later >= marks[head].slack or level < source.floor or level <= marks[head].free_charge:
+                continue
+            if network.simple and (head == source.origin or head == node or has_visited(space, label, head)):
+                continue
+            if count == len(labels):
+                return NEEDS_LABELS, work
+            child = labels[INDEX(count)]
+            child.node, child.link, child.parent, child.charge = head, link, label, level
+            inherit_visits(space, label, INDEX(count), words)
+            queued = push(space.heap, queued, later, count)
+            count += 1
+    return DONE, work

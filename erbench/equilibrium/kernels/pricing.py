@@ -1,0 +1,205 @@
+"""Pricing: for each commodity, the fastest usable route, if it beats all those in the pool."""
+
+import numpy as np
+
+from erbench.arrays import Floats
+from erbench.equilibrium.jit import inline, kernel, routine
+from erbench.equilibrium.kernels.heap import push
+from erbench.equilibrium.kernels.labels import LABEL_WORK, set_labels, spread_slack
+from erbench.equilibrium.kernels.layout import (
+    DONE,
+    NEEDS_FOUND,
+    NEEDS_REMINDERS,
+    NEEDS_WORDS,
+    NONE,
+    UNDECIDED,
+    Network,
+    Pool,
+    Record,
+    Records,
+    Search,
+    Trips,
+)
+from erbench.equilibrium.kernels.routes import is_usable, links_of, route_time
+from erbench.equilibrium.kernels.tree import grow_tree, keep_tree, write_tree_route
+from erbench.equilibrium.kernels.visits import forbid_cycles, start_tracking, stop_tracking
+
+FASTER = 1 - 1e-14  # a new route must win by more than rounding
+ORDINARY_LABELS = 8  # per link and search; only work beyond that counts towards the limit
+
+
+@inline
+def _recall(time: Floats, trips: Trips, pool: Pool, source: Record) -> None:
+    for index in range(source.start, source.end):
+        known = np.inf
+        for route in pool.routes[pool.first[index] : pool.first[index + 1]]:
+            known = min(known, route_time(time, links_of(pool, route)))
+        commodity = trips.commodities[index]
+        commodity.known = commodity.fastest = known
+        commodity.found_start = commodity.found_end = 0
+
+
+@inline
+def _accept(commodity: Record, cursor: Record, end: int, time: float) -> None:
+    commodity.found_start, commodity.found_end, commodity.fastest = cursor.found, end, time
+    cursor.found = end
+
+
+@inline
+def _take_tree_routes(network: Network, trips: Trips, source: Record, search: Search) -> int:
+    """Accept the fastest paths that are usable. Returns how many are not, or NONE if out of room."""
+    tree, cursor, wanted = search.tree, search.cursor[0], 0
+    for commodity in trips.commodities[source.start : source.end]:
+        node = commodity.destination
+        if not tree.time[node] < commodity.known * FASTER:
+            continue
+        if cursor.found + len(tree.time) > cursor.found_end:
+            return NONE
+        end = write_tree_route(network, tree, source.origin, node, trips.found, cursor.found)
+        if is_usable(network, source.floor, trips.found[cursor.found : end]):
+            _accept(commodity, cursor, end, tree.time[node])
+        else:
+            search.labels.marks[node].wanted = True
+            wanted += 1
+    return wanted
+
+
+@inline
+def _limit_delays(network: Network, time: Floats, commodities: Records, search: Search) -> None:
+    tree, marks = search.tree, search.labels.marks
+    unlimited = False
+    for commodity in commodities:
+        unlimited |= marks[commodity.destination].wanted and commodity.known == np.inf
+    for mark in marks:
+        mark.slack = np.inf if unlimited else 0.0
+    if unlimited:
+        return
+    queued = 0
+    for commodity in commodities:
+        node = commodity.destination
+        if marks[node].wanted:
+            marks[node].slack = commodity.known * FASTER - tree.time[node]
+            queued = push(tree.heap, queued, -marks[node].slack, node)
+    spread_slack(network, time, tree, search.labels, queued)
+
+
+@inline
+def _write_walk(labels: Records, last: int, trips: Trips, cursor: Record) -> int:
+    """Write a label's links after the routes found so far. Returns where they end, or NONE if out of room."""
+    end, label = cursor.found, last
+    while label:
+        end, label = end + 1, labels[label].parent
+    if end > cursor.found_end:
+        return NONE
+    place, label = end, last
+    while label:
+        place -= 1
+        trips.found[place], label = labels[label].link, labels[label].parent
+    return end
+
+
+@inline
+def _take_arrivals(
+    network: Network, time: Floats, trips: Trips, index: int, search: Search, old: int
+) -> tuple[int, int]:
+    """Accept the walks that are routes, and track the cycles of the rest.
+
+    Returns how many destinations are still wanted, or NONE if out of room, and the number of reminders.
+    """
+    source, space, cursor = trips.sources[index], search.labels, search.cursor[0]
+    wanted, reminders = 0, old
+    for commodity in trips.commodities[source.start : source.end]:
+        mark = space.marks[commodity.destination]
+        if not mark.wanted:
+            continue
+        mark.wanted = False
+        if mark.arrival == NONE:
+            continue
+        end = _write_walk(space.labels, np.int64(mark.arrival), trips, cursor)
+        if end == NONE:
+            return NONE, reminders
+        duration = route_time(time, trips.found[cursor.found : end])
+        if not duration < commodity.known * FASTER:
+            continue
+        if network.simple:
+            last = np.int64(mark.arrival)
+            mark.wanted, reminders = forbid_cycles(space, last, trips.reminders[index], old, reminders)
+        if mark.wanted:
+            wanted += 1
+        else:
+            _accept(commodity, cursor, end, duration)
+    return wanted, reminders
+
+
+@routine
+def _search_usable(
+    network: Network, time: Floats, trips: Trips, index: int, search: Search, wanted: int, limit: int
+) -> int:
+    source, space, cursor = trips.sources[index], search.labels, search.cursor[0]
+    allowance = ORDINARY_LABELS * LABEL_WORK * len(time)
+    reminders, work = np.int64(source.reminders), 0
+    while wanted:
+        tracked = trips.reminders[index, :reminders]
+        words = start_tracking(space, tracked)
+        outcome = NEEDS_WORDS
+        if words <= space.visits.shape[1]:
+            _limit_delays(network, time, trips.commodities[source.start : source.end], search)
+            left = limit + allowance - work
+            outcome, spent = set_labels(network, time, search.tree, source, space, wanted, words, left)
+            work += spent
+        if outcome == DONE:
+            wanted, reminders = _take_arrivals(network, time, trips, index, search, reminders)
+        stop_tracking(space, tracked)
+        if outcome != DONE:
+            return outcome
+        if wanted == NONE:
+            return NEEDS_FOUND
+        if reminders > trips.reminders.shape[1]:
+            return NEEDS_REMINDERS
+    source.reminders = reminders
+    cursor.work += max(0, work - allowance)
+    return DONE
+
+
+@inline
+def _price_source(
+    network: Network, time: Floats, trips: Trips, pool: Pool, index: int, search: Search, limit: int
+) -> int:
+    source = trips.sources[index]
+    _recall(time, trips, pool, source)
+    kept = trips.trees[min(index, len(trips.trees) - 1)]
+    moved = grow_tree(network, time, source.origin, kept[: source.tree_size], search.tree)
+    wanted = _take_tree_routes(network, trips, source, search)
+    outcome = NEEDS_FOUND if wanted == NONE else DONE
+    if wanted > 0:
+        outcome = _search_usable(network, time, trips, index, search, wanted, limit)
+    if outcome != DONE:
+        for mark in search.labels.marks:
+            mark.wanted = False
+    elif index < len(trips.trees):
+        source.tree_size = keep_tree(network, search.tree, moved, kept, np.int64(source.tree_size))
+    return outcome
+
+
+@inline
+def rewind(trips: Trips, cursor: Record) -> None:
+    cursor.source, cursor.end = 0, len(trips.sources)
+    cursor.found, cursor.found_end, cursor.work = 0, len(trips.found), 0
+
+
+@kernel
+def price(network: Network, time: Floats, trips: Trips, pool: Pool, search: Search, work_limit: int) -> int:
+    """Price the sources from the cursor on.
+
+    A source that runs out of room leaves no trace and is priced again on resuming, and sources share no
+    state. So results depend neither on the size of the arrays nor on how sources are divided among threads.
+    """
+    cursor = search.cursor[0]
+    while cursor.source < cursor.end:
+        found = cursor.found
+        outcome = _price_source(network, time, trips, pool, cursor.source, search, work_limit - cursor.work)
+        if outcome != DONE:
+            cursor.found = found
+            return outcome
+        cursor.source += 1
+    return DONE if cursor.work <= work_limit else UNDECIDED

@@ -1,0 +1,100 @@
+"""Visit tracking, which turns a search for walks into an exact search for simple routes.
+
+When a best walk repeats a node, the nodes on that cycle are told to remember it, and the search runs again
+(decremental state-space relaxation, with the local memory of ng-routes). Labels forget a visit once they
+leave those nodes, so few become incomparable. Every simple route survives, so a best walk that repeats
+nothing is the best simple route.
+"""
+
+import numpy as np
+
+from erbench.equilibrium.jit import inline, routine
+from erbench.equilibrium.kernels.layout import INDEX, NONE, Labels, Records
+
+
+@inline
+def _mask(bit: int) -> np.uint64:
+    return np.uint64(1) << np.uint64(bit & 63)
+
+
+@inline
+def start_tracking(space: Labels, reminders: Records) -> int:
+    """Set up the reminders, and return the words in a visit set. That may be more than there is room for."""
+    bits = 0
+    for reminder in reminders:
+        mark = space.marks[reminder.tracked]
+        if mark.bit == NONE:
+            mark.bit = bits
+            bits += 1
+        if mark.bit >> 6 < space.remembered.shape[1]:
+            space.remembered[reminder.node, mark.bit >> 6] |= _mask(mark.bit)
+    return (bits + 63) >> 6
+
+
+@inline
+def stop_tracking(space: Labels, reminders: Records) -> None:
+    for reminder in reminders:
+        space.marks[reminder.tracked].bit = NONE
+        for word in range(space.remembered.shape[1]):
+            space.remembered[reminder.node, word] = 0
+
+
+@inline
+def has_visited(space: Labels, label: int, node: int) -> bool:
+    bit = space.marks[node].bit
+    return bit != NONE and space.visits[label, INDEX(bit >> 6)] & _mask(bit) != 0
+
+
+@inline
+def inherit_visits(space: Labels, parent: int, child: int, words: int) -> None:
+    """The child remembers its parent's visits and its parent's node, as far as its own node asks it to."""
+    bit = space.marks[space.labels[parent].node].bit
+    for word in range(words):
+        visits = space.visits[parent, word] | (_mask(bit) if bit >> 6 == word else np.uint64(0))
+        space.visits[child, word] = visits & space.remembered[space.labels[child].node, word]
+
+
+@inline
+def visits_within(space: Labels, label: int, other: int, words: int) -> bool:
+    extra = np.uint64(0)
+    for word in range(words):
+        extra |= space.visits[label, word] & ~space.visits[other, word]
+    return bool(extra == 0)
+
+
+@inline
+def _remind(space: Labels, node: int, tracked: int, reminders: Records, old: int, count: int) -> int:
+    bit = space.marks[tracked].bit
+    if bit != NONE and space.remembered[node, bit >> 6] & _mask(bit) != 0:
+        return count
+    for reminder in reminders[old:count]:
+        if reminder.node == node and reminder.tracked == tracked:
+            return count
+    if count < len(reminders):
+        reminders[count].node, reminders[count].tracked = node, tracked
+    return count + 1
+
+
+@routine
+def forbid_cycles(space: Labels, last: int, reminders: Records, old: int, count: int) -> tuple[bool, int]:
+    """Add reminders against the cycles of the walk that ends in a label.
+
+    Returns whether it has any, and the new number of reminders, which may be more than there is room for.
+    """
+    labels, marks, cyclic = space.labels, space.marks, False
+    label = last
+    while label != NONE:
+        node = labels[label].node
+        if marks[node].place != NONE:
+            cyclic = True
+            between = labels[marks[node].place].parent
+            while between != label:
+                count = _remind(space, labels[between].node, node, reminders, old, count)
+                between = labels[between].parent
+        marks[node].place = label
+        label = labels[label].parent
+    label = last
+    while label != NONE:
+        marks[labels[label].node].place = NONE
+        label = labels[label].parent
+    return cyclic, count

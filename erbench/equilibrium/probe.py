@@ -1,0 +1,32 @@
+"""Route searches at link times that the caller fixes, with no assignment."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from erbench.arrays import Bools, Floats
+from erbench.equilibrium.solution import FastestRoutes
+from erbench.equilibrium.solver import Solver
+
+
+def fastest_routes(
+    solver: Solver, design: Bools | None, times: Floats, checkpoint: Callable[[], None]
+) -> FastestRoutes:
+    """Each pair's fastest usable route for an electric vehicle. A design of None ignores range."""
+    instance, numbering = solver.instance, solver.numbering
+    # Any bound passes a cutoff of -inf, so the solver stops after its first pricing.
+    solver.start(np.zeros(len(instance.projects), np.bool_) if design is None else design, cutoff=-math.inf)
+    if design is None:
+        solver.space.network.drain[:] = -math.inf
+    solver.space.traffic.time[:] = times[numbering.link]
+    decided = solver.run(checkpoint) != "undecided"
+
+    trips = solver.space.trips
+    chosen = np.flatnonzero((numbering.electric == (instance.vehicle.electric_share > 0)) & decided)
+    time = np.full(len(instance.pairs.demand), math.nan)
+    time[numbering.pair[chosen]] = trips.commodities["fastest"][chosen]
+    chosen = chosen[np.isfinite(trips.commodities["fastest"][chosen])]
+    served = trips.commodities[chosen]
+    routes = solver.gather(chosen, served["demand"], served["found_start"], served["found_end"], trips.found)
+    return FastestRoutes(time, routes)

@@ -1,0 +1,122 @@
+"""The solver of one instance: it owns a workspace, and drives the kernels in it."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from erbench.arrays import Bools, Floats, Ints
+from erbench.equilibrium import workspace
+from erbench.equilibrium.kernels import layout
+from erbench.equilibrium.kernels.assignment import assign, begin
+from erbench.equilibrium.kernels.starts import electrify, restore
+from erbench.equilibrium.solution import DEFAULT_GAP, DEFAULT_WORK_LIMIT, Equilibrium, Routes, Status
+from erbench.instance.model import Instance
+
+STATUS: dict[int, Status] = {
+    layout.DONE: "feasible",
+    layout.INFEASIBLE: "infeasible",
+    layout.UNDECIDED: "undecided",
+}
+
+# Prices every commodity in a solver's workspace, and returns DONE or UNDECIDED.
+Pricing = Callable[["Solver"], int]
+
+
+class Solver:
+    """Call ``start``, then ``run``, then read the result. With ``marginal`` it finds the system optimum."""
+
+    def __init__(
+        self,
+        instance: Instance,
+        gap: float = DEFAULT_GAP,
+        work_limit: int = DEFAULT_WORK_LIMIT,
+        marginal: bool = False,
+    ) -> None:
+        self.instance = instance
+        self.space, self.numbering = workspace.lay_out(instance, marginal)
+        self.supplies = workspace.supplies(instance, self.numbering.link)
+        self.progress = self.space.progress[0]
+        self.progress["target_gap"], self.progress["work_limit"] = gap, work_limit
+        self._no_routes = workspace.new_pool(len(self.numbering.pair), 0, 0)
+        # Come back to Python every few milliseconds, where time limits and Ctrl-C are noticed.
+        self._rounds = max(1, 500_000 // (1 + len(self.space.trips.sources) * len(self.supplies)))
+
+    def start(self, design: Bools, saved: layout.Pool | None = None, cutoff: float = math.nan) -> bool:
+        """Start from saved routes, or from cold. Returns whether the saved flows are all still usable."""
+        routes = self._no_routes if saved is None else saved
+        # The routes may come from another solver, whose pool has grown further.
+        while len(routes.routes) > len(self.space.pool.routes) or len(routes.links) > len(self.space.pool.links):
+            self.space = workspace.enlarged(self.space, layout.NEEDS_POOL)
+        space = self.space
+        electrify(space.network.drain, self.supplies, design)
+        if saved is None:
+            space.trips.sources["tree_size"] = space.trips.sources["reminders"] = 0
+        whole = restore(space.network, space.trips.sources, routes, space.pool, space.traffic)
+        loaded = whole and saved is not None
+        begin(space.progress, loaded, cutoff)
+        return loaded
+
+    def run(self, checkpoint: Callable[[], None] | None = None, pricing: Pricing | None = None) -> Status:
+        while (outcome := assign(self.space, 0 if pricing else self._rounds)) not in STATUS:
+            if outcome != layout.PAUSED:
+                self.space = workspace.enlarged(self.space, outcome)
+            elif pricing:
+                if pricing(self) == layout.UNDECIDED:
+                    return "undecided"
+                self.progress["stage"] = layout.JUDGE
+            if checkpoint:
+                checkpoint()
+        return STATUS[outcome]
+
+    def in_hours(self, quantity: str) -> float:
+        return float(self.progress[quantity]) * self.instance.hours_per_time_unit
+
+    @property
+    def unserved_demand(self) -> float:
+        return float(self.progress["unserved"])
+
+    def save(self) -> layout.Pool:
+        first, routes, links = self.space.pool
+        count = first[-1]
+        return layout.Pool(
+            first.copy(), routes[:count].copy(), links[: routes[count - 1][1] if count else 0].copy()
+        )
+
+    def equilibrium(self, status: Status) -> Equilibrium:
+        stranded = np.zeros(len(self.instance.pairs.demand), np.bool_)
+        if status == "infeasible":
+            stranded[self.numbering.pair[np.isinf(self.space.trips.commodities["fastest"])]] = True
+            return Equilibrium(status, self.unserved_demand, stranded)
+        if status == "undecided":
+            return Equilibrium(status, 0.0, stranded)
+        traffic, pool = self.space.traffic, self.space.pool
+        routes = pool.routes[: pool.first[-1]]
+        commodity = np.repeat(np.arange(len(pool.first) - 1), np.diff(pool.first))
+        used = routes["flow"] > 0
+        routes, commodity = routes[used], commodity[used]
+        return Equilibrium(
+            status=status,
+            unserved_demand=0.0,
+            stranded=stranded,
+            total_travel_time=self.in_hours("total"),
+            beckmann=self.in_hours("beckmann"),
+            gap=float(self.progress["gap"]),
+            flows=self.per_link(traffic.curves["flow"], closed=0.0),
+            times=self.per_link(traffic.time, closed=math.inf),
+            routes=self.gather(commodity, routes["flow"], routes["start"], routes["end"], pool.links),
+        )
+
+    def gather(self, commodity: Ints, flow: Floats, start: Ints, end: Ints, links: Ints) -> Routes:
+        """Routes from slices of a kernel's links, in the instance's numbering and the order of its pairs."""
+        order = np.argsort(self.numbering.pair[commodity], kind="stable")
+        commodity, start, size = commodity[order], start[order], (end - start)[order]
+        offsets = np.concatenate(([0], np.cumsum(size)))
+        places = np.repeat(start - offsets[:-1], size) + np.arange(offsets[-1])
+        link, pair, electric = self.numbering
+        return Routes(pair[commodity], electric[commodity], flow[order], offsets, link[links[places]])
+
+    def per_link(self, values: Floats, closed: float) -> Floats:
+        spread = np.full(len(self.instance.links.ids), closed)
+        spread[self.numbering.link] = values
+        return spread

@@ -1,0 +1,148 @@
+"""The fastest usable route as a MILP: SUPF, equations 5 to 14 of Qiu, Du, Yu and Jiang (2020).
+
+It cross-checks the label search, with which it shares no code, and is the baseline for its speed.
+"""
+
+import numpy as np
+import pyomo.environ as pyo
+
+from erbench.arrays import Bools, Floats
+from erbench.errors import InputError
+from erbench.highs import Program
+from erbench.instance.model import Instance
+
+_SLACK = 1e-9  # kWh; the model's tolerance on the reserve
+_TYPICAL_TIME = 1e4  # HiGHS has absolute tolerances near 1e-6, so times are scaled up to tell near ties apart
+
+# On so small a program these heuristics and restarts cost more time than they save.
+_OPTIONS = {"mip_heuristic_run_feasibility_jump": False}
+
+
+class Supf:
+    """One program per design. A pair's ends, its reserve and the link times are its parameters."""
+
+    def __init__(self, instance: Instance, electrified: Bools) -> None:
+        if instance.range_limited and instance.vehicle.routes == "walks":
+            raise InputError(
+                "MILP pricing finds simple routes only, but vehicle.routes is 'walks'. Use label pricing."
+            )
+        self._instance = instance
+        links = instance.links
+        self._links: list[int] = np.flatnonzero(~instance.closed & (links.tail != links.head)).tolist()
+        self._tail: list[int] = links.tail.tolist()
+        self._head: list[int] = links.head.tolist()
+        self._spent: list[float] = (instance.link_energy - instance.link_recharge * electrified).tolist()
+        self._programs: dict[bool, tuple[pyo.ConcreteModel, Program]] = {}
+        self._last_route: dict[tuple[int, bool], list[int]] = {}
+
+    def fastest(self, pair: int, times: Floats, electric: bool) -> list[int] | None:
+        """The links of the pair's fastest route, usable if ``electric``, or None if there is no such route."""
+        instance = self._instance
+        limited = electric and instance.range_limited
+        origin, destination = int(instance.pairs.origin[pair]), int(instance.pairs.destination[pair])
+        reserve = float(instance.pair_reserve[pair]) - _SLACK
+        if limited and reserve > instance.vehicle.battery:
+            return None
+        if limited not in self._programs:
+            model = self._formulate(limited)
+            self._programs[limited] = model, Program(model, **_OPTIONS)
+        model, program = self._programs[limited]
+        if origin not in model.nodes or destination not in model.nodes:
+            return None
+        self._aim(model, origin, destination, times)
+        if limited:
+            self._set_levels(model, origin, reserve)
+        last = self._last_route.get((pair, limited))
+        if last is not None:
+            model.used.set_values({link: int(link in last) for link in self._links})
+
+        route, excluded = None, []
+        while program.solve(warm=last is not None).has_solution:
+            found = self._follow(program.values(model.used.values()), origin, destination)
+            if not limited or self._usable(found, reserve):
+                route = self._last_route[pair, limited] = found
+                break
+            # HiGHS forgives a shortfall of about 1e-6 kWh, and the model does not.
+            excluded += program.add([sum(model.used[link] for link in found) <= len(found) - 1])
+        if excluded:
+            program.remove(excluded)
+        return route
+
+    def _formulate(self, limited: bool) -> pyo.ConcreteModel:
+        tail, head = self._tail, self._head
+        nodes = sorted({end[link] for link in self._links for end in (tail, head)})
+        entering: dict[int, list[int]] = {node: [] for node in nodes}
+        leaving: dict[int, list[int]] = {node: [] for node in nodes}
+        for link in self._links:
+            entering[head[link]].append(link)
+            leaving[tail[link]].append(link)
+
+        model = pyo.ConcreteModel()
+        model.nodes = pyo.Set(initialize=nodes)
+        model.time = pyo.Param(self._links, mutable=True, initialize=0.0)
+        model.supply = pyo.Param(model.nodes, mutable=True, initialize=0)
+        model.visits = pyo.Param(model.nodes, mutable=True, initialize=1)
+        model.used = pyo.Var(self._links, domain=pyo.Binary)  # [14]
+        model.total = pyo.Objective(expr=sum(model.time[link] * model.used[link] for link in self._links))  # [5]
+        model.rules = pyo.ConstraintList()
+        for node in nodes:
+            inflow = sum(model.used[link] for link in entering[node])
+            model.rules.add(sum(model.used[link] for link in leaving[node]) - inflow == model.supply[node])  # [6]
+            if entering[node]:
+                # One visit at most: a cycle that costs no time can then only lie apart from the route.
+                model.rules.add(inflow <= model.visits[node])
+        if limited:
+            self._add_charge(model)
+        return model
+
+    def _add_charge(self, model: pyo.ConcreteModel) -> None:
+        battery = self._instance.vehicle.battery
+        model.lowest = pyo.Param(model.nodes, mutable=True, initialize=0.0)
+        model.highest = pyo.Param(model.nodes, mutable=True, initialize=battery)
+        model.spare = pyo.Param(mutable=True, initialize=0.0)
+        model.level = pyo.Var(model.nodes, bounds=lambda m, node: (m.lowest[node], m.highest[node]))  # [9, 11, 12]
+        for link in self._links:
+            # [7, 8, 10] as one inequality, whose slack is the charge declined or lost to a full battery.
+            # Its constant is the smallest that frees an unused link.
+            spent = self._spent[link]
+            drop = model.level[self._tail[link]] - model.level[self._head[link]]
+            if spent > -battery - _SLACK:
+                model.rules.add(drop >= spent - (battery + _SLACK + spent) * (1 - model.used[link]))
+        # The sum of [7] along the route adds nothing for whole routes, but tightens the relaxation.
+        if any(self._spent[link] for link in self._links):
+            model.rules.add(sum(self._spent[link] * model.used[link] for link in self._links) <= model.spare)
+
+    def _aim(self, model: pyo.ConcreteModel, origin: int, destination: int, times: Floats) -> None:
+        through = self._instance.nodes.through
+        model.supply.store_values({node: (node == origin) - (node == destination) for node in model.nodes})
+        model.visits.store_values(
+            {node: int(node == destination or (node != origin and through[node])) for node in model.nodes}
+        )
+        costs = times[self._links]
+        if costs.any():
+            costs = costs * (_TYPICAL_TIME / np.median(costs[costs > 0]))
+        model.time.store_values(dict(zip(self._links, costs.tolist(), strict=True)), check=False)
+
+    def _set_levels(self, model: pyo.ConcreteModel, origin: int, reserve: float) -> None:
+        vehicle = self._instance.vehicle
+        initial = vehicle.battery * vehicle.initial_charge
+        model.lowest.store_values(reserve)
+        model.highest.store_values(vehicle.battery)
+        model.lowest[origin] = model.highest[origin] = initial
+        model.spare = initial - reserve
+
+    def _follow(self, used: list[float], origin: int, destination: int) -> list[int]:
+        onward = {self._tail[link]: link for link, value in zip(self._links, used, strict=True) if value > 0.5}
+        route = [onward[origin]]
+        while self._head[route[-1]] != destination:
+            route.append(onward[self._head[route[-1]]])
+        return route
+
+    def _usable(self, route: list[int], reserve: float) -> bool:
+        vehicle = self._instance.vehicle
+        level = vehicle.battery * vehicle.initial_charge
+        for link in route:
+            level = min(vehicle.battery, level - self._spent[link])
+            if level < reserve:
+                return False
+        return True

@@ -1,0 +1,110 @@
+"""One design, solved from cold and outside any run."""
+
+from collections.abc import Iterable
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, field
+from time import perf_counter
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from erbench.arrays import Bools
+from erbench.equilibrium.compiling import ensure_compiled
+from erbench.equilibrium.solution import DEFAULT_GAP, DEFAULT_WORK_LIMIT, Equilibrium, Status
+from erbench.equilibrium.solver import Pricing, Solver
+from erbench.equilibrium.threads import ThreadedPricing
+from erbench.errors import InputError
+from erbench.instance.model import Instance
+from erbench.oracle.problem import Problem
+from erbench.oracle.settings import OracleSettings, require_count
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True, eq=False)
+class Assessment:
+    instance: Instance = field(repr=False)
+    links: list[str]
+    electrified: Bools = field(repr=False)
+    cost: float
+    within_budget: bool
+    seconds: float  # the solve alone
+    equilibrium: Equilibrium = field(repr=False)
+
+    @property
+    def status(self) -> Status:
+        return self.equilibrium.status
+
+    @property
+    def total_travel_time(self) -> float | None:
+        return self.equilibrium.total_travel_time
+
+    @property
+    def beckmann(self) -> float | None:
+        return self.equilibrium.beckmann
+
+    @property
+    def gap(self) -> float | None:
+        return self.equilibrium.gap
+
+    @property
+    def unserved_demand(self) -> float:
+        return self.equilibrium.unserved_demand
+
+    def flows_frame(self) -> "pd.DataFrame":
+        """One row per link. Flow and time are NaN unless the design is feasible."""
+        import pandas as pd
+
+        links, nodes, equilibrium = self.instance.links, self.instance.nodes.ids, self.equilibrium
+        return pd.DataFrame(
+            {
+                "id": links.ids,
+                "from": [nodes[node] for node in links.tail],
+                "to": [nodes[node] for node in links.head],
+                "flow": np.nan if equilibrium.flows is None else equilibrium.flows,
+                "time": np.nan if equilibrium.times is None else equilibrium.times,
+                "electrified": self.electrified,
+            }
+        )
+
+
+def evaluate(
+    instance: Instance,
+    links: Iterable[str] | str = (),
+    *,
+    gap: float = DEFAULT_GAP,
+    pricing: str = "labels",
+    threads: int = 1,
+    work_limit: int = DEFAULT_WORK_LIMIT,
+) -> Assessment:
+    """The equilibrium with these links built: their ids, or "all" or "none"."""
+    OracleSettings(gap, work_limit)
+    require_count("The number of threads", threads)
+    if pricing not in ("labels", "milp"):
+        raise InputError(f"Pricing is 'labels' or 'milp', not '{pricing}'.")
+    problem = Problem(instance)
+    if isinstance(links, str) and links in ("all", "none"):
+        design = np.full(problem.size, links == "all")
+    else:
+        design = problem.design([links] if isinstance(links, str) else links)
+    electrified = problem.electrified(design)
+    if pricing == "milp":
+        from erbench.equilibrium.milp_pricing import MilpPricing  # Pyomo is slow to import
+    ensure_compiled()
+
+    solver = Solver(instance, gap, work_limit)
+    with ThreadPoolExecutor(threads) as executor:
+        started = perf_counter()
+        method: Pricing | None = None
+        if pricing == "milp":
+            method = MilpPricing(solver, electrified)
+        elif threads > 1:
+            method = ThreadedPricing(solver, executor, threads)
+        solver.start(design)
+        status = solver.run(pricing=method)
+        seconds = perf_counter() - started
+    built, cost = problem.links(design), problem.cost(design)
+    return Assessment(
+        instance, built, electrified, cost, problem.affordable(design), seconds, solver.equilibrium(status)
+    )

@@ -1,0 +1,236 @@
+"""The one oracle: it scores designs, counts the work, enforces the limits and keeps the best."""
+
+import math
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cached_property
+from time import perf_counter
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from erbench.arrays import Bools
+from erbench.equilibrium import probe
+from erbench.equilibrium.compiling import ensure_compiled
+from erbench.equilibrium.solution import Equilibrium, FastestRoutes, Status
+from erbench.equilibrium.solver import Solver
+from erbench.instance.model import Instance
+from erbench.oracle.evaluation import Evaluation
+from erbench.oracle.problem import Problem
+from erbench.oracle.recent import WarmSolver, design_key
+from erbench.oracle.settings import Limits, OracleSettings
+from erbench.oracle.trace import Trace
+
+MOST_REPEATS = 20_000  # in a row, before a search counts as stuck
+
+_NO_LIMITS, _DEFAULTS = Limits(), OracleSettings()
+
+
+class SearchOver(BaseException):
+    """Ends a search. Like KeyboardInterrupt, it passes through a designer's ``except Exception``."""
+
+    def __init__(self, reason: str) -> None:
+        super().__init__(reason)
+        self.reason = reason
+
+
+class Oracle:
+    """One run's view of an instance. Nothing is shared between two oracles."""
+
+    def __init__(
+        self, instance: Instance, limits: Limits = _NO_LIMITS, settings: OracleSettings = _DEFAULTS
+    ) -> None:
+        ensure_compiled()
+        self.problem = Problem(instance)
+        self.limits = limits
+        self.settings = settings
+        self.trace = Trace()
+        self.evaluations = self.relaxations = self.undecided = 0
+        self.busy_seconds = 0.0
+        self.checksum = 0  # of the designs evaluated, in order: equal for two runs that searched alike
+        # One float per design keeps long runs small: the total, or minus the unserved demand, or NaN.
+        self._scores: dict[int, float] = {}
+        self._repeats = 0
+        self._equilibria = WarmSolver(self._new_solver(), settings.warm_start, self.checkpoint)
+        self._held: tuple[int, Status] | None = None  # the design whose result is in that solver
+        self._started = perf_counter()
+        self._deadline = self._started + (limits.seconds or math.inf)
+
+    @property
+    def best(self) -> Evaluation | None:
+        """The best feasible, affordable design so far."""
+        return self.trace.best
+
+    @property
+    def seconds(self) -> float:
+        return perf_counter() - self._started
+
+    @property
+    def seconds_left(self) -> float:
+        return max(0.0, self._deadline - perf_counter())
+
+    @property
+    def progress(self) -> float:
+        """How much of the nearer limit is used, from 0 to 1."""
+        limits = self.limits
+        by_count = self.evaluations / limits.evaluations if limits.evaluations else 0.0
+        return min(1.0, max(by_count, self.seconds / limits.seconds if limits.seconds else 0.0))
+
+    def checkpoint(self) -> None:
+        """End the search if its time is up. Call this in long stretches without evaluations."""
+        if perf_counter() >= self._deadline:
+            raise SearchOver("seconds")
+
+    def known(self, design: ArrayLike) -> bool:
+        return design_key(self.problem.checked(design)) in self._scores
+
+    def evaluate(self, design: ArrayLike) -> Evaluation:
+        """Score a design. Only the first time counts as an evaluation."""
+        entered = perf_counter()
+        if entered >= self._deadline:
+            raise SearchOver("seconds")
+        try:
+            checked = self.problem.checked(design)
+            key = design_key(checked)
+            score = self._scores.get(key)
+            if score is None:
+                return self._evaluate_new(checked, key)
+            self._repeats += 1
+            if self._repeats >= MOST_REPEATS:
+                raise SearchOver("repeats")
+            return self._describe(checked, score)
+        finally:
+            self.busy_seconds += perf_counter() - entered
+
+    def equilibrium(self, design: ArrayLike) -> Equilibrium:
+        """Evaluate a design, and return its flows, times and routes."""
+        self.evaluate(design)
+        with self._busy():
+            return self._equilibria.solver.equilibrium(self._hold(self.problem.checked(design)))
+
+    def report_bound(self, lower_bound: float) -> None:
+        """State that no affordable design has a lower total. With inf, that none is feasible."""
+        if math.isnan(lower_bound):
+            raise ValueError("A lower bound cannot be NaN.")
+        self.checkpoint()
+        self.trace.add_bound(float(lower_bound), self.evaluations, self.seconds)
+
+    def fastest_routes(self, design: ArrayLike | None, times: ArrayLike | None = None) -> FastestRoutes:
+        """Each pair's fastest usable route at fixed link times (free flow by default). None ignores range."""
+        instance = self.problem.instance
+        fixed = np.asarray(instance.links.free_flow_time if times is None else times, np.float64)
+        if fixed.shape != instance.closed.shape or not (fixed >= 0).all():
+            raise ValueError(f"Expected {len(instance.closed)} link times, none negative or NaN.")
+        with self._relaxation():
+            checked = None if design is None else self.problem.checked(design)
+            return probe.fastest_routes(self._probe, checked, fixed, self.checkpoint)
+
+    def system_bound(self, design: ArrayLike, target: float | None = None) -> float:
+        """A lower bound on the total of this design and of all its subsets: inf if infeasible, 0 if undecided.
+
+        It is the system optimum's dual bound. With a target, the work stops once the side is known.
+        """
+        with self._relaxation():
+            checked, optima = self.problem.checked(design), self._system_optima
+            cutoff = math.nan if target is None else target / self.problem.instance.hours_per_time_unit
+            status = optima.solve(checked, design_key(checked), cutoff)
+            if status == "feasible":
+                return max(0.0, optima.solver.in_hours("bound"))
+            return math.inf if status == "infeasible" else 0.0
+
+    def opens_faster_route(self, design: ArrayLike, larger: ArrayLike) -> bool:
+        """Whether ``larger`` makes a faster route usable at the equilibrium of ``design``, or it is not known.
+
+        If not, every design between the two has that same equilibrium.
+        """
+        if not self.evaluate(design).feasible:
+            return True
+        with self._relaxation():
+            checked, solver = self.problem.checked(design), self._equilibria.solver
+            if self._hold(checked) != "feasible":
+                return True
+            self._probe.start(checked | self.problem.checked(larger), solver.save(), -math.inf)
+            if self._probe.run(self.checkpoint) != "feasible":
+                return True
+            excess = self._probe.in_hours("beckmann") - self._probe.in_hours("bound")
+            return excess > self.settings.gap * solver.in_hours("total")
+
+    def final_equilibrium(self) -> Equilibrium:
+        """The best design solved from cold, outside the limits: the value that a run reports."""
+        assert self.best is not None
+        solver = self._new_solver()
+        # A warm start may have spared the search work that a cold one needs.
+        solver.progress["work_limit"] = min(10 * self.settings.work_limit, 2**62)
+        solver.start(self.problem.checked(self.best.design))
+        status = solver.run()
+        if status != "feasible":
+            self._deadline = math.inf
+            solver, status = self._equilibria.solver, self._hold(self.problem.checked(self.best.design))
+        return solver.equilibrium(status)
+
+    def _new_solver(self, marginal: bool = False) -> Solver:
+        return Solver(self.problem.instance, self.settings.gap, self.settings.work_limit, marginal)
+
+    @cached_property
+    def _system_optima(self) -> WarmSolver:
+        return WarmSolver(self._new_solver(marginal=True), self.settings.warm_start, self.checkpoint)
+
+    @cached_property
+    def _probe(self) -> Solver:
+        return self._new_solver()
+
+    @contextmanager
+    def _busy(self) -> Iterator[None]:
+        self.checkpoint()
+        entered = perf_counter()
+        try:
+            yield
+        finally:
+            self.busy_seconds += perf_counter() - entered
+
+    @contextmanager
+    def _relaxation(self) -> Iterator[None]:
+        with self._busy():
+            self.relaxations += 1
+            yield
+
+    def _hold(self, design: Bools, key: int | None = None) -> Status:
+        key = design_key(design) if key is None else key
+        if self._held is None or self._held[0] != key:
+            self._held = None
+            self._held = key, self._equilibria.solve(design, key)
+        return self._held[1]
+
+    def _evaluate_new(self, design: Bools, key: int) -> Evaluation:
+        if self.evaluations == self.limits.evaluations:
+            raise SearchOver("evaluations")
+        status, solver = self._hold(design, key), self._equilibria.solver
+        finished = perf_counter()
+        if finished >= self._deadline:
+            raise SearchOver("seconds")  # a result that comes too late does not count
+        self.evaluations += 1
+        self._repeats = 0
+        self.checksum = zlib.crc32(design.tobytes(), self.checksum)
+        if status == "feasible":
+            score = solver.in_hours("total")
+        elif status == "infeasible":
+            score = -solver.unserved_demand
+        else:
+            score = math.nan
+            self.undecided += 1
+        self._scores[key] = score
+        evaluation = self._describe(design, score)
+        if status == "feasible":
+            self.trace.add(evaluation, self.evaluations, finished - self._started)
+        return evaluation
+
+    def _describe(self, design: Bools, score: float) -> Evaluation:
+        design.flags.writeable = False
+        cost = self.problem.cost(design)
+        affordable = cost <= self.problem.spending_limit
+        if score >= 0:
+            return Evaluation(design, "feasible", score, 0.0, cost, affordable)
+        if score < 0:
+            return Evaluation(design, "infeasible", math.inf, -score, cost, affordable)
+        return Evaluation(design, "undecided", math.inf, 0.0, cost, affordable)
