@@ -14,6 +14,7 @@ from erbench.cli.listing import list_built_ins
 from erbench.cli.record import record
 from erbench.cli.solve import solve
 from erbench.cli.terminal import note, show_warning
+from erbench.cli.tune import tune
 from erbench.cli.verify import verify
 from erbench.errors import InputError, InputWarning
 from erbench.version import __version__
@@ -46,6 +47,7 @@ app.command()(solve)
 app.command()(evaluate)
 app.command("list")(list_built_ins)
 app.command()(generate)
+app.command()(tune)
 app.command()(verify)
 app.command()(export)
 app.command()(record)

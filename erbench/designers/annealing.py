@@ -1,0 +1,69 @@
+"""Simulated annealing."""
+
+import math
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+import numpy as np
+
+from erbench.designers.base import Designer
+from erbench.designers.draws import uniforms
+from erbench.designers.moves import Proposer
+from erbench.designers.parameter_checks import require_number, require_whole
+from erbench.designers.start import constructive_start
+from erbench.designers.thermostat import Thermostat, rise
+from erbench.oracle.oracle import Oracle
+
+_STEPS = 16  # moves between two looks at the run's progress
+
+
+@dataclass(frozen=True)
+class Annealing(Designer):
+    """Simulated annealing over add, drop and swap moves, cooled to fit the run's limit."""
+
+    initial_acceptance: float = 0.2  # share of uphill moves accepted as a cycle begins
+    final_acceptance: float = 0.01  # and as it ends
+    cycles: int = 2  # each later cycle reheats the best design
+    thrift: float = 1.0  # reluctance to pay for a move that leaves the total as it is
+    swap: float = 0.4
+    nearby: float = 0.5
+
+    ranges: ClassVar[dict[str, Any]] = {
+        "initial_acceptance": (0.02, 0.6, "log"),
+        "final_acceptance": (0.001, 0.1, "log"),
+        "cycles": (1, 8),
+        "thrift": (0.0, 4.0),
+        "swap": (0.1, 0.8),
+        "nearby": (0.0, 0.9),
+    }
+
+    def __post_init__(self) -> None:
+        require_number(self, "initial_acceptance", "final_acceptance", low=1e-6, high=0.99)
+        require_whole(self, "cycles")
+        require_number(self, "thrift")
+        require_number(self, "swap", "nearby", high=1)
+
+    def search(self, oracle: Oracle, rng: np.random.Generator) -> None:
+        current = constructive_start(oracle, rng)
+        uniform = uniforms(rng)
+        proposer = Proposer(oracle, uniform, self.swap, self.nearby)
+        thermostat = Thermostat(uniform, self.initial_acceptance, self.final_acceptance)
+        total_cost = float(oracle.problem.costs.sum())
+        reluctance = self.thrift * oracle.problem.size / total_cost if total_cost else 0.0
+        cycle = 0
+        while not proposer.exhausted:
+            elapsed = oracle.progress * self.cycles
+            if int(elapsed) > cycle:
+                cycle = int(elapsed)
+                current = oracle.best or constructive_start(oracle, rng)
+            thermostat.cool(elapsed - cycle)
+            for _ in range(_STEPS):
+                candidate = proposer.neighbour(current)
+                change = rise(current, candidate)
+                if change == 0 and candidate.cost > current.cost:
+                    # Unchecked, a walk on a plateau fills the budget with projects that do nothing.
+                    accepted = uniform() < math.exp(reluctance * (current.cost - candidate.cost))
+                else:
+                    accepted = thermostat.accepts(change)
+                if accepted:
+                    current = candidate

@@ -1,0 +1,60 @@
+"""Greedy construction by gain per cost."""
+
+import heapq
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from erbench.designers.base import Designer
+from erbench.designers.start import constructive_start
+from erbench.designers.thermostat import rise
+from erbench.oracle.evaluation import Evaluation
+from erbench.oracle.oracle import Oracle
+
+
+@dataclass(frozen=True)
+class Greedy(Designer):
+    """Add the project with the best gain per cost, and drop those that do not help, until neither pays."""
+
+    def search(self, oracle: Oracle, rng: np.random.Generator) -> None:
+        current = constructive_start(oracle, rng)
+        seen = set()
+        while (key := current.design.tobytes()) not in seen:
+            seen.add(key)
+            current = _add(oracle, _drop(oracle, current))
+
+
+def _flipped(oracle: Oracle, current: Evaluation, project: int) -> Evaluation:
+    design = current.design.copy()
+    design[project] = not design[project]
+    return oracle.evaluate(design)
+
+
+def _drop(oracle: Oracle, current: Evaluation) -> Evaluation:
+    for project in sorted(np.flatnonzero(current.design), key=lambda built: -oracle.problem.costs[built]):
+        if current.feasible and (smaller := _flipped(oracle, current, project)).beats(current):
+            current = smaller
+    return current
+
+
+def _add(oracle: Oracle, current: Evaluation) -> Evaluation:
+    """Lazy greedy: after an addition, only the leader's gain is measured again, until one stays in the lead.
+
+    Gains can also grow, which this misses. The caller therefore repeats it until nothing changes.
+    """
+    costs, limit = oracle.problem.costs, oracle.problem.spending_limit
+    queue = [(-math.inf, project, -1) for project in np.flatnonzero(~current.design).tolist()]
+    additions = 0
+    while queue:
+        _, project, measured_at = heapq.heappop(queue)
+        if current.cost + costs[project] > limit:
+            continue
+        larger = _flipped(oracle, current, project)
+        if measured_at == additions:
+            current = larger
+            additions += 1
+        elif (change := rise(current, larger)) < 0:
+            gain = -math.expm1(change) * (current.total_travel_time if current.feasible else 1)
+            heapq.heappush(queue, (-gain / max(costs[project], 1e-100), project, additions))
+    return current

@@ -1,0 +1,72 @@
+"""What the equilibrium of a feasible design says about its routes and projects."""
+
+from functools import cached_property
+
+import numpy as np
+
+from erbench.arrays import Floats
+from erbench.designers.covering import Coverer, unusable
+from erbench.designers.itinerary import Itinerary, as_bits
+from erbench.oracle.evaluation import Evaluation
+from erbench.oracle.oracle import Oracle
+
+_WISHES = 100  # the most routes taken from one route search
+
+
+class Position:
+    """A feasible design without its idle projects.
+
+    Dropping projects only takes routes away, so while the used routes stay usable the equilibrium stands.
+    """
+
+    def __init__(self, oracle: Oracle, coverer: Coverer, evaluation: Evaluation) -> None:
+        equilibrium = oracle.equilibrium(evaluation.design)
+        assert equilibrium.routes is not None
+        assert equilibrium.times is not None
+        self._oracle, self._book = oracle, coverer.book
+        self._routes, self.times, self.evaluation = equilibrium.routes, equilibrium.times, evaluation
+        self._used = np.flatnonzero(self._routes.electric & (self._routes.flow > 0))
+        used = zip(
+            self._book.itineraries(self._routes, self._used),
+            self._routes.flow[self._used].tolist(),
+            strict=True,
+        )
+        self.flows = {route: flow for route, flow in used if route.projects}
+        self.built = coverer.prune(self.flows, as_bits(evaluation.design))
+        self._reliance: dict[int, float] = {}
+
+    @cached_property
+    def pair_times(self) -> Floats:
+        routes, used = self._routes, self._used
+        times = np.add.reduceat(self.times[routes.links], routes.start[:-1])[used]
+        size = len(self._book.reserve)
+        spent = np.bincount(routes.pair[used], routes.flow[used] * times, size)
+        return spent / np.maximum(np.bincount(routes.pair[used], routes.flow[used], size), 1e-300)
+
+    def reliance(self, project: int) -> float:
+        """The flow on the routes that cannot do without this project."""
+        if project not in self._reliance:
+            broken = unusable(self.flows, self.built & ~(1 << project), 1 << project)
+            self._reliance[project] = sum([self.flows[route] for route in broken])
+        return self._reliance[project]
+
+    def loss(self, project: int) -> float:
+        """The time that drivers would lose without this project if link times stayed as they are.
+
+        A stranded trip counts double, not infinitely: a cheaper project may yet serve it.
+        """
+        fastest = self._oracle.fastest_routes(self._book.design(self.built & ~(1 << project)), self.times)
+        delay = np.fmin(fastest.time - self.pair_times, self.pair_times)
+        return max(float(self._oracle.problem.instance.pairs.demand @ delay), 0.0)
+
+    def wishes(self, offer: int, rng: np.random.Generator) -> dict[Itinerary, float]:
+        """Faster routes that the offered projects would open, each with the time that it would save."""
+        fastest = self._oracle.fastest_routes(self._book.design(self.built | offer), self.times)
+        pairs = fastest.routes.pair
+        saving = (self.pair_times - fastest.time)[pairs]
+        chosen = np.flatnonzero(saving > 1e-6 * self.pair_times[pairs])
+        saving *= self._oracle.problem.instance.pairs.demand[pairs]
+        if len(chosen) > _WISHES:
+            chosen = chosen[np.argsort(rng.exponential(size=len(chosen)) / saving[chosen])[:_WISHES]]
+        found = zip(self._book.itineraries(fastest.routes, chosen), saving[chosen].tolist(), strict=True)
+        return {route: saved for route, saved in found if route.remedies(self.built)}

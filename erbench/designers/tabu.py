@@ -1,0 +1,91 @@
+"""Tabu search."""
+
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+import numpy as np
+
+from erbench.arrays import Bools
+from erbench.designers.base import Designer
+from erbench.designers.draws import uniforms
+from erbench.designers.moves import Proposer
+from erbench.designers.parameter_checks import require_number, require_whole
+from erbench.designers.start import constructive_start
+from erbench.designers.thermostat import rise
+from erbench.oracle.evaluation import Evaluation
+from erbench.oracle.oracle import Oracle
+
+
+@dataclass(frozen=True)
+class Tabu(Designer):
+    """Tabu search over sampled add, drop and swap moves, with aspiration and restarts."""
+
+    candidates: int = 40  # neighbours sampled in one iteration, unless one of them improves
+    tenure: int = 5  # mean number of iterations for which a changed project stays as it is
+    patience: int = 40  # iterations without a better design before a restart
+    swap: float = 0.4
+    nearby: float = 0.5
+
+    ranges: ClassVar[dict[str, Any]] = {
+        "candidates": (5, 200, "log"),
+        "tenure": (1, 20, "log"),
+        "patience": (5, 200, "log"),
+        "swap": (0.1, 0.8),
+        "nearby": (0.0, 0.9),
+    }
+
+    def __post_init__(self) -> None:
+        require_whole(self, "candidates", "tenure", "patience")
+        require_number(self, "swap", "nearby", high=1)
+
+    def search(self, oracle: Oracle, rng: np.random.Generator) -> None:
+        proposer = Proposer(oracle, uniforms(rng), self.swap, self.nearby)
+        best = self._descend(constructive_start(oracle, rng), proposer, rng)
+        while not proposer.exhausted:
+            # Restarts alternate at random between the best design, shaken, and a new start.
+            shake = best.feasible and rng.random() < 0.5
+            start = _shaken(best, proposer) if shake else constructive_start(oracle, rng)
+            found = self._descend(start, proposer, rng)
+            if found.beats(best):
+                best = found
+
+    def _descend(self, current: Evaluation, proposer: Proposer, rng: np.random.Generator) -> Evaluation:
+        best = current
+        free_from = np.zeros(len(current.design), dtype=np.int64)
+        iteration = improved_at = 0
+        while iteration - improved_at < self.patience and not proposer.exhausted:
+            iteration += 1
+            chosen = self._choose(current, best, free_from > iteration, proposer)
+            if chosen is not None:
+                free_from[chosen.design != current.design] = iteration + 2 + rng.integers(2 * self.tenure - 1)
+                current = chosen
+                if current.beats(best):
+                    best, improved_at = current, iteration
+        return best
+
+    def _choose(
+        self, current: Evaluation, best: Evaluation, tabu: Bools, proposer: Proposer
+    ) -> Evaluation | None:
+        chosen, frozen = None, current.design[tabu].tobytes()
+        for _ in range(self.candidates):
+            candidate = proposer.neighbour(current)
+            if candidate.beats(best):
+                return candidate  # aspiration: a new best is taken even if it is tabu
+            if (
+                candidate.design[tabu].tobytes() != frozen
+                or candidate.design.tobytes() == current.design.tobytes()
+            ):
+                continue
+            if candidate.beats(current):
+                return candidate
+            if rise(current, candidate) < np.inf and (chosen is None or candidate.beats(chosen)):
+                chosen = candidate
+        return chosen
+
+
+def _shaken(design: Evaluation, proposer: Proposer) -> Evaluation:
+    """The end of a short random walk among feasible designs."""
+    for _ in range(30):
+        if (step := proposer.neighbour(design)).feasible:
+            design = step
+    return design
