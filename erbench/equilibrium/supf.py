@@ -8,14 +8,11 @@ import pyomo.environ as pyo
 
 from erbench.arrays import Bools, Floats
 from erbench.errors import InputError
-from erbench.highs import Program
+from erbench.highs import NO_HEURISTICS, Program
 from erbench.instance.model import Instance
 
 _SLACK = 1e-9  # kWh; the model's tolerance on the reserve
 _TYPICAL_TIME = 1e4  # HiGHS has absolute tolerances near 1e-6, so times are scaled up to tell near ties apart
-
-# On so small a program these heuristics and restarts cost more time than they save.
-_OPTIONS = {"mip_heuristic_run_feasibility_jump": False}
 
 
 class Supf:
@@ -45,7 +42,7 @@ class Supf:
             return None
         if limited not in self._programs:
             model = self._formulate(limited)
-            self._programs[limited] = model, Program(model, **_OPTIONS)
+            self._programs[limited] = model, Program(model, **NO_HEURISTICS)
         model, program = self._programs[limited]
         if origin not in model.nodes or destination not in model.nodes:
             return None
@@ -83,11 +80,15 @@ class Supf:
         model.supply = pyo.Param(model.nodes, mutable=True, initialize=0)
         model.visits = pyo.Param(model.nodes, mutable=True, initialize=1)
         model.used = pyo.Var(self._links, domain=pyo.Binary)  # [14]
-        model.total = pyo.Objective(expr=sum(model.time[link] * model.used[link] for link in self._links))  # [5]
+        model.total = pyo.Objective(
+            expr=sum(model.time[link] * model.used[link] for link in self._links)
+        )  # [5]
         model.rules = pyo.ConstraintList()
         for node in nodes:
             inflow = sum(model.used[link] for link in entering[node])
-            model.rules.add(sum(model.used[link] for link in leaving[node]) - inflow == model.supply[node])  # [6]
+            model.rules.add(
+                sum(model.used[link] for link in leaving[node]) - inflow == model.supply[node]
+            )  # [6]
             if entering[node]:
                 # One visit at most: a cycle that costs no time can then only lie apart from the route.
                 model.rules.add(inflow <= model.visits[node])
@@ -100,7 +101,9 @@ class Supf:
         model.lowest = pyo.Param(model.nodes, mutable=True, initialize=0.0)
         model.highest = pyo.Param(model.nodes, mutable=True, initialize=battery)
         model.spare = pyo.Param(mutable=True, initialize=0.0)
-        model.level = pyo.Var(model.nodes, bounds=lambda m, node: (m.lowest[node], m.highest[node]))  # [9, 11, 12]
+        model.level = pyo.Var(
+            model.nodes, bounds=lambda m, node: (m.lowest[node], m.highest[node])
+        )  # [9, 11, 12]
         for link in self._links:
             # [7, 8, 10] as one inequality, whose slack is the charge declined or lost to a full battery.
             # Its constant is the smallest that frees an unused link.
@@ -132,7 +135,9 @@ class Supf:
         model.spare = initial - reserve
 
     def _follow(self, used: list[float], origin: int, destination: int) -> list[int]:
-        onward = {self._tail[link]: link for link, value in zip(self._links, used, strict=True) if value > 0.5}
+        onward = {
+            self._tail[link]: link for link, value in zip(self._links, used, strict=True) if value > 0.5
+        }
         route = [onward[origin]]
         while self._head[route[-1]] != destination:
             route.append(onward[self._head[route[-1]]])

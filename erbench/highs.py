@@ -1,0 +1,88 @@
+"""A Pyomo model held open in HiGHS, to be changed and solved again and again."""
+
+import math
+from collections.abc import Iterable
+from typing import Any, Literal, NamedTuple
+
+import highspy  # noqa: F401  (Pyomo would import it at the first solve, on a run's clock)
+import pyomo.environ as pyo
+from pyomo.contrib.solver.common.factory import SolverFactory
+from pyomo.contrib.solver.common.results import SolutionStatus, TerminationCondition
+
+# On small programs HiGHS's primal heuristics take longer than the search that they are meant to shorten.
+NO_HEURISTICS = {
+    "mip_heuristic_effort": 0.0,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+}
+
+
+class Outcome(NamedTuple):
+    status: Literal["optimal", "infeasible", "stopped"]
+    has_solution: bool
+    bound: float  # on the objective, from below; -inf if there is none yet
+
+
+class Program:
+    """A minimisation whose objective is bounded below.
+
+    Between solves, parameters may change and constraints may come and go through ``add`` and ``remove``.
+    Pyomo is told to look for nothing else, since its search for changes takes longer than a small solve.
+    """
+
+    def __init__(self, model: pyo.ConcreteModel, **options: Any) -> None:
+        model.added = pyo.ConstraintList()
+        self._model = model
+        self._solver = SolverFactory("highs")
+        config = self._solver.config
+        config.load_solutions = config.raise_exception_on_nonoptimal_result = False
+        config.threads = 1  # HiGHS returns nothing if this changes within a process
+        for update in config.auto_updates:
+            config.auto_updates[update] = update == "update_parameters"
+        self._options = {"output_flag": False, "mip_rel_gap": 0.0, "mip_abs_gap": 0.0} | options
+        self._solver.set_instance(model)
+
+    def add(self, relations: Iterable[Any]) -> list[Any]:
+        constraints = [self._model.added.add(relation) for relation in relations]
+        self._solver.add_constraints(constraints)
+        return constraints
+
+    def remove(self, constraints: list[Any]) -> None:
+        self._solver.remove_constraints(constraints)
+        for constraint in constraints:
+            del self._model.added[constraint.index()]
+
+    def solve(self, seconds: float = math.inf, *, warm: bool = False, **options: Any) -> Outcome:
+        """With ``warm``, the present values of the integer variables are offered as a first solution.
+
+        HiGHS remembers ``options``, so one that is passed once must be passed every time.
+        """
+        results = self._solver.solve(
+            self._model,
+            warmstart_discrete_vars=warm,
+            solver_options=self._options | options | {"time_limit": max(float(seconds), 0.0)},
+        )
+        self._solution = results.solution_loader
+        ending = results.termination_condition
+        if ending in (TerminationCondition.provenInfeasible, TerminationCondition.infeasibleOrUnbounded):
+            return Outcome("infeasible", False, math.inf)
+        optimal = ending == TerminationCondition.convergenceCriteriaSatisfied
+        if not optimal and ending not in (
+            TerminationCondition.maxTimeLimit,
+            TerminationCondition.iterationLimit,
+        ):
+            raise RuntimeError(f"HiGHS failed: {ending.name}.")
+        bound = results.objective_bound
+        return Outcome(
+            "optimal" if optimal else "stopped",
+            results.solution_status != SolutionStatus.noSolution,
+            bound if bound is not None and math.isfinite(bound) else -math.inf,
+        )
+
+    def values(self, variables: Iterable[Any]) -> list[float]:
+        """From the last solution. Read them before the model changes."""
+        variables = list(variables)
+        found = self._solution.get_vars(variables)
+        return [found[variable] for variable in variables]

@@ -1,0 +1,134 @@
+"""Small seeded instances that exercise the whole model and can be solved by brute force."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from erbench.instance.model import Instance, Links, Nodes, Pairs
+from erbench.instance.parameters import Road, Vehicle
+
+FAMILIES = ("plain", "braess", "tight", "ties", "zero-budget")
+BATTERY = 10.0
+
+
+def random_instance(seed, *, family="plain", routes=None, electric_share=None, candidates=7, nodes=None):
+    """An option left at None is drawn from the seed. Every pair has a route, though perhaps no usable one.
+
+    plain        grades, reserves, projects, centroids, parallel and closed links, zero times, odd powers
+    braess       a shortcut that only a candidate makes usable, and that then slows everyone down
+    tight        a budget that often cannot serve everyone
+    ties         whole numbers, so that times, costs and totals coincide and charge ends exactly on the reserve
+    zero-budget  nothing to spend, and now and then a project that is free
+    """
+    rng = np.random.default_rng([seed, FAMILIES.index(family)])
+    vehicle = Vehicle(
+        battery=BATTERY,
+        initial_charge=float(rng.choice([0.4, 0.5, 0.7, 1.0])),
+        consumption=0.5,
+        grade_consumption=0.0 if family == "ties" else 0.15,
+        reserve=float(rng.choice([0.0, 0.5])),
+        electric_share=float(rng.choice([1.0, 1.0, 0.6])),
+        routes=str(rng.choice(["simple", "simple", "walks"])),
+    )
+    chosen = {"routes": routes, "electric_share": electric_share}
+    vehicle = vehicle.model_copy(update={key: value for key, value in chosen.items() if value is not None})
+    if family == "braess":
+        vehicle = vehicle.model_copy(update={"initial_charge": 0.5, "reserve": 0.0})
+        network = _braess_network(rng, candidates)
+    else:
+        network = _ring_network(rng, nodes or int(rng.integers(5, 8)), candidates, whole=family == "ties")
+    road = Road(charge_rate=float(rng.choice([1.0, 1.5, 2.5])), unit_cost=1.0, min_length=0.0, budget=0.0)
+    instance = Instance(f"{family}-{seed}", "min", "km", *network, vehicle, road)
+    share = {"zero-budget": 0.0, "tight": rng.uniform(0.05, 0.25)}.get(family, rng.uniform(0.3, 0.8))
+    budget = share * sum(project.cost for project in instance.projects)
+    budget = float(round(budget)) if family == "ties" else budget
+    return replace(instance, road=road.model_copy(update={"budget": budget}))
+
+
+def _ring_network(rng, size, candidates, whole):
+    """A one-way ring with chords, some of them parallel, and up to two centroids that would be shortcuts."""
+    ends = [(node, (node + 1) % size) for node in range(size)]
+    ends += [tuple(rng.choice(size, 2, replace=False)) for _ in range(size + 3)]
+    ends += [ends[rng.integers(len(ends))], ends[0][::-1]]
+    centroids = int(rng.integers(3))
+    for centroid in range(size, size + centroids):
+        first, second = rng.choice(size, 2, replace=False)
+        ends += [(centroid, first), (second, centroid)]
+    count = len(ends)
+    if whole:
+        length = rng.integers(2, 8, count).astype(float)
+        time, capacity = rng.integers(1, 4, count).astype(float), np.full(count, 100.0)
+        power, b = np.ones(count), rng.choice([0.0, 1.0], count)
+    else:
+        length = rng.uniform(2, 9, count) * (rng.random(count) > 0.04)
+        time, capacity = rng.uniform(2, 12, count) * (rng.random(count) > 0.08), rng.uniform(80, 300, count)
+        power = rng.choice([0.0, 0.5, 1.0, 2.5, 4.0, 4.0], count)
+        b = rng.choice([0.0, 0.15, 0.15, 1.0], count)
+        if rng.random() < 0.15:  # a cycle that takes no time
+            time[[0, 2 * size + 4]] = 0.0
+        if rng.random() < 0.25:  # chords may be closed, for the ring connects everything
+            capacity[size], time[size + 1] = 0.0, np.inf
+    candidate = np.zeros(count, dtype=bool)
+    candidate[rng.choice(count, min(candidates, count), replace=False)] = True
+    project = np.full(count, "", dtype=object)
+    if rng.random() < 0.4:
+        project[np.flatnonzero(candidate)[:2]] = "corridor"
+    links = _links(
+        ends,
+        free_flow_time=time,
+        capacity=capacity,
+        length=length,
+        b=b,
+        power=power,
+        grade=rng.uniform(-5, 5, count),  # below -3.3% the battery gains
+        consumption=np.where(rng.random(count) < 0.1, rng.choice([-0.5, 0.25, 1.0], count), np.nan),
+        cost=np.where(rng.random(count) < 0.06, 0.0, 10.0 if whole else np.nan),
+        candidate=candidate,
+        project=tuple(project),
+    )
+    through = np.arange(size + centroids) < size
+    trips = sorted({tuple(rng.choice(len(through), 2, replace=False)) for _ in range(rng.integers(2, 6))})
+    origin, destination = rng.permutation(trips).T
+    demand = rng.integers(1, 5, len(trips)) * 50.0 if whole else rng.uniform(30, 250, len(trips))
+    reserve = np.where(rng.random(len(trips)) < 0.4, rng.choice([0.0, 1.0, 2.0], len(trips)), np.nan)
+    return _nodes(through), links, Pairs(origin.copy(), destination.copy(), demand, reserve)
+
+
+def _braess_network(rng, candidates):
+    """Braess's diamond 0-1-2-3, and a feeder from node 4 whose drivers may need part of it electrified."""
+    ends = [(0, 1), (1, 3), (0, 2), (2, 3), (1, 2), (4, 0), (4, 3)]
+    jitter = rng.uniform(0.95, 1.05, (2, len(ends)))
+    candidate = np.zeros(len(ends), dtype=bool)
+    candidate[[4, *rng.permutation([0, 1, 2, 3, 5, 6])][:candidates]] = True
+    links = _links(
+        ends,
+        free_flow_time=np.array([1.0, 45, 45, 1, 1, 5, 90]) * jitter[0],
+        capacity=np.full(len(ends), 100.0),
+        length=np.array([4.0, 4, 4, 4, 4, rng.uniform(1, 5), rng.uniform(8, 13)]) * jitter[1],
+        b=np.array([1.0, 0, 0, 1, 0, 0.15, 0.15]),
+        power=np.array([1.0, 1, 1, 1, 1, 4, 4]),
+        candidate=candidate,
+    )
+    demand = np.array([rng.uniform(3400, 4400), rng.uniform(50, 200)])
+    return (
+        _nodes(np.ones(5, dtype=bool)),
+        links,
+        Pairs(np.array([0, 4]), np.array([3, 3]), demand, np.full(2, np.nan)),
+    )
+
+
+def _nodes(through):
+    unknown = np.full(len(through), np.nan)
+    return Nodes(tuple(str(node) for node in range(len(through))), unknown, unknown, through)
+
+
+def _links(ends, **columns):
+    count = len(ends)
+    ids = []
+    for position, (tail, head) in enumerate(ends):
+        twins = ends[:position].count((tail, head))
+        ids.append(f"{tail}-{head}#{twins + 1}" if twins else f"{tail}-{head}")
+    tail, head = np.array(ends, dtype=np.int64).T.copy()
+    unknown = np.full(count, np.nan)
+    defaults = {"grade": np.zeros(count), "width": unknown, "consumption": unknown, "cost": unknown}
+    return Links(ids=tuple(ids), tail=tail, head=head, **defaults | {"project": ("",) * count} | columns)
