@@ -12,7 +12,7 @@ class InputWarning(UserWarning):
     """Input that can be used, but perhaps not in the way that its author meant."""
 
 
-def suggest(word: str, known: Iterable[str]) -> str:
+def suggest(word: str, known: Iterable[str], cutoff: float = 0.5) -> str:
     """A sentence to append to an error about an unknown name, or nothing if no name is near."""
-    nearest = get_close_matches(word, list(known), n=1, cutoff=0.5)
+    nearest = get_close_matches(word, list(known), n=1, cutoff=cutoff)
     return f" Did you mean '{nearest[0]}'?" if nearest else ""

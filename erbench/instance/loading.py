@@ -1,16 +1,15 @@
 """Find an instance and read its files."""
 
-import csv
-import tomllib
+import os
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from erbench.errors import InputError, suggest
-from erbench.instance.model import Instance, Links, Nodes, Pairs
-from erbench.instance.parameters import Road, Vehicle
+from erbench.instance.model import Instance
+from erbench.instance.readers.files import read_network
+from erbench.instance.readers.problems import warn
+from erbench.instance.specification import read_specification
 from erbench.resources import DATA
 
 
@@ -19,49 +18,33 @@ def built_in_instances() -> dict[str, Path]:
 
 
 def load_instance(source: str | Path, overrides: Mapping[str, Any] | None = None) -> Instance:
-    path = built_in_instances().get(str(source), Path(source))
-    path = path / "instance.toml" if path.is_dir() else path
-    if not path.is_file():
-        raise InputError(f"There is no instance '{source}'.{suggest(str(source), built_in_instances())}")
-    spec = tomllib.loads(path.read_text("utf-8"))
-    for key, value in (overrides or {}).items():
-        table, _, name = key.rpartition(".")
-        (spec[table] if table else spec)[name] = value
-    network = spec["network"]
-    links, demand, nodes = (
-        list(csv.DictReader((path.parent / network[kind]).read_text("utf-8").splitlines())) if kind in network else []
-        for kind in ("links", "demand", "nodes")
-    )
-    nodes = nodes or [{"id": n} for n in dict.fromkeys(r[end] for r in links for end in ("from", "to"))]
-    index = {row["id"]: i for i, row in enumerate(nodes)}
+    """Read the instance with a built-in name, in a folder, or described by a TOML file.
 
-    def column(rows: list[dict[str, str]], name: str, default: float = np.nan) -> Any:
-        return np.array([float(row.get(name) or default) for row in rows])
+    ``overrides`` replaces values of the TOML file, as in ``{"road.budget": 1.2e8}``.
+    """
+    path = find_instance(source)
+    specification = read_specification(path, overrides)
+    return Instance.specified(specification, *read_network(specification, path))
 
-    def ends(rows: list[dict[str, str]], name: str) -> Any:
-        return np.array([index[row[name]] for row in rows])
 
-    return Instance(
-        spec.get("name", path.parent.name),
-        network["time_unit"],
-        network["length_unit"],
-        Nodes(tuple(index), column(nodes, "x"), column(nodes, "y"), column(nodes, "through", 1) != 0),
-        Links(
-            tuple(row.get("id") or f"{row['from']}-{row['to']}" for row in links),
-            ends(links, "from"),
-            ends(links, "to"),
-            *(column(links, name) for name in ("free_flow_time", "capacity", "length")),
-            *(column(links, *named) for named in (("b", 0.15), ("power", 4), ("grade", 0))),
-            *(column(links, name) for name in ("width", "consumption", "cost")),
-            column(links, "candidate", 1) != 0,
-            tuple(row.get("project", "") for row in links),
-        ),
-        Pairs(
-            ends(demand, "origin"),
-            ends(demand, "destination"),
-            column(demand, "demand") * network.get("demand_scale", 1),
-            column(demand, "reserve"),
-        ),
-        Vehicle(**spec["vehicle"]),
-        Road(**spec["road"]),
-    )
+def find_instance(source: str | Path) -> Path:
+    """The TOML file that a name, a folder or a file stands for."""
+    built_in = built_in_instances()
+    path = Path(os.path.expanduser(source))
+    if isinstance(source, str) and source in built_in:
+        # A built-in name means the same in every working folder.
+        local = path / "instance.toml"
+        if local.is_file() and not local.samefile(built_in[source]):
+            warn(f"'{source}' is the built-in instance. For the folder of that name, write ./{source}.")
+        return built_in[source]
+    if os.path.isdir(path):
+        for name in ("instance.toml", "instance.toml.txt"):  # Notepad adds .txt, and Windows hides it
+            if (path / name).is_file():
+                return path / name
+        raise InputError(f"{path} has no instance.toml. 'erbench init' writes one for the files in a folder.")
+    if not os.path.exists(path):
+        hint = suggest(str(source), built_in) or " 'erbench list' shows the built-in ones."
+        raise InputError(f"There is no built-in instance, folder or file '{source}'.{hint}")
+    if path.suffix.lower() in (".csv", ".tsv", ".tntp", ".xlsx", ".omx"):
+        raise InputError(f"{path} is a data file. 'erbench init' writes an instance.toml for its folder.")
+    return path

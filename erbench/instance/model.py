@@ -1,52 +1,21 @@
 """An instance in memory: a network, its demand, the vehicle and the road technology."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
-from erbench.arrays import Bools, Floats, Ints
-from erbench.instance.parameters import Road, Vehicle
+from erbench.arrays import Bools, Floats
+from erbench.instance.network import Links, Nodes, Pairs
+from erbench.instance.parameters import Road, Specification, Vehicle
+from erbench.instance.units import HOURS
 
-HOURS = {"s": 1 / 3600, "min": 1 / 60, "h": 1.0}
-
-
-@dataclass(frozen=True, eq=False)
-class Nodes:
-    ids: tuple[str, ...]
-    x: Floats  # NaN where unknown
-    y: Floats
-    through: Bools  # False for a centroid
-
-
-@dataclass(frozen=True, eq=False)
-class Links:
-    ids: tuple[str, ...]
-    tail: Ints  # index into the nodes
-    head: Ints
-    free_flow_time: Floats  # in the instance's time unit
-    capacity: Floats
-    length: Floats  # in the instance's distance unit
-    b: Floats
-    power: Floats
-    grade: Floats
-    width: Floats  # width, consumption and cost are NaN where the link has no value of its own
-    consumption: Floats
-    cost: Floats
-    candidate: Bools  # False where the file rules the link out
-    project: tuple[str, ...]  # empty where the link is built alone
-
-
-@dataclass(frozen=True, eq=False)
-class Pairs:
-    """Origin-destination pairs: each once, between distinct nodes, with positive demand."""
-
-    origin: Ints
-    destination: Ints
-    demand: Floats  # already scaled
-    reserve: Floats  # NaN where the vehicle's reserve applies
-    intrazonal: float = 0.0  # demand left out because it never enters the network
+if TYPE_CHECKING:
+    import networkx as nx
+    import pandas as pd
 
 
 @dataclass(frozen=True)
@@ -69,6 +38,60 @@ class Instance:
     vehicle: Vehicle
     road: Road
 
+    @classmethod
+    def specified(cls, spec: Specification, nodes: Nodes, links: Links, pairs: Pairs) -> Self:
+        return cls(
+            spec.name, spec.network.time_unit, spec.rate_unit, nodes, links, pairs, spec.vehicle, spec.road
+        )
+
+    @classmethod
+    def from_frames(
+        cls,
+        links: "pd.DataFrame",
+        demand: "pd.DataFrame | Mapping[tuple[Any, Any], float]",
+        nodes: "pd.DataFrame | None" = None,
+        *,
+        name: str = "instance",
+        time_unit: str,
+        length_unit: str,
+        vehicle: Mapping[str, Any] | Vehicle,
+        road: Mapping[str, Any] | Road,
+        distance_unit: str | None = None,
+        **network: Any,
+    ) -> Self:
+        """An instance from frames with the columns of the CSV files, checked in the same way.
+
+        ``demand`` may also map (origin, destination) to trips. ``vehicle`` and ``road`` are the tables of
+        instance.toml, and ``network`` takes the other keys of its [network] table, such as ``demand_scale``.
+        """
+        from erbench.instance.readers.frames import read_frames  # pandas is slow to import
+        from erbench.instance.specification import validate
+
+        network |= {"links": "", "demand": "", "time_unit": time_unit, "length_unit": length_unit}
+        tables = {"network": network, "vehicle": vehicle, "road": road}
+        spec = validate(
+            {"name": name, "distance_unit": distance_unit, **tables}, lambda key: "In the arguments"
+        )
+        return cls.specified(spec, *read_frames(links, demand, nodes, spec))
+
+    @classmethod
+    def from_networkx(
+        cls,
+        graph: "nx.Graph",
+        demand: "pd.DataFrame | Mapping[tuple[Any, Any], float]",
+        *,
+        time_unit: str,
+        **settings: Any,
+    ) -> Self:
+        """An instance from a graph whose edge and node attributes are named like the columns of the CSV files.
+
+        An undirected edge gives a link each way. ``settings`` are the keywords of ``from_frames``.
+        """
+        from erbench.instance.readers.graphs import graph_frames
+
+        links, nodes = graph_frames(graph, time_unit)
+        return cls.from_frames(links, demand, nodes, time_unit=time_unit, **settings)
+
     @property
     def hours_per_time_unit(self) -> float:
         return HOURS[self.time_unit]
@@ -80,7 +103,7 @@ class Instance:
     @cached_property
     def closed(self) -> Bools:
         """Links that no route may use."""
-        return np.isinf(self.links.free_flow_time) | (self.links.capacity == 0)
+        return self.links.closed
 
     @cached_property
     def link_energy(self) -> Floats:

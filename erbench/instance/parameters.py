@@ -1,12 +1,45 @@
-"""The [vehicle] and [road] tables of an instance."""
+"""The tables of instance.toml."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
 
-Finite = Annotated[float, Field(allow_inf_nan=False)]
-NonNegative = Annotated[float, Field(ge=0, allow_inf_nan=False)]
-Share = Annotated[float, Field(ge=0, le=1)]
+from erbench.instance.units import is_imperial, unit_symbol
+
+LARGEST = 1e30  # products of a few such numbers are still finite
+
+
+def _no_truth_value(value: Any) -> Any:
+    if isinstance(value, bool):
+        raise ValueError("should be a number")
+    return value
+
+
+def _moderate(value: float) -> float:
+    if abs(value) > LARGEST:
+        raise ValueError(f"should be at most {LARGEST:g} in size")
+    return value
+
+
+def _symbol(value: Any) -> Any:
+    return (unit_symbol(value) or value) if isinstance(value, str) else value
+
+
+def _text_encoding(name: str) -> str:
+    try:
+        b"text".decode(name, "ignore")
+    except (LookupError, ValueError):
+        raise ValueError("should name a text encoding, such as 'cp1250'") from None
+    return name
+
+
+_Number = BeforeValidator(_no_truth_value)
+_Unit = BeforeValidator(_symbol)
+Finite = Annotated[float, Field(allow_inf_nan=False), AfterValidator(_moderate), _Number]
+NonNegative = Annotated[float, Field(ge=0, allow_inf_nan=False), AfterValidator(_moderate), _Number]
+Positive = Annotated[float, Field(gt=0, allow_inf_nan=False), AfterValidator(_moderate), _Number]
+Share = Annotated[float, Field(ge=0, le=1), _Number]
+LengthUnit = Annotated[Literal["mi", "km", "m", "ft"], _Unit]
 
 
 class Table(BaseModel):
@@ -16,7 +49,7 @@ class Table(BaseModel):
 
 
 class Vehicle(Table):
-    battery: Annotated[float, Field(gt=0)]  # kWh; inf switches range off
+    battery: Annotated[float, Field(gt=0), _Number]  # kWh; inf switches range off
     initial_charge: Share
     consumption: Finite  # kWh per distance unit
     grade_consumption: Finite = 0.0
@@ -31,3 +64,32 @@ class Road(Table):
     default_width: NonNegative = 3.5
     min_length: NonNegative | Literal["full-charge"] = "full-charge"
     budget: NonNegative
+
+
+class Network(Table):
+    links: str
+    demand: str
+    nodes: str | None = None
+    time_unit: Annotated[Literal["s", "min", "h"], _Unit]
+    length_unit: LengthUnit
+    demand_scale: Positive = 1.0
+    unroutable: Literal["error", "drop"] = "error"  # for pairs with no route, whatever the range
+    # These three settle what a file leaves open.
+    speed_unit: Annotated[Literal["mph", "km/h", "m/s"], _Unit] | None = None
+    decimal: Literal[".", ","] | None = None
+    encoding: Annotated[str, AfterValidator(_text_encoding)] | None = None
+
+
+class Specification(Table):
+    """The whole of instance.toml."""
+
+    name: Annotated[str, Field(min_length=1, coerce_numbers_to_str=True)]
+    distance_unit: LengthUnit | None = None
+    network: Network
+    vehicle: Vehicle
+    road: Road
+
+    @property
+    def rate_unit(self) -> str:
+        """The distance unit, with its default."""
+        return self.distance_unit or ("mi" if is_imperial(self.network.length_unit) else "km")

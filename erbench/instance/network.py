@@ -1,0 +1,49 @@
+"""Nodes, links and origin-destination pairs, as columns."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from erbench.arrays import Bools, Floats, Ints
+
+
+@dataclass(frozen=True, eq=False)
+class Nodes:
+    ids: tuple[str, ...]
+    x: Floats  # NaN where unknown
+    y: Floats
+    through: Bools  # False for a centroid
+
+
+@dataclass(frozen=True, eq=False)
+class Links:
+    ids: tuple[str, ...]
+    tail: Ints  # index into the nodes
+    head: Ints
+    free_flow_time: Floats  # in the instance's time unit
+    capacity: Floats
+    length: Floats  # in the instance's distance unit
+    b: Floats
+    power: Floats
+    grade: Floats
+    width: Floats  # width, consumption and cost are NaN where the link has no value of its own
+    consumption: Floats
+    cost: Floats
+    candidate: Bools  # False where the file rules the link out
+    project: tuple[str, ...]  # empty where the link is built alone
+
+    @property
+    def closed(self) -> Bools:
+        """Links that no route may use."""
+        return np.isinf(self.free_flow_time) | (self.capacity == 0)
+
+
+@dataclass(frozen=True, eq=False)
+class Pairs:
+    """Origin-destination pairs: each once, between distinct nodes, with positive demand."""
+
+    origin: Ints
+    destination: Ints
+    demand: Floats  # already scaled
+    reserve: Floats  # NaN where the vehicle's reserve applies
+    intrazonal: float = 0.0  # demand left out because it never enters the network

@@ -1,0 +1,82 @@
+"""Tell the formats apart by content, and read the files that instance.toml names."""
+
+import os
+import re
+from pathlib import Path
+
+from erbench.errors import InputError
+from erbench.instance.network import Links, Nodes, Pairs
+from erbench.instance.parameters import Specification
+from erbench.instance.readers.assembly import Tables, assemble
+from erbench.instance.readers.columns import GMNS_LINKS
+from erbench.instance.readers.delimited import read_delimited
+from erbench.instance.readers.gmns import Config, read_config
+from erbench.instance.readers.omx import read_omx
+from erbench.instance.readers.problems import Problems, quoted, warn
+from erbench.instance.readers.table import Table
+from erbench.instance.readers.text import decode, read_bytes
+from erbench.instance.readers.tntp import read_tntp, tntp_kind
+
+ZIP, HDF5 = b"PK\x03\x04", b"\x89HDF"
+
+
+def read_network(spec: Specification, toml: Path) -> tuple[Nodes, Links, Pairs]:
+    network, problems = spec.network, Problems()
+    tables: dict[str, Table] = {}
+    config = Config()
+    names = {"links": network.links, "demand": network.demand, "nodes": network.nodes}
+    for kind in names:
+        with problems.collecting():
+            if (name := names[kind]) is None:
+                continue
+            path, part = locate(toml, name)
+            tables[kind] = read_table(path, part, kind, problems, network.encoding)
+            tables[kind].decimal = network.decimal
+            if tables[kind].layout is GMNS_LINKS:
+                config = config_beside(path, network.encoding)
+                if network.nodes is None and (nodes := _beside(path, "node.csv")):
+                    names["nodes"] = str(nodes.absolute())  # its zones say what the demand means
+    if any(name is not None and kind not in tables for kind, name in names.items()):
+        raise problems.error()
+    return assemble(Tables(tables["links"], tables["demand"], tables.get("nodes"), config), spec, problems)
+
+
+def locate(toml: Path, name: str) -> tuple[Path, str | None]:
+    """The file, and the sheet or matrix named after a # sign."""
+    if re.search(r"[\x00-\x1f]", name):  # TOML reads the \n of "data\net.tntp" as a line break
+        raise InputError(f"{toml}: {quoted(name)} is no file name. Write paths with / in place of \\.")
+    if not os.path.exists(toml.parent / name):
+        name = os.path.expanduser(name.replace("\\", "/"))
+        if match := re.fullmatch(r"(.*\.(?:xls[xm]|omx|h5))#(.+)", name, re.IGNORECASE):
+            return toml.parent / match[1], match[2]
+    return toml.parent / name, None
+
+
+def read_table(path: Path, part: str | None, kind: str, problems: Problems, encoding: str | None) -> Table:
+    data = read_bytes(path)
+    if data.startswith(ZIP):
+        from erbench.instance.readers.workbook import read_workbook  # openpyxl is slow to import
+
+        return read_workbook(data, str(path), part, kind, problems)
+    if data.startswith(HDF5):
+        if kind != "demand":
+            raise InputError(f"{path}: this is an OMX matrix, but is given as {kind}. Are the files swapped?")
+        return read_omx(path, part)
+    text = decode(data, path, encoding)
+    return (read_tntp if tntp_kind(text) else read_delimited)(text, str(path), kind, problems)
+
+
+def config_beside(links: Path, encoding: str | None) -> Config:
+    if path := _beside(links, "config.csv"):
+        try:
+            problems = Problems()
+            table = read_table(path, None, "config", problems, encoding)
+            problems.raise_if_any()
+            return read_config(table)
+        except InputError as error:
+            warn(f"Took no units from {error}")
+    return Config()
+
+
+def _beside(path: Path, name: str) -> Path | None:
+    return next((other for other in sorted(path.parent.iterdir()) if other.name.lower() == name), None)
