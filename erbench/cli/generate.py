@@ -28,6 +28,9 @@ def generate(
     congestion: Annotated[
         float, typer.Option(metavar="C", help="Delay over free-flow time, were no driver to avoid queues.")
     ] = Recipe.congestion,
+    charge_rate: Annotated[
+        float, typer.Option(metavar="R", help="kWh per km of electric road. Vehicles use 0.2 on the flat.")
+    ] = Recipe.charge_rate,
     name: Annotated[
         str | None, typer.Option(metavar="TEXT", help="The instance's name.  [default: FAMILY-NODES-SEED]")
     ] = None,
@@ -36,7 +39,7 @@ def generate(
     from erbench.instance.generation.generator import write_instance
 
     pairs = 3 * origins if pairs is None else pairs
-    recipe = Recipe(family, seed, nodes, origins, pairs, candidates, tightness, congestion, name)
+    recipe = Recipe(family, seed, nodes, origins, pairs, candidates, tightness, congestion, charge_rate, name)
     folder = out or Path(recipe.label)
     write_instance(recipe, folder)
     print(f"Wrote {recipe.label} to {folder}")

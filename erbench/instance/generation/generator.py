@@ -5,26 +5,15 @@ import math
 from collections.abc import Iterable
 from pathlib import Path
 from random import Random
-from statistics import median
 
 import networkx as nx
 
 from erbench.errors import InputError
 from erbench.instance.generation.layouts import LAYOUTS
-from erbench.instance.generation.links import (
-    CHARGE_RATE,
-    CONSUMPTION,
-    GRADE_CONSUMPTION,
-    UNIT_COST,
-    lay_links,
-)
-from erbench.instance.generation.planting import Battery, choose_candidates, plant_design
+from erbench.instance.generation.links import CONSUMPTION, GRADE_CONSUMPTION, UNIT_COST, lay_links
+from erbench.instance.generation.planting import choose_candidates, plant_design, size_battery
 from erbench.instance.generation.recipe import Recipe
-from erbench.instance.generation.trips import Link, Trip, draw_trips
-
-# Vehicles set out with this share of the least energy that the median trip needs. As it is below 1, half
-# of the pairs or more are stranded while nothing is built.
-REACH = 0.7
+from erbench.instance.generation.trips import Link, draw_trips
 
 LINK_COLUMNS = ("free_flow_time", "capacity", "length", "width", "grade")
 
@@ -48,7 +37,7 @@ consumption = {consumption}
 grade_consumption = {grade_consumption}
 
 [road]
-charge_rate = {charge_rate}
+charge_rate = {recipe.charge_rate}
 unit_cost = {unit_cost:_.0f}
 min_length = 0
 budget = {budget:_}
@@ -58,9 +47,9 @@ budget = {budget:_}
 def generate(recipe: Recipe) -> dict[str, str]:
     """The text of each file, by name."""
     rng = Random(recipe.seed)
-    network = lay_links(LAYOUTS[recipe.family](recipe.nodes, rng), rng)
+    network = lay_links(LAYOUTS[recipe.family](recipe.nodes, rng), recipe.charge_rate, rng)
     trips = draw_trips(network, recipe, rng)
-    battery = _size_battery(trips)
+    battery = size_battery(network, trips)
     planted = plant_design(network, trips, battery)
     candidates = choose_candidates(network, trips, planted, recipe.candidates, rng)
     settings = SETTINGS.format(
@@ -72,7 +61,6 @@ def generate(recipe: Recipe) -> dict[str, str]:
         battery=battery,
         consumption=CONSUMPTION,
         grade_consumption=GRADE_CONSUMPTION,
-        charge_rate=CHARGE_RATE,
         unit_cost=UNIT_COST,
         budget=_budget(network, planted, candidates, recipe.tightness),
     )
@@ -98,12 +86,6 @@ def write_instance(recipe: Recipe, folder: Path) -> None:
     folder.mkdir(parents=True, exist_ok=True)
     for path, content in files.items():
         path.write_bytes(content)
-
-
-def _size_battery(trips: list[Trip]) -> Battery:
-    charge = REACH * median(trip.least_energy for trip in trips)
-    capacity = max(40.0, 10.0 * math.ceil(charge / 8))
-    return Battery(capacity, math.floor(100 * charge / capacity) / 100)
 
 
 def _budget(network: nx.DiGraph, planted: set[Link], candidates: set[Link], tightness: float) -> int:

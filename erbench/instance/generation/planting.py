@@ -1,19 +1,43 @@
-"""A design that serves every trip, and a choice of candidates that includes it."""
+"""A battery that makes range bind, a design that serves every trip, and a choice of candidates that includes it."""
 
+import math
 from collections import Counter
 from random import Random
+from statistics import median
 from typing import NamedTuple
 
 import networkx as nx
 
 from erbench.errors import InputError
-from erbench.instance.generation.links import CHARGE_RATE
 from erbench.instance.generation.trips import Link, Trip
+
+# Vehicles set out with this share of the least energy that the median trip needs.
+REACH = 0.7
 
 
 class Battery(NamedTuple):
     capacity: float  # kWh
     initial_charge: float  # share
+
+
+def size_battery(network: nx.DiGraph, trips: list[Trip]) -> Battery:
+    """Too little charge for some trips with nothing built, and enough for all with everything built."""
+    needed = max(_deepest_fall(network, trip.route) for trip in trips)
+    charge = max(REACH * median(trip.least_energy for trip in trips), needed + 0.5)
+    capacity = max(40.0, 10.0 * math.ceil(charge / 8))
+    battery = Battery(capacity, math.ceil(100 * charge / capacity) / 100)
+    if all(trip.least_energy < capacity * battery.initial_charge + 1e-6 for trip in trips):
+        raise InputError("These trips are too short for range to bind. Try another --seed, or more --pairs.")
+    return battery
+
+
+def _deepest_fall(network: nx.DiGraph, route: list[Link]) -> float:
+    """How far the charge falls below an earlier level when the whole route is electrified."""
+    fall = deepest = 0.0
+    for link in route:
+        fall = max(0.0, fall + network.edges[link]["energy"] - network.edges[link]["recharge"])
+        deepest = max(deepest, fall)
+    return deepest
 
 
 def plant_design(network: nx.DiGraph, trips: list[Trip], battery: Battery) -> set[Link]:
@@ -37,7 +61,7 @@ def _stranding_stretch(
     charge = battery.capacity * battery.initial_charge
     for position, link in enumerate(route):
         road = network.edges[link]
-        supplied = CHARGE_RATE * road["length"] if link in built else 0.0
+        supplied = road["recharge"] if link in built else 0.0
         charge = min(battery.capacity, charge - road["energy"] + supplied)
         if charge < 0:
             return route[: position + 1]

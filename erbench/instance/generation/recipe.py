@@ -21,6 +21,7 @@ class Recipe:
     candidates: int | None = None  # None makes every link a candidate
     tightness: float = 0.7
     congestion: float = 0.6
+    charge_rate: float = 0.3
     name: str | None = None
 
     def __post_init__(self) -> None:
@@ -36,6 +37,7 @@ class Recipe:
         _require("pairs", self.pairs, self.origins, min(self.origins * (self.nodes // 2), MAX_PAIRS))
         _require("tightness", self.tightness, 0, 1)
         _require("congestion", self.congestion, 0.01, 100)
+        _require("charge-rate", self.charge_rate, 0.15, 100)
         if self.name is not None and not (self.name.strip() and self.name.isprintable()):
             raise InputError(f"--name must be printable text on one line, not {self.name!r}.")
 
@@ -45,7 +47,7 @@ class Recipe:
 
     @property
     def command(self) -> str:
-        values = {field.name: getattr(self, field.name) for field in fields(self)[1:]}
+        values = {field.name.replace("_", "-"): getattr(self, field.name) for field in fields(self)[1:]}
         options = (f"--{key} {shlex.quote(str(value))}" for key, value in values.items() if value is not None)
         return f"erbench generate {self.family} {' '.join(options)}"
 
