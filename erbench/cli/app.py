@@ -7,11 +7,15 @@ from typing import Annotated
 
 import typer
 
+from erbench.cli.designers import check_designer, new_designer
 from erbench.cli.evaluate import evaluate
 from erbench.cli.export import export
 from erbench.cli.generate import generate
+from erbench.cli.init import init
 from erbench.cli.listing import list_built_ins
 from erbench.cli.record import record
+from erbench.cli.report import report
+from erbench.cli.run import run
 from erbench.cli.solve import solve
 from erbench.cli.terminal import note, show_warning
 from erbench.cli.tune import tune
@@ -43,14 +47,19 @@ def _root(
     """Benchmark metaheuristics against exact methods on the electric road location problem."""
 
 
+app.command()(run)
+app.command()(report)
 app.command()(solve)
 app.command()(evaluate)
 app.command("list")(list_built_ins)
+app.command()(init)
 app.command()(generate)
 app.command()(tune)
 app.command()(verify)
 app.command()(export)
 app.command()(record)
+app.command()(new_designer)
+app.command()(check_designer)
 
 
 def main(arguments: Sequence[str] | None = None) -> None:

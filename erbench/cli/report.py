@@ -1,0 +1,85 @@
+"""``erbench report``, and the comparison table that ``erbench run`` prints too."""
+
+import textwrap
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from erbench.errors import InputError
+
+if TYPE_CHECKING:
+    from erbench.report.building import Report
+    from erbench.report.tables import Table
+
+_MOST_ROWS = 100  # a longer comparison would scroll the answer away; the page has it all
+
+
+def report(
+    folders: Annotated[list[Path], typer.Argument(metavar="DIR...", help="Results folders or run files.")],
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Merge the runs into this folder, and report there.")
+    ] = None,
+    publish: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="DIR", help="Write only the Markdown summary, its figures and results.csv, here."
+        ),
+    ] = None,
+    detail: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME", help="Draw every figure for this instance, or pattern. Repeatable."),
+    ] = None,
+) -> None:
+    """Rebuild the report from stored runs."""
+    if out is not None and publish is not None:
+        raise InputError("Give --out or --publish, not both.")
+    if out is None and publish is None and (len(folders) > 1 or folders[0].is_file()):
+        raise InputError("Say where the report is to go, with --out DIR.")
+    from erbench.report.building import build_report, publish_report
+
+    build = build_report if publish is None else publish_report
+    print_report(build(folders, publish or out or folders[0], detail or ()))
+
+
+def print_report(report: "Report") -> None:
+    from erbench.report.document import leaves
+    from erbench.report.escaping import printable
+    from erbench.report.quality import results_table
+    from erbench.report.tables import Table
+
+    cases = report.study.cases.values()
+    overall = [t for t in leaves(report.document.sections) if isinstance(t, Table) and t.name == "overall"]
+    if overall and sum(len(case.samples) for case in cases) > _MOST_ROWS:
+        _print_table(overall[0], report.document.scope, first_column=0)
+    else:
+        for case in cases:
+            _print_table(results_table([case]), f"{case.label}: {case.reference.describe()}", first_column=1)
+    for paragraph in [*report.document.answer, *(f"Note: {text}" for text in report.document.cautions)]:
+        print(textwrap.fill(printable(paragraph), 100, break_long_words=False, break_on_hyphens=False))
+    print(f"\nReport: {report.path}")
+
+
+def _print_table(table: "Table", title: str, first_column: int) -> None:
+    """Never wrapped or cut to the terminal's width, since a cut number misleads."""
+    from rich import box
+    from rich.console import Console
+    from rich.table import Table as RichTable
+    from rich.text import Text
+
+    from erbench.report.wording import MISSING
+
+    cells = table.cells()
+    shown = [
+        index
+        for index, column in enumerate(table.columns)
+        if index >= first_column
+        and (column.title != "To bound" or any(row[index] != MISSING for row in cells))
+    ]
+    grid = RichTable(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 0, 0, 1))
+    for index in shown:
+        grid.add_column(table.columns[index].title, justify="right" if table.columns[index].show else "left")
+    for row in cells:
+        grid.add_row(*(Text(row[index]) for index in shown))
+    console = Console(width=10_000, highlight=False)
+    console.print(Text(title, style="bold"), grid, "", sep="\n")

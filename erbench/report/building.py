@@ -1,0 +1,102 @@
+"""Build a report from stored runs: decide what it says, then write its files."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from erbench.errors import InputError
+from erbench.experiment.atomic import write_atomically
+from erbench.experiment.results import write_results
+from erbench.report import answer, comparison, quality, sections
+from erbench.report.cautions import cautions
+from erbench.report.document import Document, Plot, leaves, without_empty
+from erbench.report.figures.saving import render
+from erbench.report.figures.style import designer_looks
+from erbench.report.frames import results_csv
+from erbench.report.instance_pages import detailed_cases, instances_section
+from erbench.report.page import page_html
+from erbench.report.paper.section import paper_section
+from erbench.report.provenance import provenance_section
+from erbench.report.study import Study, read_study
+from erbench.report.summary import summary_markdown
+from erbench.report.tables import Table
+
+PAGE, SUMMARY, RESULTS = "index.html", "summary.md", "results.csv"
+
+
+@dataclass(frozen=True)
+class Report:
+    study: Study
+    document: Document
+    path: Path  # the file to open
+
+
+def build_report(folders: Sequence[Path], out: Path, detail: Sequence[str] = ()) -> Report:
+    """Write the page, the summary, results.csv, figures and tables. Runs from elsewhere are copied too."""
+    study = read_study(folders)
+    document = compose(study, detail)
+    if out.resolve() not in {folder.resolve() for folder in folders}:
+        write_results(study.results, out)
+    # First, so that the numbers are there even if drawing is interrupted.
+    write_atomically(out / RESULTS, results_csv(study).encode())
+    files: dict[str, str | bytes] = {}
+    pictures = {}
+    for block in leaves(document.sections):
+        if isinstance(block, Plot):
+            pictures[block.name] = picture = render(block, with_pdf=True)
+            files |= {
+                f"figures/{block.name}.svg": picture.svg,
+                f"figures/{block.name}.pdf": picture.pdf or b"",
+            }
+        elif isinstance(block, Table):
+            stem = f"tables/{block.name}"
+            files |= {
+                f"{stem}.csv": block.csv(),
+                f"{stem}.md": block.markdown(),
+                f"{stem}.tex": block.latex(),
+            }
+    _replace(out, files | {SUMMARY: summary_markdown(document), PAGE: page_html(document, pictures)}, PAGE)
+    return Report(study, document, out / PAGE)
+
+
+def publish_report(folders: Sequence[Path], out: Path, detail: Sequence[str] = ()) -> Report:
+    """Write only the Markdown summary, its figures and results.csv: small enough to commit."""
+    if (out / "runs").is_dir():
+        raise InputError(f"{out} is a results folder. Publish to a folder of its own.")
+    study = read_study(folders)
+    document = compose(study, detail)
+    plots = [block for block in leaves(document.sections, long=False) if isinstance(block, Plot)]
+    files = {f"figures/{plot.name}.svg": render(plot, with_pdf=False).svg for plot in plots}
+    _replace(out, files | {RESULTS: results_csv(study), SUMMARY: summary_markdown(document)}, SUMMARY)
+    return Report(study, document, out / SUMMARY)
+
+
+def compose(study: Study, detail: Sequence[str] = ()) -> Document:
+    detailed = detailed_cases(study, detail)
+    looks = designer_looks(study.designers)
+    standings = quality.standings(study)
+    across = comparison.compare_across(study, [row.designer for row in standings])
+    within = {case: comparison.compare_on(case) for case in study.contested}
+    findings, paper = paper_section(study)
+    parts = [
+        paper,
+        sections.quality_section(study, standings, looks),
+        sections.anytime_section(study, standings, looks),
+        sections.statistics_section(standings, across, within, looks),
+        sections.sweeps_section(study, standings, looks),
+        instances_section(study, detailed, looks),
+        provenance_section(study),
+    ]
+    opening = [*findings, *answer.answer(study, standings, across, within)]
+    return Document(study.results.name, answer.scope(study), opening, cautions(study), without_empty(parts))
+
+
+def _replace(out: Path, files: Mapping[str, str | bytes], index: str) -> None:
+    """Write the files, and remove the figures and tables that only the earlier report's index links to."""
+    earlier = (out / index).read_text("utf-8", errors="replace") if (out / index).is_file() else ""
+    for name, content in files.items():
+        write_atomically(out / name, content.encode() if isinstance(content, str) else content)
+    linked = re.findall(r'(?:href="|\]\()((?:figures|tables)/[a-z0-9-]+\.(?:svg|pdf|csv|md|tex))', earlier)
+    for stale in set(linked) - set(files):
+        (out / stale).unlink(missing_ok=True)

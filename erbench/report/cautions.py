@@ -1,0 +1,99 @@
+"""What a reader must know before trusting a comparison, and news for the best-known record."""
+
+from collections import Counter
+from collections.abc import Iterator
+
+from erbench.equilibrium.solution import DEFAULT_GAP
+from erbench.experiment.record import StoredLimits
+from erbench.report import wording
+from erbench.report.statistics import MIN_INSTANCES
+from erbench.report.study import Study
+from erbench.report.wording import counted, listed
+
+
+def cautions(study: Study) -> list[str]:
+    return [*_records(study), *_fairness(study), *_completeness(study), *_independence(study)]
+
+
+def describe_limits(limits: StoredLimits) -> str:
+    parts = [
+        limits.seconds and f"{wording.number(limits.seconds, 6)} s",
+        limits.evaluations and counted(limits.evaluations, "evaluation"),
+    ]
+    return " or ".join(part for part in parts if part) or "no limit"
+
+
+def _records(study: Study) -> Iterator[str]:
+    beaten = []
+    for case in study.cases.values():
+        reference, run = case.reference, case.best_run
+        if reference.beats_record and reference.recorded and run:
+            old = reference.recorded.total_travel_time
+            beaten.append(
+                f"on {case.label}, {run.designer} (seed {run.seed}) reaches {wording.total(reference.total)} "
+                f"against {'no design' if old is None else wording.total(old)}"
+            )
+        if reference.refuted:
+            yield (
+                f"Contradiction on {case.label}: a design reaches {wording.total(reference.total)}, below "
+                f"what {listed(reference.refuted)} claimed possible. That claim is ignored; "
+                "`erbench verify` checks the design."
+            )
+    if beaten:
+        yield f"New best known: {'; '.join(beaten)}. `erbench record DIR` updates the record."
+
+
+def _fairness(study: Study) -> Iterator[str]:
+    unequal: dict[str, list[str]] = {}
+    for case in study.cases.values():
+        groups: dict[str, dict[str, None]] = {}
+        for run in case.runs:
+            groups.setdefault(describe_limits(run.limits), {})[run.designer] = None
+        if len(groups) > 1:
+            text = "; ".join(f"{listed(list(names))} had {limits}" for limits, names in groups.items())
+            unequal.setdefault(text, []).append(case.label)
+    for text, labels in unequal.items():
+        where = "" if len(labels) == len(study.cases) else f" on {listed(labels, most=3)}"
+        yield f"Unequal limits{where}: {text}. Final results favour the larger limit."
+    runs = [run for case in study.cases.values() for run in case.runs]
+    if len(machines := sorted({run.provenance.cpu for run in runs})) > 1:
+        yield f"The runs come from different hardware ({'; '.join(machines)}): seconds do not compare."
+    if any(
+        len({(run.settings, run.model_version) for run in case.runs}) > 1 for case in study.cases.values()
+    ):
+        yield "Runs on one instance differ in their oracle settings or model version."
+    if (loosest := max(run.settings.gap for run in runs)) > 10 * DEFAULT_GAP:
+        yield f"Equilibria were solved only to a gap of {loosest:g}: small differences may be noise."
+
+
+def _completeness(study: Study) -> Iterator[str]:
+    results, cases = study.results, study.cases.values()
+    runs = [run for case in cases for run in case.runs]
+    if failed := Counter(run.designer for run in runs if run.status == "failed"):
+        names = listed([f"{count} of {name}" for name, count in failed.items()])
+        yield f"{counted(failed.total(), 'run')} failed ({names}). A failed run counts as finding no design."
+    if absent := max(results.missing, len(results.damaged)):
+        yield f"The experiment is incomplete: {counted(absent, 'run')} missing or damaged."
+    if partial := [case.label for case in study.contested if case not in study.compared]:
+        yield f"Overall measures leave out {listed(partial, most=3)}, on which not every designer ran."
+    if study.ranked and (unranked := [name for name in study.designers if name not in study.ranked]):
+        yield f"Overall measures leave out {listed(unranked)}, which ran on only some of the instances."
+    if undecided := sum(run.undecided for run in runs):
+        yield f"The route search hit its work limit, and left {counted(undecided, 'design')} undecided."
+    if evaluations := sum(run.kind != "run" for run in results.records):
+        yield f"Left out, as no designer's work: {counted(evaluations, 'stored evaluation')}."
+
+
+def _independence(study: Study) -> Iterator[str]:
+    names: dict[str, dict[str, None]] = {}
+    for run in study.results.records:
+        names.setdefault(run.instance_digest, {})[run.instance] = None
+    for same in names.values():
+        if len(same) > 1:
+            yield f"{listed(list(same))} have the same content, and count as one instance."
+    networks = {case.runs[0].instance_name for case in study.compared}
+    if len(networks) < MIN_INSTANCES <= len(study.compared):
+        yield (
+            f"The {len(study.compared)} instances are variants of {counted(len(networks), 'network')}: tests "
+            "across them say little about other networks."
+        )

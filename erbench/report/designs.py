@@ -1,0 +1,67 @@
+"""What the designs look like: which links are chosen, their fronts, and the charge along their routes."""
+
+from collections import Counter
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from erbench.arrays import Bools, Floats, Ints
+from erbench.experiment.record import RunRecord
+from erbench.instance.model import Instance
+from erbench.report import wording
+from erbench.report.reference import design_of
+from erbench.report.study import Case
+from erbench.report.tables import Column, Table
+
+
+def link_shares(runs: Sequence[RunRecord]) -> dict[str, float]:
+    """The share of the final designs that build each link, most often built first."""
+    designs = [run.links for run in runs if design_of(run) is not None]
+    counts = Counter(link for links in designs for link in links)
+    return {link: count / len(designs) for link, count in counts.most_common()}
+
+
+def links_table(case: Case, name: str) -> Table:
+    best = set(case.best_run.links if case.best_run else ())
+    own = [link_shares(sample.runs) for sample in case.samples.values()]
+    rows = [
+        [link, "yes" if link in best else "no", share, *(shares.get(link, 0.0) for shares in own)]
+        for link, share in link_shares(case.runs).items()
+    ]
+    shares = [Column(title, wording.rate) for title in ("All", *case.samples)]
+    caption = f"The share of final designs on {case.label} that build each link."
+    return Table(name, caption, [Column("Link"), Column("In the best run"), *shares], rows, long=True)
+
+
+def pooled_front(runs: Sequence[RunRecord]) -> Floats:
+    """Rows of cost and total, of the designs that no design of these runs dominates."""
+    pairs = [point for run in runs for point in zip(run.front.cost, run.front.total_travel_time, strict=True)]
+    points = np.array(sorted(pairs), dtype=np.float64).reshape(-1, 2)
+    least_before = np.minimum.accumulate(np.append(np.inf, points[:, 1]))[:-1]
+    return points[points[:, 1] < least_before]
+
+
+class ChargeProfile(NamedTuple):
+    """The corners of the charge along a route; `charging` is of the stretches between them."""
+
+    distance: Floats
+    charge: Floats
+    charging: Bools
+
+
+def charge_profile(instance: Instance, route: Ints, built: set[str]) -> ChargeProfile:
+    battery = instance.vehicle.battery
+    distance, charge, charging = [0.0], [battery * instance.vehicle.initial_charge], []
+    for link in route.tolist():
+        electrified = instance.links.ids[link] in built
+        gain = electrified * instance.link_recharge[link] - instance.link_energy[link]
+        start, level, length = distance[-1], charge[-1], instance.links.length[link]
+        if level < battery < level + gain:  # the battery fills on the way
+            distance.append(start + length * (battery - level) / gain)
+            charge.append(battery)
+            charging.append(electrified)
+        distance.append(start + length)
+        charge.append(min(battery, level + gain))
+        charging.append(electrified)
+    return ChargeProfile(np.array(distance), np.array(charge), np.array(charging))

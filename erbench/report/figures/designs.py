@@ -1,0 +1,80 @@
+"""Figures of designs: cost against travel time, and the state of charge."""
+
+import numpy as np
+from matplotlib.figure import Figure
+from matplotlib.patches import Patch
+
+from erbench.equilibrium.solution import Routes
+from erbench.instance.model import Instance
+from erbench.report import wording
+from erbench.report.designs import charge_profile, pooled_front
+from erbench.report.figures import style
+from erbench.report.figures.style import Looks
+from erbench.report.study import Case
+
+TOTAL_LABEL = "Total travel time (veh-h)"
+_ROUTES = 3
+_ELECTRIC = "#bfe7fa"
+
+
+def fronts(case: Case, budget: float, looks: Looks) -> Figure:
+    figure, axes = style.panel(case.label)
+    pooled = {name: pooled_front(sample.runs) for name, sample in case.samples.items()}
+    found = {name: front for name, front in pooled.items() if len(front)}
+    points = np.concatenate(list(found.values()))
+    least = points[:, 1].min()
+    # Barely feasible designs can take a hundred times as long, and would flatten the part that matters.
+    top = min(points[:, 1].max(), 1.3 * case.reference.total)
+    costs = np.append(points[points[:, 1] <= top, 0], budget)
+    pad = 0.06 * (np.ptp(costs) or costs.max() or 1.0)
+    for name, front in found.items():
+        line = np.vstack([front, [costs.max() + 2 * pad, front[-1, 1]]])
+        marked = list(range(0, len(front), 1 + len(front) // 40))
+        axes.plot(
+            *line.T, drawstyle="steps-post", lw=1, markevery=marked, **looks[name].line() | {"markersize": 3}
+        )
+    limit = {"color": style.INK, "lw": 0.8, "ls": "--"}
+    axes.axvline(budget, **limit)  # type: ignore[arg-type]
+    margin = 0.05 * (top - least or 0.01 * least or 1.0)
+    axes.set(xlim=(costs.min() - pad, costs.max() + pad), ylim=(least - margin, top + margin))
+    axes.set(
+        xlabel="Cost (in the budget's currency; M is a million)"
+        if costs.max() >= 1e6
+        else "Cost (in the budget's currency)",
+        ylabel=TOTAL_LABEL,
+    )
+    style.plain_axis(axes.xaxis)
+    style.plain_axis(axes.yaxis)
+    axes.yaxis.grid(True)
+    style.legend(axes, [*style.designer_keys(looks, list(found)), ("budget", style.key(**limit))])
+    return figure
+
+
+def state_of_charge(instance: Instance, routes: Routes, built: set[str]) -> Figure:
+    """Along the busiest routes that use an electrified link, then the busiest others."""
+    electrified = np.array([link in built for link in instance.links.ids])
+    charges = np.add.reduceat(electrified[routes.links].astype(int), routes.start[:-1]) > 0
+    order = np.lexsort((-routes.flow, ~charges, ~routes.electric))
+    chosen = order[: min(_ROUTES, routes.electric.sum())]
+    figure = Figure(figsize=(style.WIDTH, 0.85 * len(chosen)))
+    grid = {"left": 0, "right": 1, "bottom": 0, "top": 1, "hspace": 0.5}
+    panels = figure.subplots(len(chosen), squeeze=False, sharex=True, gridspec_kw=grid)[:, 0]
+    reserve = {"color": "#c2203c", "lw": 0.9, "ls": "--"}
+    battery, nodes, pairs = instance.vehicle.battery, instance.nodes.ids, instance.pairs
+    for axes, route in zip(panels, chosen, strict=True):
+        pair = routes.pair[route]
+        distance, charge, charging = charge_profile(instance, routes.links_of(route), built)
+        for stretch in np.flatnonzero(charging):
+            axes.axvspan(distance[stretch], distance[stretch + 1], color=_ELECTRIC, lw=0)
+        axes.axhline(instance.pair_reserve[pair], **reserve)
+        axes.plot(distance, charge, color=style.INK)
+        ends = f"{nodes[pairs.origin[pair]]} to {nodes[pairs.destination[pair]]}"
+        axes.set_title(
+            style.wrapped(f"{ends}: {wording.number(routes.flow[route])} trips", 56), size=8, pad=2
+        )
+        axes.set_ylim(-0.1 * battery, 1.08 * battery)
+        axes.set_yticks([0, battery], ["0", wording.number(battery)])
+    panels[len(panels) // 2].set_ylabel("Charge (kWh)")
+    panels[-1].set(xlabel=f"Distance ({instance.distance_unit})", xlim=(0, None))
+    style.legend(panels[-1], [("electrified", Patch(color=_ELECTRIC)), ("reserve", style.key(**reserve))])
+    return figure

@@ -1,0 +1,59 @@
+"""Where to draw the nodes: at their coordinates, or, without those, as their distances suggest."""
+
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import dijkstra
+
+from erbench.arrays import Floats
+from erbench.instance.model import Instance
+
+_PIVOTS = 60
+_SMALL = 200  # nodes; Kamada and Kawai's method is quadratic
+
+
+class Layout(NamedTuple):
+    points: Floats  # one row per node; NaN where a node cannot be placed
+    note: str  # for the caption
+
+
+@lru_cache(maxsize=4)
+def node_layout(instance: Instance) -> Layout:
+    points = np.column_stack([instance.nodes.x, instance.nodes.y])
+    placed = np.isfinite(points).all(axis=1)
+    drawn = placed[instance.links.tail] & placed[instance.links.head]
+    if drawn.mean() < 0.8 or not np.ptp(points[placed], axis=0).any():
+        return Layout(_from_distances(instance), " The layout is schematic, for want of coordinates.")
+    x, y = points[placed].T
+    # Degrees: within range, and far from the origin for their extent. East-west ones shrink with latitude.
+    if np.abs(x).max() <= 180 and np.abs(y).max() <= 85 and np.abs(y).min() > np.ptp(y):
+        points[:, 0] *= np.cos(np.radians(y.mean()))
+    return Layout(
+        points, "" if drawn.all() else f" Links not drawn, for want of coordinates: {(~drawn).sum()}."
+    )
+
+
+def _from_distances(instance: Instance) -> Floats:
+    links, count = instance.links, len(instance.nodes.ids)
+    # Uneven lengths, softened: short links stay visible.
+    lengths = np.sqrt(links.length / (links.length.mean() or 1.0) + 0.1)
+    ends, first = np.unique([links.tail, links.head], axis=1, return_index=True)
+    graph = coo_array((lengths[first], tuple(ends.astype(np.int32))), shape=(count, count)).tocsr()
+    pivots = np.linspace(0, count - 1, count if count <= _SMALL else _PIVOTS).astype(int)
+    distances = dijkstra(graph, directed=False, indices=pivots).T
+    distances[np.isinf(distances)] = 1.2 * distances[np.isfinite(distances)].max()
+    # Pivot multidimensional scaling (Brandes and Pich, 2006).
+    squares = distances**2
+    centred = squares - squares.mean(axis=0) - squares.mean(axis=1, keepdims=True) + squares.mean()
+    left, sizes, _ = np.linalg.svd(centred, full_matrices=False)
+    points = left[:, :2] * np.sqrt(sizes[:2])
+    if count > _SMALL:
+        return points
+    import networkx as nx  # slow to import, and seldom needed
+
+    start = points + np.random.default_rng(0).normal(0, 0.05, points.shape)
+    by_node = {node: dict(enumerate(row)) for node, row in enumerate(distances)}
+    relaxed = nx.kamada_kawai_layout(nx.empty_graph(count), dist=by_node, pos=dict(enumerate(start)))
+    return np.array([relaxed[node] for node in range(count)])

@@ -1,0 +1,48 @@
+"""Draw a plot once, and turn it into SVG and PDF."""
+
+import io
+import re
+import warnings
+from typing import NamedTuple
+
+import matplotlib
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.transforms import Bbox
+
+from erbench.report.document import Plot
+from erbench.report.figures.style import THEME
+
+_LEAST_WIDTH = 4.2  # inches; figures of one width keep one size of type when a page scales them
+
+
+class Picture(NamedTuple):
+    svg: str
+    pdf: bytes | None
+    width: float  # inches
+    height: float
+
+
+def render(plot: Plot, *, with_pdf: bool) -> Picture:
+    with matplotlib.rc_context(THEME), warnings.catch_warnings():
+        # A browser draws the SVG's text in its own fonts, whatever script a name is in.
+        warnings.filterwarnings("ignore", r"Glyph \d+ .* missing from|Matplotlib currently does not support")
+        figure = plot.draw()
+        tight = figure.get_tightbbox(FigureCanvasAgg(figure).get_renderer()).padded(0.05)
+        margin = max(0.0, _LEAST_WIDTH - tight.width) / 2
+        box = Bbox.from_extents(tight.x0 - margin, tight.y0, tight.x1 + margin, tight.y1)
+        svg, pdf = io.StringIO(), io.BytesIO()
+        blank = dict.fromkeys(["Date", "Creator", "Format", "Type"])
+        figure.savefig(svg, format="svg", bbox_inches=box, metadata=blank)
+        if with_pdf:
+            figure.savefig(pdf, format="pdf", bbox_inches=box, metadata={"CreationDate": None})
+    return Picture(_compact(svg.getvalue()), pdf.getvalue() or None, box.width, box.height)
+
+
+def _compact(svg: str) -> str:
+    """Half the size: no preamble or indentation, and path coordinates to a hundredth of a point."""
+
+    def shorten(path: re.Match[str]) -> str:
+        return re.sub(r"(\.\d\d)\d+", r"\1", " ".join(path[0].split()))
+
+    body = re.sub(r'<path [^>]*?d="[^"]*"', shorten, svg[svg.index("<svg") :])
+    return re.sub(r">\n\s*<", "><", body)

@@ -1,0 +1,104 @@
+"""Line plots of parameter sweeps."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+import seaborn as sns
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from erbench.report import measures
+from erbench.report.figures import style
+from erbench.report.figures.designs import TOTAL_LABEL
+from erbench.report.figures.style import Looks
+from erbench.report.quality import Standing
+from erbench.report.study import Study
+from erbench.report.sweeps import Sweep
+
+_UNITS = {
+    "road.budget": "currency",
+    "road.charge_rate": "kWh per distance unit",
+    "vehicle.battery": "kWh",
+    "vehicle.consumption": "kWh per distance unit",
+    "vehicle.electric_share": "share of demand",
+    "vehicle.initial_charge": "share of battery",
+    "vehicle.reserve": "kWh",
+}
+
+
+def _sweep_axis(axes: Axes, sweep: Sweep) -> None:
+    low, high = min(sweep.members), max(sweep.members)
+    if low > 0 and high / low > 30:
+        style.log_axis(axes, "x", low / 1.3, high * 1.3)
+    else:
+        style.plain_axis(axes.xaxis)
+        axes.set_xlim(low - 0.04 * (high - low), high + 0.04 * (high - low))
+    unit = _UNITS.get(sweep.parameter)
+    axes.set_xlabel(style.wrapped(sweep.parameter + (f" ({unit})" if unit else ""), 50))
+
+
+def best_totals(study: Study, sweep: Sweep) -> Figure:
+    figure, axes = style.panel(sweep.subject)
+    references = [study.cases[digest].reference for digest in sweep.members.values()]
+    x, totals = np.array(list(sweep.members)), np.array([reference.total for reference in references])
+    bounds = np.array([math.nan if r.bound is None or r.proved else r.bound for r in references])
+    proved, found = np.array([reference.proved for reference in references]), np.isfinite(totals)
+    sns.lineplot(x=x[found], y=totals[found], color=style.INK, errorbar=None, ax=axes)
+    marks = {
+        "optimum": (np.where(proved, totals, np.nan), {"marker": "o"}),
+        "best known": (np.where(proved, np.nan, totals), {"marker": "o", "mfc": "white"}),
+        "lower bound": (bounds, {"marker": "_", "ms": 8, "mew": 1.2}),
+    }
+    axes.vlines(x[found], bounds[found], totals[found], color=style.FAINT, lw=1, zorder=1)
+    keys = [
+        (label, axes.plot(x, values, ls="", color=style.INK, **look)[0])  # type: ignore[arg-type]
+        for label, (values, look) in marks.items()
+        if np.isfinite(values).any()
+    ]
+    if not found.all():
+        top = axes.get_xaxis_transform()
+        keys += [
+            ("no design", axes.plot(x[~found], [0.97] * (~found).sum(), "x", color="grey", transform=top)[0])
+        ]
+    style.plain_axis(axes.yaxis)
+    axes.set_ylabel(TOTAL_LABEL)
+    axes.yaxis.grid(True)
+    _sweep_axis(axes, sweep)
+    style.legend(axes, keys)
+    return figure
+
+
+def designer_gaps(study: Study, sweep: Sweep, looks: Looks) -> Figure:
+    figure, axes = style.panel(sweep.subject)
+    cases = {x: study.cases[d] for x, d in sweep.members.items() if not study.cases[d].reference.infeasible}
+    top, drawn = 0.0, []
+    for name, look in looks.items():
+        gaps = {x: case.samples[name].gaps for x, case in cases.items() if name in case.samples}
+        low, middle, high = (
+            measures.capped([measures.quantile(own, share) for own in gaps.values()])
+            for share in (0.25, 0.5, 0.75)
+        )
+        if gaps:
+            axes.fill_between(list(gaps), low, high, color=look.colour, alpha=0.12, lw=0)
+            axes.plot(list(gaps), middle, **look.line())
+            top, drawn = max(top, high.max()), [*drawn, name]
+    style.gap_axis(axes, "y", top)
+    axes.set_ylabel("Median gap (%)")
+    _sweep_axis(axes, sweep)
+    style.legend(axes, style.designer_keys(looks, drawn))
+    return figure
+
+
+def parameter_gaps(standings: Sequence[Standing], sweep: Sweep, looks: Looks) -> Figure:
+    figure, axes = style.panel(sweep.subject)
+    by_name = {row.designer: row.gap for row in standings}
+    x, (mean, low, high) = list(sweep.members), np.array([by_name[n] for n in sweep.members.values()]).T
+    axes.fill_between(x, low, high, color=style.INK, alpha=0.1, lw=0)
+    sns.lineplot(x=x, y=mean, color=style.INK, lw=1, errorbar=None, ax=axes)
+    for value, gap, name in zip(x, mean, sweep.members.values(), strict=True):
+        axes.plot(value, gap, color=looks[name].colour, marker=looks[name].marker, ms=6)
+    style.gap_axis(axes, "y", style.largest([mean, high]))
+    axes.set_ylabel("Mean gap (%)")
+    _sweep_axis(axes, sweep)
+    return figure

@@ -1,0 +1,92 @@
+"""Stored runs as pandas frames, and as results.csv."""
+
+import math
+import os
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from erbench.experiment.record import RunRecord
+from erbench.report import measures
+from erbench.report.reference import total_of
+from erbench.report.study import Study, read_study
+from erbench.report.tables import csv_text
+
+_RUN = ["instance", "designer", "seed"]
+
+
+@dataclass(frozen=True, eq=False)
+class Frames:
+    """Every frame begins with the columns instance, designer and seed."""
+
+    runs: pd.DataFrame  # one row per run, as in results.csv
+    traces: pd.DataFrame  # one row per improvement of a run's best design
+    bounds: pd.DataFrame  # one row per rise of a run's lower bound
+    fronts: pd.DataFrame  # one row per design on a run's front of cost against total travel time
+    designs: pd.DataFrame  # one row per link of a run's best design
+
+
+def load_results(folder: str | os.PathLike[str], *more: str | os.PathLike[str]) -> Frames:
+    """The runs in one or more results folders, as the frames runs, traces, bounds, fronts and designs."""
+    study = read_study([Path(source) for source in (folder, *more)])
+    runs = _runs(study)
+
+    def frame(columns: list[str], rows_of: Any) -> pd.DataFrame:
+        rows = [(run.instance, run.designer, run.seed, *row) for run in runs for row in rows_of(run)]
+        return pd.DataFrame(rows, columns=_RUN + columns)
+
+    table = pd.DataFrame(_rows(study))
+    numeric = ["total_travel_time", "cost", "lower_bound", "gap", "reference", "gap_to_bound"]
+    return Frames(
+        runs=table.astype(dict.fromkeys([*numeric, "seconds_to_best", "limit_seconds"], float)),
+        traces=frame(["evaluations", "seconds", "total_travel_time", "cost"], lambda run: run.trace),
+        bounds=frame(["evaluations", "seconds", "lower_bound"], lambda run: run.bounds),
+        fronts=frame(
+            ["cost", "total_travel_time"],
+            lambda run: zip(run.front.cost, run.front.total_travel_time, strict=True),
+        ),
+        designs=frame(["link"], lambda run: zip(run.links)),
+    )
+
+
+def results_csv(study: Study) -> str:
+    rows = list(_rows(study))
+    return csv_text(list(rows[0]), [list(row.values()) for row in rows])
+
+
+def _runs(study: Study) -> list[RunRecord]:
+    return [run for run in study.results.records if run.kind == "run"]
+
+
+def _rows(study: Study) -> Iterator[dict[str, Any]]:
+    for run in _runs(study):
+        reference = study.cases[run.instance_digest].reference
+        total, bound = total_of(run), reference.bound
+        found = math.isfinite(total)
+        yield {
+            "instance": run.instance,
+            "designer": run.designer,
+            "seed": run.seed,
+            "status": run.status,
+            "total_travel_time": run.total_travel_time,
+            "cost": run.cost,
+            "lower_bound": run.lower_bound,
+            "evaluations": run.evaluations,
+            "seconds": run.seconds,
+            "gap": max(0.0, float(measures.gap(total, reference.total))) if found else None,
+            "reference": None if reference.best is None else reference.total,
+            "reference_kind": reference.kind,
+            "gap_to_bound": max(0.0, float(measures.gap(total, bound))) if found and bound else None,
+            "seconds_to_best": run.trace[-1].seconds if found and run.trace else None,
+            "relaxations": run.relaxations,
+            "undecided": run.undecided,
+            "stopped_by": run.stopped_by,
+            "limit_seconds": run.limits.seconds,
+            "limit_evaluations": run.limits.evaluations,
+            "error": run.error or "",
+            "links": ",".join(run.links),
+            "key": run.key,
+        }

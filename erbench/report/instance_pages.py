@@ -1,0 +1,126 @@
+"""The part of a report that shows each instance: convergence, and what its best design looks like."""
+
+import warnings
+from collections.abc import Sequence
+from fnmatch import fnmatchcase
+from functools import partial
+
+import numpy as np
+
+from erbench.errors import InputError, InputWarning, suggest
+from erbench.experiment.record import RunRecord
+from erbench.report import designs, wording
+from erbench.report.document import Block, Plot, Section
+from erbench.report.escaping import file_stems
+from erbench.report.figures import maps
+from erbench.report.figures.anytime import convergence
+from erbench.report.figures.designs import fronts, state_of_charge
+from erbench.report.figures.layout import node_layout
+from erbench.report.figures.style import Looks
+from erbench.report.study import EFFORTS, Case, Study
+
+_DETAILED = 3  # instances that get every figure, unless the user names others
+_MOST_DRAWN = 30  # instances that get convergence plots and a map
+
+
+def _spread(cases: Sequence[Case], count: int) -> list[Case]:
+    return [
+        cases[index] for index in np.linspace(0, len(cases) - 1, min(count, len(cases))).round().astype(int)
+    ]
+
+
+def detailed_cases(study: Study, patterns: Sequence[str]) -> list[Case]:
+    cases = list(study.cases.values())
+    chosen = []
+    for pattern in patterns:
+        matches = [case for case in cases if case.label == pattern or fnmatchcase(case.label, pattern)]
+        if not matches:
+            raise InputError(
+                f"No instance is called '{pattern}'.{suggest(pattern, (c.label for c in cases))}"
+            )
+        chosen += matches
+    return chosen or _spread([case for case in cases if case.best_run], _DETAILED)
+
+
+def instances_section(study: Study, detailed: Sequence[Case], looks: Looks) -> Section:
+    cases = list(study.cases.values())
+    stems = file_stems(case.label for case in cases)
+    drawn = {*detailed, *_spread(cases, _MOST_DRAWN)}
+    blocks: list[Block] = []
+    if any(case.best_run and case not in detailed for case in cases):
+        blocks.append(
+            f"Link choices, fronts and charge profiles are drawn for {len(set(detailed))} of the "
+            f"{len(cases)} instances. `erbench report DIR --detail NAME` draws them for another, and "
+            "`--detail '*'` for all."
+        )
+    for case in cases:
+        run, stem = case.best_run, stems[case.label]
+        own: list[Block] = [_summary(case)]
+        if run is not None and case in drawn:
+            own += _convergence(case, stem, looks)
+            try:
+                own += _design(study, case, run, stem, looks, case in detailed)
+            except InputError as error:
+                warnings.warn(f"{error} The design on {case.label} is not drawn.", InputWarning, stacklevel=2)
+                own.append("The design is not drawn, because a stored file is missing or damaged.")
+        blocks.append(Section(case.label, own, long=len(cases) > _DETAILED and case not in detailed))
+    return Section("Instances and designs", blocks)
+
+
+def _summary(case: Case) -> str:
+    text = f"Reference: {case.reference.describe()}."
+    if (run := case.best_run) is None:
+        return text if case.reference.infeasible else f"{text} No run found a design."
+    return (
+        f"{text} The best run is {run.designer}, seed {run.seed}: {wording.total(run.total_travel_time)} "
+        f"vehicle-hours at a cost of {wording.number(run.cost)}. It builds "
+        f"{wording.listed(run.links, most=30) or 'nothing'}."
+    )
+
+
+def _convergence(case: Case, stem: str, looks: Looks) -> list[Block]:
+    return [
+        Plot(
+            f"convergence-{effort}-{stem}",
+            f"Convergence against {effort}: the median run, within the quartiles. A curve begins when most "
+            "runs have a design, and keeps its level after they end.",
+            partial(convergence, case, effort, looks),
+        )
+        for effort in EFFORTS
+    ]
+
+
+def _design(
+    study: Study, case: Case, run: RunRecord, stem: str, looks: Looks, in_detail: bool
+) -> list[Block]:
+    instance, equilibrium = study.instance(case), run.equilibrium
+    blocks: list[Block] = []
+    if equilibrium is not None:
+        caption = "Map of the best run's design, with flow over capacity (v/c). Traffic keeps to the right."
+        draw = partial(maps.design_map, instance, run.links, equilibrium.flows, case.label)
+        blocks.append(Plot(f"map-{stem}", caption + node_layout(instance).note, draw))
+    if not in_detail:
+        return blocks
+    if len(case.runs) > 1:
+        by_link = designs.link_shares(case.runs)
+        shares = np.array([by_link.get(link, 0.0) for link in instance.links.ids])
+        caption = "How often each link is chosen, among the final designs of all runs."
+        blocks.append(
+            Plot(f"choices-{stem}", caption, partial(maps.frequency_map, instance, shares, case.label))
+        )
+    if any(other.front.cost for other in case.runs):
+        caption = (
+            "The front of cost against total travel time among all designs that each designer evaluated, up "
+            "to 30% above the best."
+        )
+        blocks.append(Plot(f"front-{stem}", caption, partial(fronts, case, instance.road.budget, looks)))
+    if (
+        equilibrium is not None
+        and instance.range_limited
+        and (routes := equilibrium.routes.unpack()).electric.any()
+    ):
+        caption = "State of charge in the best run's design, along the busiest routes that charge on the way."
+        blocks.append(
+            Plot(f"charge-{stem}", caption, partial(state_of_charge, instance, routes, set(run.links)))
+        )
+    return [*blocks, designs.links_table(case, f"links-{stem}")]

@@ -1,0 +1,65 @@
+"""Runs in the IOHprofiler format, for IOHanalyzer and IOHinspector."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+from erbench.experiment.atomic import write_atomically
+from erbench.experiment.record import RunRecord
+from erbench.oracle.problem import Problem
+from erbench.report.escaping import file_stems, printable
+from erbench.report.reference import design_of
+from erbench.report.study import read_study
+
+FORMAT_VERSION = "0.3.18"  # of IOHexperimenter, whose files these follow
+
+
+def export_ioh(folder: Path, out: Path) -> int:
+    """Write one folder per designer, with one IOH function per instance. Returns the number of runs."""
+    study = read_study([folder])
+    folders = file_stems(study.designers)
+    names = file_stems(case.label for case in study.cases.values())
+    for number, case in enumerate(study.cases.values(), start=1):
+        problem = Problem(study.instance(case))
+        # The format has no "none yet", and leaving such runs out would flatter their designers.
+        worst = max((step.total_travel_time for run in case.runs for step in run.trace), default=0.0)
+        no_design = 2 * worst or 1e30
+        name = f"f{number}_{names[case.label]}"
+        data_path = f"data_{name}/IOHprofiler_f{number}_DIM{problem.size}.dat"
+        for designer, sample in case.samples.items():
+            runs = [_summary(run, problem, no_design) for run in sample.runs]
+            description = {
+                "version": FORMAT_VERSION,
+                "suite": "erbench",
+                "function_id": number,
+                "function_name": case.label,
+                "maximization": False,
+                "algorithm": {"name": printable(designer), "info": f"y = {no_design!r} stands for no design"},
+                "attributes": ["evaluations", "raw_y"],
+                "scenarios": [{"dimension": problem.size, "path": data_path, "runs": runs}],
+            }
+            home = out / folders[designer]
+            write_atomically(home / data_path, "".join(_data(run, no_design) for run in sample.runs).encode())
+            write_atomically(home / f"IOHprofiler_{name}.json", json.dumps(description).encode())
+    return sum(len(case.runs) for case in study.cases.values())
+
+
+def _history(run: RunRecord, no_design: float) -> dict[int, float]:
+    """Totals by evaluation count. Readers split runs at evaluation 1, so each has exactly one such row."""
+    history = {1: no_design}
+    if (design := design_of(run)) is not None:
+        history |= {max(1, step.evaluations): step.total_travel_time for step in run.trace}
+        history[max(history)] = design.total
+    return history
+
+
+def _data(run: RunRecord, no_design: float) -> str:
+    history = _history(run, no_design)
+    history.setdefault(max(1, run.evaluations), history[max(history)])
+    return "evaluations raw_y\n" + "".join(f"{count} {total:.10f}\n" for count, total in history.items())
+
+
+def _summary(run: RunRecord, problem: Problem, no_design: float) -> dict[str, Any]:
+    count, total = max(_history(run, no_design).items())
+    best = {"evals": count, "y": total, "x": problem.design(run.links).astype(int).tolist()}
+    return {"instance": 1, "evals": max(1, run.evaluations), "best": best}

@@ -1,0 +1,1 @@
+"""The comparison with the figures that the source paper states."""

@@ -1,0 +1,160 @@
+"""Set each figure that the paper states beside our active-set result, our best design and its bound."""
+
+from collections import Counter
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from erbench.instance.loading import load_instance
+from erbench.instance.model import Instance
+from erbench.instance.serial import digest
+from erbench.report import measures, wording
+from erbench.report.document import Block, Section
+from erbench.report.paper import claims
+from erbench.report.paper.claims import Claim, Finding
+from erbench.report.reference import Design, best_of, design_of, total_of
+from erbench.report.study import Case, Study
+from erbench.report.tables import Column, Table
+
+_TITLE = "The paper, reproduced"
+_INTRODUCTION = (
+    "Qiu, Du, Yu and Jiang (2020), Location Design of Electrification Road in Transportation Networks for "
+    "On-Way Charging, Journal of Advanced Transportation. 'Active-set' is the best run of the paper's "
+    "algorithm, over both readings of its multipliers and all seeds. 'Our best' is the best of all runs "
+    "and of the best-known record, and it decides the verdict."
+)
+
+
+class Scenario(NamedTuple):
+    instance: Instance
+    case: Case
+
+    @property
+    def active_set(self) -> Design | None:
+        return best_of([design_of(run) for run in self.case.runs if run.designer_name == "active-set"])
+
+
+def paper_section(study: Study) -> tuple[list[str], Section]:
+    """Opening sentences and a section for the experiment named "paper"; both are empty for any other."""
+    if "paper" not in study.results.name.split(" + "):
+        return [], Section(_TITLE, [])
+    paper = claims.read_paper()
+    instances = {name: load_instance(paper.instance, values) for name, values in paper.scenarios.items()}
+    # By content: a figure of the paper's is never set beside a result on some other instance.
+    scenarios = {
+        name: Scenario(instance, case)
+        for name, instance in instances.items()
+        if (case := study.cases.get(digest(instance))) is not None
+    }
+    tested = [claim for claim in paper.claims if all(name in scenarios for name in claim.scenarios)]
+    if not tested:
+        return [], Section(_TITLE, [])
+    rows = [_row(claim, scenarios) for claim in tested]
+    figures = [Column(title, str) for title in ("Paper", "Active-set", "Our best", "Bound")]
+    columns = [Column("Section"), Column("The paper's text"), Column("Verdict"), *figures]
+    blocks: list[Block] = [
+        _INTRODUCTION,
+        Table("paper-claims", "What the paper states, and what we find.", columns, rows, grouped=True),
+        " ".join(claim.note for claim in tested if claim.note),
+        _scenario_table(study, scenarios),
+    ]
+    tally = Counter(row[2] for row in rows)
+    opening = (
+        f"Of {wording.counted(len(rows), 'statement')} in the paper's text, we agree with "
+        f"{tally[claims.AGREE]}, find better than {tally[claims.BETTER]} and cannot reproduce "
+        f"{tally[claims.NOT_REPRODUCED]}."
+    )
+    if only := tally[claims.ACTIVE_SET_ONLY]:
+        opening += f" The other {only} hold for our active-set runs, but not for our best designs."
+    return [" ".join([opening, *_headlines(tested, scenarios)])], Section(_TITLE, list(filter(None, blocks)))
+
+
+def _findings(claim: Claim, scenarios: Mapping[str, Scenario]) -> tuple[Finding | None, Finding | None]:
+    own = [scenarios[name] for name in claim.scenarios]
+    instances = [scenario.instance for scenario in own]
+    best = claims.examine(claim, instances, [scenario.case.reference.best for scenario in own])
+    return best, claims.examine(claim, instances, [scenario.active_set for scenario in own])
+
+
+def _row(claim: Claim, scenarios: Mapping[str, Scenario]) -> list[str]:
+    best, active_set = _findings(claim, scenarios)
+    own = [scenarios[name] for name in claim.scenarios]
+    references = [scenario.case.reference for scenario in own]
+    bound = ""
+    if claim.quantity != "candidates":
+        bound = "proved" if all(reference.proved for reference in references) else "open"
+    if bound == "open" and claim.test == "value" and claim.quantity != "cost" and references[0].bound:
+        at_bound = claims.examine(claim, [own[0].instance], [Design(references[0].bound, 0.0, ())])
+        bound = _shown(claim, at_bound)
+    stated = _figure(claim, claim.stated) if claim.test in ("value", "change") else "yes"
+    verdict = claims.verdict(claim, best, active_set)
+    return [claim.section, claim.text, verdict, stated, _shown(claim, active_set), _shown(claim, best), bound]
+
+
+def _figure(claim: Claim, value: float) -> str:
+    if claim.test == "change":
+        return wording.percent(round(value, 6))
+    return f"{wording.number(value / 1e6, 5)}M" if claim.quantity == "cost" else wording.number(value, 4)
+
+
+def _shown(claim: Claim, finding: Finding | None) -> str:
+    if finding is None:
+        return "no design"
+    if claim.test in ("value", "change"):
+        return _figure(claim, finding.values[0])
+    if claim.test == "builds":
+        return "yes" if finding.holds else f"in {sum(finding.values):.0f} of {len(finding.values)}"
+    return "yes" if finding.holds else "no"
+
+
+def _headlines(tested: list[Claim], scenarios: Mapping[str, Scenario]) -> list[str]:
+    """In words: the first total that we beat, and the first gain that the paper denies."""
+    sentences: dict[str, str] = {}
+    for claim in tested:
+        best, _ = _findings(claim, scenarios)
+        if best is None or claim.quantity != "total" or claims.verdict(claim, best, None) != claims.BETTER:
+            continue
+        first, last, ours = claim.scenarios[0], claim.scenarios[-1], best.values[0]
+        if claim.test == "value":
+            sentence = (
+                f"The paper's answer is not optimal: at {first} it reports {wording.number(claim.stated)} "
+                f"vehicle-hours, {claim.stated / ours - 1:.1%} above the "
+                f"{scenarios[first].case.reference.kind} of {wording.total(ours)}."
+            )
+            sentences.setdefault(claim.test, sentence)
+        elif claim.stated == 0 and "budget" in claim.text:
+            sentence = (
+                f"It is wrong that a larger budget cannot help: from {first} to {last}, "
+                f"the best known total falls by {wording.percent(-ours)}."
+            )
+            sentences.setdefault(claim.test, sentence)
+    return list(sentences.values())
+
+
+def _scenario_table(study: Study, scenarios: Mapping[str, Scenario]) -> Table:
+    readings = list(
+        {run.designer: None for run in study.results.records if run.designer_name == "active-set"}
+    )
+    rows = []
+    for name, (_, case) in scenarios.items():
+        reference, best = case.reference, case.reference.best
+        medians = [
+            measures.median([total_of(run) for run in case.samples[reading].runs])
+            if reading in case.samples
+            else None
+            for reading in readings
+        ]
+        design = [None, None] if best is None else [best.cost, len(best.links)]
+        rows.append([name, *medians, reference.total, reference.bound, reference.kind, *design])
+    totals = [Column(title, wording.total) for title in (*readings, "Our best", "Bound")]
+    columns = [
+        Column("Scenario"),
+        *totals,
+        Column("Status"),
+        Column("Cost ($)", wording.number),
+        Column("Links", wording.number),
+    ]
+    caption = (
+        "Total travel time in each scenario, in vehicle-hours: the median run of each active-set reading, "
+        "our best design with its cost and number of links, and the lower bound."
+    )
+    return Table("paper-scenarios", caption, columns, rows)

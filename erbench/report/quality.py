@@ -1,0 +1,173 @@
+"""How good each designer's final designs are, per instance and overall."""
+
+import math
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from erbench.arrays import Floats
+from erbench.report import measures, wording
+from erbench.report.measures import Estimate
+from erbench.report.reference import total_of
+from erbench.report.statistics import bootstrap_mean, mean_ranks
+from erbench.report.study import Case, Sample, Study
+from erbench.report.tables import Column, Table
+
+
+class Standing(NamedTuple):
+    designer: str
+    rank: float
+    gap: Estimate
+    success: Estimate
+    feasible: Estimate
+    seconds_to_best: float
+    seconds: float
+    evaluations: float
+    failed: int
+
+
+def standings(study: Study) -> list[Standing]:
+    """The designers over the compared instances, best first: by mean rank, then gap, then time to best."""
+    if not study.compared:
+        return []
+    ranks = mean_ranks(study.scores)
+    table = [
+        _standing(designer, float(rank), study.samples(designer))
+        for designer, rank in zip(study.ranked, ranks, strict=True)
+    ]
+    return sorted(table, key=lambda row: (round(row.rank, 9), round(row.gap.mean, 12), row.seconds_to_best))
+
+
+def _standing(designer: str, rank: float, samples: Sequence[Sample]) -> Standing:
+    runs = [run for sample in samples for run in sample.runs]
+    found_after = [run.trace[-1].seconds for run in runs if run.trace and math.isfinite(total_of(run))]
+    return Standing(
+        designer,
+        rank,
+        *_estimates(samples),
+        seconds_to_best=measures.median(found_after or [math.inf]),
+        seconds=measures.median([run.seconds for run in runs]),
+        evaluations=round(measures.median([run.evaluations for run in runs])),
+        failed=sum(run.status == "failed" for run in runs),
+    )
+
+
+def _estimates(samples: Sequence[Sample]) -> tuple[Estimate, Estimate, Estimate]:
+    def estimate(measure: Callable[[Floats], np.ndarray]) -> Estimate:
+        return bootstrap_mean([sample.independent(measure(sample.gaps)) for sample in samples])
+
+    return estimate(measures.capped), estimate(lambda gaps: gaps == 0), estimate(np.isfinite)
+
+
+_ESTIMATES = [
+    Column("Mean gap", wording.percent),
+    Column("Success", wording.rate),
+    Column("Feasible", wording.rate),
+]
+
+
+def standings_table(study: Study, rows: Sequence[Standing]) -> Table:
+    caption = (
+        f"Designers over {wording.counted(len(study.compared), 'instance')}, best first, with 95% bootstrap "
+        "intervals. Success is reaching the optimum or best known. A run without a design counts as a gap of "
+        "100%. Seconds and evaluations are medians per run."
+    )
+    efforts = [
+        Column(title, wording.number) for title in ("Seconds to best", "Seconds", "Evaluations", "Failed")
+    ]
+    return Table(
+        "overall",
+        caption,
+        [Column("Designer"), Column("Mean rank", "{:.2f}".format), *_ESTIMATES, *efforts],
+        rows,
+    )
+
+
+def references_table(study: Study) -> Table:
+    rows = []
+    for case in study.cases.values():
+        reference, bound = case.reference, case.reference.bound
+        reached = [name for name, sample in case.samples.items() if (sample.gaps == 0).any()]
+        by = "all" if len(reached) == len(case.samples) > 1 else wording.listed(reached, most=4)
+        open_by = float(measures.gap(reference.total, bound)) if bound else None
+        by = by or ("the record only" if reference.best else wording.MISSING)
+        rows.append([case.label, reference.kind, reference.total, bound, open_by, by])
+    columns = [
+        Column("Instance"),
+        Column("Gaps are to"),
+        Column("Total (veh-h)", wording.total),
+        Column("Bound (veh-h)", wording.total),
+        Column("Above bound", wording.percent),
+        Column("Reached by"),
+    ]
+    caption = (
+        "What each instance's gaps are measured from: the best of these runs and of the best-known record."
+    )
+    return Table("references", caption, columns, rows)
+
+
+def results_table(cases: Sequence[Case], *, long: bool = False) -> Table:
+    """The comparison that the terminal shows too."""
+    rows = [
+        [case.label, name, *_results(case, sample)] for case in cases for name, sample in case.samples.items()
+    ]
+    columns = [
+        Column("Instance"),
+        Column("Designer"),
+        Column("Best", wording.total),
+        Column("Median", wording.total),
+        Column("IQR", wording.number),
+        Column("Gap", wording.percent),
+        Column("To bound", wording.percent),
+        Column("Feasible", str),
+        Column("Evals", wording.number),
+        Column("Seconds", "{:,.2f}".format),
+    ]
+    caption = (
+        "Total travel time in vehicle-hours: the best, the median and the interquartile range over all runs. "
+        "The gaps are the median's, to the optimum or best known and, while no optimum is proved, to the "
+        "bound. A dash means that too few runs found a design."
+    )
+    return Table("per-instance", caption, columns, rows, grouped=True, long=long)
+
+
+def _results(case: Case, sample: Sample) -> list[object]:
+    totals = measures.merge_ties([total_of(run) for run in sample.runs])
+    low, middle, high = (float(measures.quantile(totals, share)) for share in (0.25, 0.5, 0.75))
+    bound = None if case.reference.proved else case.reference.bound
+    failed = sum(run.status == "failed" for run in sample.runs)
+    return [
+        float(totals.min()),
+        middle,
+        high - low if len(totals) > 1 else None,
+        measures.median(sample.gaps),
+        float(measures.gap(middle, bound)) if bound else None,
+        f"{np.isfinite(totals).sum()} of {len(totals)}" + (f" ({failed} failed)" if failed else ""),
+        round(measures.median([run.evaluations for run in sample.runs])),
+        measures.median([run.seconds for run in sample.runs]),
+    ]
+
+
+def rates_table(study: Study) -> Table:
+    rows = [
+        [case.label, name, len(sample.runs), *_estimates([sample])]
+        for case in study.contested
+        for name, sample in case.samples.items()
+    ]
+    columns = [Column("Instance"), Column("Designer"), Column("Runs", wording.number), *_ESTIMATES]
+    caption = (
+        "Mean gap, success rate and feasible rate on each instance, with 95% bootstrap intervals over seeds."
+    )
+    return Table("per-instance-rates", caption, columns, rows, grouped=True, long=True)
+
+
+def failures_table(study: Study) -> Table:
+    rows = [
+        [case.label, run.designer, str(run.seed), run.error or "no reason was recorded"]
+        for case in study.cases.values()
+        for run in case.runs
+        if run.status == "failed"
+    ]
+    columns = [Column("Instance"), Column("Designer"), Column("Seed"), Column("Reason")]
+    return Table("failures", "Runs that failed.", columns, rows, grouped=True, long=len(rows) > 12)

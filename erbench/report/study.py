@@ -1,0 +1,174 @@
+"""Stored runs arranged for comparison: by instance, then by designer, each against its reference."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Literal
+
+import numpy as np
+
+from erbench.arrays import Floats
+from erbench.errors import InputError
+from erbench.experiment.best_known import Entry, best_known
+from erbench.experiment.record import RunRecord
+from erbench.experiment.results import Results, read_results
+from erbench.instance.model import Instance
+from erbench.report import measures
+from erbench.report.escaping import printable
+from erbench.report.measures import Steps
+from erbench.report.reference import Reference, best_of, design_of, find_reference, total_of
+
+Effort = Literal["seconds", "evaluations"]
+EFFORTS: tuple[Effort, ...] = ("seconds", "evaluations")
+
+
+@dataclass(frozen=True, eq=False)
+class Sample:
+    """The runs of one designer on one instance."""
+
+    runs: Sequence[RunRecord]
+    gaps: Floats  # inf for a run that failed or found no design
+    reference: float
+
+    @property
+    def deterministic(self) -> bool:
+        return all(run.deterministic for run in self.runs)
+
+    def independent(self, values: Floats) -> Floats:
+        """One value per run, but only one in all where the runs are repeats of a deterministic designer."""
+        return np.array([values.mean()]) if self.deterministic else values.astype(np.float64)
+
+    def spent(self, effort: Effort) -> Floats:
+        """A failed run is charged its limit, so that crashing early never looks efficient."""
+        return np.array(
+            [
+                max(getattr(run, effort), (run.status == "failed") * (getattr(run.limits, effort) or 0))
+                for run in self.runs
+            ],
+            dtype=np.float64,
+        )
+
+    @cached_property
+    def progress(self) -> dict[Effort, list[Steps]]:
+        """The gap of each run's best design so far."""
+        progress: dict[Effort, list[Steps]] = {effort: [] for effort in EFFORTS}
+        for run, final in zip(self.runs, self.gaps, strict=True):
+            trace = np.array(run.trace if math.isfinite(final) else [], dtype=np.float64).reshape(-1, 4)
+            # The cold solve has the last word on the final design.
+            gaps = np.maximum(measures.gap(trace[:, 2], self.reference), final)
+            gaps[-1:] = final
+            progress["evaluations"].append(Steps(trace[:, 0], gaps))
+            progress["seconds"].append(Steps(trace[:, 1], gaps))
+        return progress
+
+    def bounds(self, effort: Effort) -> list[Steps]:
+        """Each run's lower bound so far, as a gap: at most zero."""
+        histories = [np.array(run.bounds, dtype=np.float64).reshape(-1, 3) for run in self.runs]
+        column = 1 if effort == "seconds" else 0
+        return [Steps(steps[:, column], measures.gap(steps[:, 2], self.reference)) for steps in histories]
+
+    @property
+    def exact(self) -> bool:
+        return any(run.lower_bound is not None or run.status == "infeasible" for run in self.runs)
+
+
+@dataclass(frozen=True, eq=False)
+class Case:
+    """One instance, whatever names it goes by, with all runs on it."""
+
+    label: str
+    reference: Reference
+    samples: Mapping[str, Sample]  # by designer
+
+    @property
+    def runs(self) -> list[RunRecord]:
+        return [run for sample in self.samples.values() for run in sample.runs]
+
+    @cached_property
+    def best_run(self) -> RunRecord | None:
+        best = best_of([design_of(run) for run in self.runs])
+        return next((run for run in self.runs if best is not None and design_of(run) == best), None)
+
+    def horizon(self, effort: Effort) -> float:
+        """The most effort that any run spent."""
+        return max(float(sample.spent(effort).max()) for sample in self.samples.values())
+
+
+@dataclass(frozen=True, eq=False)
+class Study:
+    results: Results
+    cases: Mapping[str, Case]  # by instance digest
+    designers: Sequence[str]
+
+    @cached_property
+    def contested(self) -> list[Case]:
+        """The cases that may have a design."""
+        return [case for case in self.cases.values() if not case.reference.infeasible]
+
+    @cached_property
+    def ranked(self) -> list[str]:
+        """The designers behind every overall measure, which must all have run on the same cases.
+
+        Where some ran on fewer, this is the largest complete block of designers and cases.
+        """
+        ran = {name: {case for case in self.contested if name in case.samples} for name in self.designers}
+        blocks = [
+            ([name for name in ran if ran[name] >= cases], len(cases)) for cases in ran.values() if cases
+        ]
+        sizes = [(len(names) > 1, len(names) * cases, len(names)) for names, cases in blocks]
+        return blocks[sizes.index(max(sizes))][0] if blocks else []
+
+    @cached_property
+    def compared(self) -> list[Case]:
+        """The cases behind every overall measure."""
+        return [case for case in self.contested if all(name in case.samples for name in self.ranked)]
+
+    def samples(self, designer: str) -> list[Sample]:
+        return [case.samples[designer] for case in self.compared]
+
+    @cached_property
+    def scores(self) -> Floats:
+        """The mean gap of each ranked designer (columns) on each compared case (rows)."""
+        means = [[measures.capped(s.gaps).mean() for s in self.samples(name)] for name in self.ranked]
+        return np.array(means).T
+
+    def instance(self, case: Case) -> Instance:
+        return self.results.instance(case.runs[0])
+
+
+def read_study(sources: Sequence[Path]) -> Study:
+    return arrange(read_results(sources), best_known())
+
+
+def arrange(results: Results, record: Mapping[str, Entry]) -> Study:
+    grouped: dict[str, dict[tuple[str, str], RunRecord]] = {}
+    for run in results.records:
+        if run.kind == "run":
+            grouped.setdefault(run.instance_digest, {}).setdefault((run.designer, run.key), run)
+    if not grouped:
+        raise InputError(
+            "These results hold evaluations of given designs, and no designer's runs to compare."
+        )
+    designers = list(dict.fromkeys(run.designer for run in results.records if run.kind == "run"))
+    cases: dict[str, Case] = {}
+    for digest, by_key in grouped.items():
+        runs = list(by_key.values())
+        label = printable(runs[0].instance)
+        if any(case.label == label for case in cases.values()):
+            label += f" #{digest[:8]}"
+        cases[digest] = _case(label, runs, designers, record.get(digest))
+    return Study(results, cases, designers)
+
+
+def _case(label: str, runs: list[RunRecord], designers: list[str], recorded: Entry | None) -> Case:
+    reference = find_reference(runs, recorded)
+    totals = np.array([total_of(run) for run in runs])
+    at_reference = measures.gap(totals, reference.total) <= 0
+    gaps = np.where(at_reference, 0.0, measures.gap(measures.merge_ties(totals), reference.total))
+    samples = {}
+    for designer in designers:
+        if own := [index for index, run in enumerate(runs) if run.designer == designer]:
+            samples[designer] = Sample([runs[index] for index in own], gaps[own], reference.total)
+    return Case(label, reference, samples)

@@ -1,0 +1,60 @@
+"""Find the parameter sweeps in a study: instances, or designers, that differ in one number."""
+
+import math
+from collections.abc import Iterable, Mapping
+from typing import Any, NamedTuple
+
+from erbench.report.study import Study
+
+
+class Sweep(NamedTuple):
+    subject: str  # the instance or designer, with whatever else was set
+    parameter: str
+    members: dict[float, str]  # an instance digest or a designer's label, by rising value
+
+
+def instance_sweeps(study: Study) -> list[Sweep]:
+    runs = (run for run in study.results.records if run.kind == "run")
+    variants = {(run.instance, run.instance_digest): run for run in runs}
+    return _sweeps((run.instance_name, run.overrides, run.instance_digest) for run in variants.values())
+
+
+def designer_sweeps(study: Study) -> list[Sweep]:
+    variants = {
+        run.designer: run for case in study.compared for run in case.runs if run.designer in study.ranked
+    }
+    swept = {(run.designer_name, key) for run in variants.values() for key in run.params}
+    # A designer left at its default belongs to the sweep of that parameter too.
+    return _sweeps(
+        (
+            run.designer_name,
+            {k: v for k, v in run.all_params.items() if (run.designer_name, k) in swept},
+            label,
+        )
+        for label, run in variants.items()
+    )
+
+
+def _sweeps(variants: Iterable[tuple[str, Mapping[str, Any], str]]) -> list[Sweep]:
+    lines: dict[tuple[str, str], dict[float, str]] = {}
+    for name, values, member in variants:
+        for parameter, value in values.items():
+            if type(value) in (int, float) and math.isfinite(value):
+                rest = ", ".join(f"{k}={_shown(v)}" for k, v in sorted(values.items()) if k != parameter)
+                lines.setdefault((f"{name}({rest})" if rest else name, parameter), {}).setdefault(
+                    value, member
+                )
+    # Every grid of two parameters is full of two-point lines, which say little beside longer ones.
+    least = 3 if any(len(line) > 2 for line in lines.values()) else 2
+    return [Sweep(*names, dict(sorted(line.items()))) for names, line in lines.items() if len(line) >= least]
+
+
+def _shown(value: Any) -> str:
+    return f"{value:.10g}" if type(value) in (int, float) and abs(value) < 1e6 else _large(value)
+
+
+def _large(value: Any) -> str:
+    if type(value) not in (int, float) or not math.isfinite(value):
+        return str(value)
+    mantissa, exponent = f"{value:.9e}".split("e")
+    return f"{mantissa.rstrip('0').rstrip('.')}e{int(exponent)}"

@@ -1,0 +1,56 @@
+"""How numbers and lists are written for people."""
+
+import math
+from collections.abc import Sequence
+
+MISSING = "\N{EN DASH}"
+
+
+def number(value: float | None, digits: int = 3) -> str:
+    """At least ``digits`` significant digits, and no exponent."""
+    if value is None or not math.isfinite(value):
+        return MISSING
+    if value == 0:
+        return "0"
+    decimals = max(0, digits - 1 - math.floor(math.log10(abs(value))))
+    text = f"{value:,.{min(decimals, 8)}f}"
+    return text.rstrip("0").rstrip(".") if "." in text else text
+
+
+def total(value: float | None) -> str:
+    """A total travel time, with the digits that tell untied designs apart."""
+    if value is None or not math.isfinite(value):
+        return MISSING
+    return f"{value:,.2f}" if abs(value) >= 1000 else number(value, 7)
+
+
+def percent(share: float | None) -> str:
+    """A gap. One that is not zero never looks like zero."""
+    if share is None or not math.isfinite(share):
+        return MISSING
+    if 0 < abs(share) < 1e-4:
+        return f"{number(100 * share, 1)}%"
+    return "0%" if share == 0 else f"{100 * share:,.{2 if abs(share) < 0.1 else 1}f}%"
+
+
+def rate(share: float) -> str:
+    """A share of runs. Only all is 100%, and only none is 0%."""
+    return f"{share:.0%}" if share in (0, 1) else f"{min(max(share, 0.01), 0.99):.0%}"
+
+
+def p_value(p: float) -> str:
+    return MISSING if math.isnan(p) else "< 0.001" if p < 0.001 else f"{p:.3f}"
+
+
+def p_clause(p: float) -> str:
+    return "p < 0.001" if p < 0.001 else f"p = {p:.3f}"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def listed(names: Sequence[str], most: int = 6) -> str:
+    if len(names) > most:
+        names = [*names[: most - 1], f"{len(names) - most + 1} more"]
+    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
