@@ -65,13 +65,12 @@ class Instance:
         instance.toml, and ``network`` takes the other keys of its [network] table, such as ``demand_scale``.
         """
         from erbench.instance.readers.frames import read_frames  # pandas is slow to import
-        from erbench.instance.specification import validate
+        from erbench.instance.readers.toml_file import validate
 
         network |= {"links": "", "demand": "", "time_unit": time_unit, "length_unit": length_unit}
         tables = {"network": network, "vehicle": vehicle, "road": road}
-        spec = validate(
-            {"name": name, "distance_unit": distance_unit, **tables}, lambda key: "In the arguments"
-        )
+        values = {"name": name, "distance_unit": distance_unit, **tables}
+        spec = validate(Specification, values, lambda at: "In the arguments")
         return cls.specified(spec, *read_frames(links, demand, nodes, spec))
 
     @classmethod
@@ -83,7 +82,7 @@ class Instance:
         time_unit: str,
         **settings: Any,
     ) -> Self:
-        """An instance from a graph whose edge and node attributes are named like the columns of the CSV files.
+        """An instance from a graph whose edge and node attributes are named like the CSV columns.
 
         An undirected edge gives a link each way. ``settings`` are the keywords of ``from_frames``.
         """

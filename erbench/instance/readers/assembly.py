@@ -77,8 +77,9 @@ def _select(pairs: Pairs, kept: Bools) -> Pairs:
 
 def _name_pairs(nodes: Nodes, pairs: Pairs, chosen: Bools, place: Callable[[int], str]) -> str:
     found = np.flatnonzero(chosen)
+    ids = nodes.ids
     lines = [
-        f"  {place(pair)}: no route from {nodes.ids[pairs.origin[pair]]} to {nodes.ids[pairs.destination[pair]]}."
+        f"  {place(pair)}: no route from {ids[pairs.origin[pair]]} to {ids[pairs.destination[pair]]}."
         for pair in found[:SHOWN_OF_A_KIND].tolist()
     ]
     if len(found) > len(lines):
@@ -100,7 +101,7 @@ def _remedy(nodes: Nodes, links: Links, stranded: Pairs, source: str, closed: li
             f"({some(closed)}) a finite time and a positive capacity."
         )
     elif not unroutable(no_centroids, links, stranded, every_link).all():
-        fix = f"A route may not pass through a centroid. Check which nodes are centroids, or add links to {source}."
+        fix = "No route may pass through a centroid. Check which nodes are centroids, or add links."
     else:
         fix = f"Each link runs one way only. Add the missing links to {source}."
     return f'{fix} Or leave these pairs out: set network.unroutable = "drop".'

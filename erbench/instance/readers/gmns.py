@@ -69,9 +69,7 @@ def build_cost(links: Values) -> Floats:
     if "build_cost" not in links and any(
         str(cell).strip("0.") for cell in links.table.columns.get("cost", ())
     ):
-        warn(
-            f"{links.table.source}: ignored 'cost', which is a toll in GMNS. Building costs go in 'build_cost'."
-        )
+        warn(f"{links.table.source}: ignored 'cost', a toll in GMNS. Building costs go in 'build_cost'.")
     return links.numbers("build_cost")
 
 
@@ -102,14 +100,12 @@ def zone_nodes(
     if unclear and all_nodes and (numbered_alike > len(named) / 2 or not says_zones):
         if says_zones:
             warn(
-                f"{demand.source}: zones were read as node ids, because zone_id in {nodes.table.source} gives "
-                f"no single node for {counted(len(unclear), 'zone')} ({some(unclear)})."
+                f"{demand.source}: zones were read as node ids, because zone_id in {nodes.table.source} "
+                f"gives no single node for {counted(len(unclear), 'zone')} ({some(unclear)})."
             )
         return None
     if all_nodes and not says_zones and numbered_alike < len(named):
-        warn(
-            f"{demand.source}: origins and destinations were read as zones. For nodes, use o_node_id,d_node_id."
-        )
+        warn(f"{demand.source}: its ids were read as zones. For nodes, head them o_node_id and d_node_id.")
     return zones
 
 

@@ -34,9 +34,7 @@ def build_nodes(nodes: Values | None, links: Values, ends: tuple[list[str], list
         centroid = nodes.flags("centroid", False) | gmns.centroids(nodes.table)
         through[: len(listed)] = nodes.flags("through", True) & ~centroid
         if further and nodes.table.implicit_nodes:
-            warn(
-                f"{nodes.table.source} has no coordinates for {counted(len(further), 'node')}: {some(further)}."
-            )
+            warn(f"{nodes.table.source} does not place {counted(len(further), 'node')}: {some(further)}.")
         elif further:
             for name, column in zip(("from", "to"), ends, strict=True):
                 unknown = np.array([node not in known for node in column], dtype=bool)

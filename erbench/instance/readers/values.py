@@ -129,7 +129,7 @@ class Values:
         return np.array(values, dtype=float), blank, self._refuse_cells(name, causes)
 
     def _texts(self, name: str) -> dict[Cell, str]:
-        """Each distinct text in a column of numbers, tidied. A grade is in percent with or without the sign."""
+        """Each distinct text in a column of numbers, tidied. A grade is in percent, sign or no sign."""
         sign = "% " if name == "grade" else ""
         cells = dict.fromkeys(self.table.columns[name])
         return {cell: spelling.tidy_number(cell).rstrip(sign) for cell in cells if isinstance(cell, str)}

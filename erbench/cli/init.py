@@ -1,0 +1,107 @@
+"""``erbench init``: describe the files in a folder as an instance."""
+
+import math
+import shlex
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from erbench.cli.options import SetOption, given, parse_assignments
+from erbench.cli.terminal import compile_solver, print_columns
+from erbench.errors import InputError
+
+if TYPE_CHECKING:
+    from erbench.instance.drafting import Draft
+    from erbench.instance.model import Instance
+
+FileOption = Annotated[str | None, typer.Option(metavar="FILE", help="Use this file, not one that is found.")]
+
+
+def init(
+    folder: Annotated[
+        Path, typer.Argument(metavar="FOLDER", help="A folder of CSV, TNTP, GMNS, Excel or OMX files.")
+    ],
+    time_unit: Annotated[str | None, typer.Option(metavar="s|min|h", help="Of free-flow times.")] = None,
+    length_unit: Annotated[str | None, typer.Option(metavar="mi|km|m|ft", help="Of link lengths.")] = None,
+    speed_unit: Annotated[str | None, typer.Option(metavar="mph|km/h|m/s", help="Of GMNS speeds.")] = None,
+    links: FileOption = None,
+    demand: FileOption = None,
+    nodes: FileOption = None,
+    overrides: SetOption = None,
+    check: Annotated[
+        bool, typer.Option("--check", help="Describe an existing instance; write nothing.")
+    ] = False,
+) -> None:
+    """Write an instance.toml for the files in a folder, and describe the instance."""
+    from erbench.instance.drafting import draft_instance
+    from erbench.instance.loading import load_instance
+
+    units = given(time_unit=time_unit, length_unit=length_unit, speed_unit=speed_unit)
+    network = units | given(links=links, demand=demand, nodes=nodes)
+    settings = parse_assignments("--set", overrides) | {
+        f"network.{key}": value for key, value in network.items()
+    }
+    if check:
+        _describe(load_instance(folder if folder.exists() else str(folder), settings), [])
+        return
+    try:
+        draft = draft_instance(folder, settings)
+    except InputError as error:
+        hint = " To init, give a setting as --set network.KEY=VALUE." if "set network." in str(error) else ""
+        raise InputError(f"{error}\nNothing was written.{hint}") from None
+    draft.write()
+    _describe(draft.instance, _file_rows(draft))
+    if draft.lifted_min_length is not None:
+        length = f"{draft.lifted_min_length:,.4g} {draft.instance.distance_unit}"
+        print(
+            f"\nNo link gives a full charge ({length}), so under that rule none is a candidate.\n"
+            "road.min_length is 0 instead. Raise it to leave out short links."
+        )
+    # With a slash in it, the folder cannot be taken for a built-in name or for an option.
+    name = str(folder) if folder.is_absolute() or str(folder).startswith(".") else f"./{folder}"
+    print(f"\nWrote {draft.path}. Its [vehicle] and [road] figures are placeholders, unless you set them.")
+    print(f"Next: erbench evaluate {shlex.quote(name)} --links all")
+
+
+def _file_rows(draft: "Draft") -> list[tuple[str, str]]:
+    network = draft.specification.network
+    files = given(Links=network.links, Demand=network.demand, Nodes=network.nodes)
+    return [(f"{kind} file", name) for kind, name in files.items()] + [
+        (key.replace("_", " ").capitalize(), f"{getattr(network, key)}, {source}")
+        for key, source in draft.unit_sources.items()
+    ]
+
+
+def _describe(instance: "Instance", rows: list[tuple[str, str]]) -> None:
+    from erbench.instance.candidacy import why_no_candidates
+    from erbench.oracle.survey import survey
+
+    compile_solver()
+    found, unit, pairs = survey(instance), instance.distance_unit, instance.pairs
+    reach = "no limit"
+    if math.isfinite(found.starting_range):
+        share = f"{found.share_beyond_range:.1%}"
+        reach = f"{found.starting_range:,.4g} {unit} on the starting charge; {share} of trips are longer"
+    stranded = "undecided: the route search reached its work limit"
+    if found.stranded_trips is not None:
+        stranded = f"{found.stranded_trips:,.1f} trips of {found.stranded_pairs:,} pairs, with nothing built"
+    cost = sum(project.cost for project in instance.projects)
+    print_columns(
+        [
+            *rows,
+            ("Nodes", f"{len(instance.nodes.ids):,} ({(~instance.nodes.through).sum():,} centroids)"),
+            ("Links", f"{len(instance.links.ids):,} ({instance.closed.sum():,} closed)"),
+            ("Demand", f"{pairs.demand.sum():,.1f} trips in {len(pairs.demand):,} pairs"),
+            (
+                "Trip lengths",
+                f"median {found.median_trip:,.4g} {unit}, longest {found.longest_trip:,.4g} {unit}",
+            ),
+            ("Range", reach),
+            ("Candidates", f"{instance.candidates.sum():,} links in {len(instance.projects):,} projects"),
+            ("Cost of all", f"{cost:,.0f}, against a budget of {instance.road.budget:,.0f}"),
+            ("Stranded", stranded),
+        ]
+    )
+    if reason := why_no_candidates(instance):
+        print(f"\n{reason}")
