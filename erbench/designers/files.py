@@ -3,6 +3,7 @@
 import hashlib
 import sys
 import traceback
+from collections.abc import Container
 from importlib import invalidate_caches
 from importlib.util import decode_source
 from pathlib import Path
@@ -26,6 +27,11 @@ def search_folder(folder: Path) -> None:
         sys.path.append(str(folder))
         _added_folders.append(folder)
     invalidate_caches()
+
+
+def designer_folders() -> list[str]:
+    """The entries of sys.path that are there only for a designer."""
+    return [str(folder) for folder in _added_folders]
 
 
 def _forget(folder: Path) -> None:
@@ -57,15 +63,13 @@ def import_file(path: Path) -> ModuleType:
         exec(compile(decode_source(source), str(path), "exec", dont_inherit=True), module.__dict__)
     except (Exception, SystemExit) as error:
         del sys.modules[name]
-        raise InputError(f"Cannot import {path}: {describe_error(error, path)}") from None
+        raise InputError(f"Cannot import {path}: {describe_error(error, [path])}") from None
     return module
 
 
-def describe_error(error: BaseException, path: Path | None = None) -> str:
-    """One line for an exception, with the last line of `path` (or of any file) that it passed through."""
-    frames = traceback.extract_tb(error.__traceback__)
-    frames_in_path = [frame for frame in frames if path is None or frame.filename == str(path)]
-    text = f"{type(error).__name__}: {error}".removesuffix(": ")
-    if not frames_in_path:
-        return text
-    return f"{text} ({Path(frames_in_path[-1].filename).name}, line {frames_in_path[-1].lineno})"
+def describe_error(error: BaseException, files: Container[Path] = ()) -> str:
+    """One line for an exception, with the last line in these files that it passed through."""
+    frames = [frame for frame in traceback.extract_tb(error.__traceback__) if Path(frame.filename) in files]
+    first_line = str(error).strip().partition("\n")[0]
+    text = f"{type(error).__name__}: {first_line}".removesuffix(": ")
+    return f"{text} ({Path(frames[-1].filename).name}, line {frames[-1].lineno})" if frames else text

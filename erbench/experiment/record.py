@@ -1,6 +1,7 @@
 """The run file, format 1: what a run found, what determined it and where it ran."""
 
 import json
+import re
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
@@ -18,10 +19,16 @@ FORMAT = 1
 Hash = Annotated[str, Field(pattern=r"^[0-9a-zA-Z_-]+$")]
 
 
+def _plain(item: Any) -> Any:
+    """A default that JSON lacks, in a form that is the same in every process, since it enters the key."""
+    if isinstance(item, set | frozenset):
+        return sorted(item, key=repr)
+    return item.tolist() if hasattr(item, "tolist") else re.sub(r" at 0x[0-9a-fA-F]+", "", str(item))
+
+
 def _strict(value: Any) -> Any:
     """Strict JSON has no infinity, which is a fair value for a battery: it is stored as "inf"."""
-    text = json.dumps(value, default=lambda item: item.tolist() if hasattr(item, "tolist") else str(item))
-    return json.loads(text, parse_constant=lambda name: str(float(name)))
+    return json.loads(json.dumps(value, default=_plain), parse_constant=lambda name: str(float(name)))
 
 
 Values = Annotated[dict[str, Any], AfterValidator(_strict)]
@@ -103,7 +110,8 @@ class RunRecord(RunInputs):
     unserved_demand: float | None = None  # of an evaluation
     evaluations: int = 0
     seconds: float = 0.0
-    stopped_by: str = ""
+    stopped_by: str = ""  # as in Result; after a failure: error, refusal, exit, hang or memory
+    checksum: int = 0  # of the designs evaluated, in order: equal in two runs that searched alike
     relaxations: int = 0
     undecided: int = 0
     oracle_seconds: float = 0.0

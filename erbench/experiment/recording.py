@@ -27,13 +27,21 @@ def finished_record(inputs: RunInputs, result: "Result", provenance: Provenance)
 
 
 def failed_record(
-    inputs: RunInputs, error: str, provenance: Provenance, *, seconds: float, traceback: str | None = None
+    inputs: RunInputs,
+    error: str,
+    provenance: Provenance,
+    *,
+    stopped_by: str,
+    seconds: float = 0.0,
+    evaluations: int = 0,
+    traceback: str | None = None,
 ) -> RunRecord:
     return RunRecord(
         **dict(inputs),
         status="failed",
-        stopped_by="failure",
+        stopped_by=stopped_by,
         seconds=seconds,
+        evaluations=evaluations,
         error=_printable(error),
         traceback=traceback and _printable(traceback),
         provenance=provenance,

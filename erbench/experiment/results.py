@@ -21,6 +21,7 @@ class Results:
     records: list[RunRecord]
     commands: list[str] = field(default_factory=list)
     specification: str = ""
+    description: str = ""
     missing: int = 0  # runs of the experiment that have not finished, or whose files are damaged
     damaged: list[Path] = field(default_factory=list)
     paths: dict[str, Path] = field(default_factory=dict)  # of each run file, by key
@@ -37,7 +38,7 @@ class Results:
 
 
 def read_results(sources: Sequence[Path]) -> Results:
-    """Each source is a results folder or a run file. A folder's damaged files are left out, with a warning."""
+    """Each source is a results folder or a run file. Damaged files are left out, with a warning."""
     parts = [_read_source(Path(source)) for source in sources]
     results = parts[0] if len(parts) == 1 else _combined(parts)
     machines = sorted({record.provenance.cpu for record in results.records})
@@ -60,7 +61,11 @@ def write_results(results: Results, out: Path) -> None:
         runs = [record.labels() for record in results.records]
         store.write_manifest(
             Manifest(
-                name=results.name, commands=results.commands, specification=results.specification, runs=runs
+                name=results.name,
+                description=results.description,
+                commands=results.commands,
+                specification=results.specification,
+                runs=runs,
             )
         )
 
@@ -95,7 +100,7 @@ def _read_files(paths: Iterable[Path], results: Results) -> dict[Path, RunRecord
 
 
 def _read_listed(store: Store, manifest: Manifest) -> Results:
-    results = Results(manifest.name, [], manifest.commands, manifest.specification)
+    results = Results(manifest.name, [], manifest.commands, manifest.specification, manifest.description)
     paths = (store.run_path(key) for key in dict.fromkeys(labels.key for labels in manifest.runs))
     found = {record.key: record for record in _read_files(filter(Path.exists, paths), results).values()}
     results.records = [found[labels.key].labelled(labels) for labels in manifest.runs if labels.key in found]

@@ -23,6 +23,7 @@ class Manifest(Stored):
 
     format: Literal[1] = 1
     name: str
+    description: str = ""
     commands: list[str] = Field(default_factory=list)  # what repeats it; one for each merged folder
     specification: str = ""  # the text of the experiment file
     runs: list[Labels]

@@ -1,0 +1,108 @@
+"""Making runs on a Dask cluster. Each Dask thread supervises a worker process, as a local job does."""
+
+import pickle
+import uuid
+from collections.abc import Callable, Mapping, Sequence
+from concurrent.futures import CancelledError
+from contextlib import suppress
+from typing import Any
+
+from erbench.errors import InputError
+from erbench.experiment.provenance import provenance
+from erbench.experiment.record import RunRecord
+from erbench.experiment.recording import failed_record
+from erbench.experiment.supervisor import Supervisor
+from erbench.experiment.task import Task
+
+CONNECT_SECONDS = 10
+
+# On a Dask worker: one for each `erbench run`, so that none meets code that an earlier one imported.
+_supervisors: dict[str, Supervisor] = {}
+
+
+class ClusterError(RuntimeError):
+    """The cluster failed, rather than a run."""
+
+
+def run_on_cluster(
+    tasks: Sequence[Task],
+    instances: Mapping[str, bytes],
+    keep: Callable[[RunRecord], None],
+    address: str,
+    announce: Callable[[str], None],
+) -> None:
+    """Call `keep` with each record as it arrives. Dask repeats the runs of a worker that is lost."""
+    session = uuid.uuid4().hex
+    with _connect(address) as client:
+        if not client.nthreads():
+            announce(f"Waiting for a worker to join {address}.")
+        futures = _submit(client, tasks, instances, session)
+        try:
+            _collect(futures, keep, address)
+        finally:
+            with suppress(Exception):  # the scheduler may be gone
+                client.cancel(list(futures))
+                client.sync(client.run, _close, session, on_error="ignore", callback_timeout=CONNECT_SECONDS)
+
+
+def _connect(address: str) -> Any:
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError("--scheduler needs Dask. Install it with: pip install 'erbench[cluster]'") from None
+    if not address.rpartition(":")[2].isdigit():
+        raise InputError(f"A scheduler's address looks like tcp://host:8786, not '{address}'.")
+    try:
+        return Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError, TypeError) as error:
+        raise InputError(f"Cannot reach a Dask scheduler at {address}: {error}") from None
+
+
+def _submit(
+    client: Any, tasks: Sequence[Task], instances: Mapping[str, bytes], session: str
+) -> dict[Any, Task]:
+    # An instance is a task rather than scattered data, so that it outlives the worker that held it.
+    needed = dict.fromkeys(task.inputs.instance_digest for task in tasks)
+    sent = {name: client.submit(bytes, instances[name], key=("instance", session, name)) for name in needed}
+    futures = client.map(
+        _run,
+        [pickle.dumps(task) for task in tasks],  # Dask would take a dataclass apart
+        [sent[task.inputs.instance_digest] for task in tasks],
+        key=[("run", session, task.inputs.key) for task in tasks],
+        session=session,
+    )
+    return dict(zip(futures, tasks, strict=True))
+
+
+def _collect(futures: dict[Any, Task], keep: Callable[[RunRecord], None], address: str) -> None:
+    from distributed import KilledWorker, as_completed
+
+    for future in as_completed(futures, loop=next(iter(futures)).client.loop):
+        task = futures.pop(future)
+        try:
+            record = RunRecord.model_validate_json(future.result())
+        except KilledWorker:
+            error = "Each Dask worker that tried this run was lost."
+            record = failed_record(task.inputs, error, provenance(0, 0, 0), stopped_by="exit")
+        except CancelledError:
+            raise ClusterError(f"The scheduler at {address} was lost, or cancelled the runs.") from None
+        except Exception as error:
+            raise ClusterError(
+                f"The cluster could not make a run ({type(error).__name__}: {error}). "
+                "The scheduler and every worker need the same versions of erbench and Dask as this machine."
+            ) from None
+        keep(record)
+        future.release()
+
+
+def _run(pickled_task: bytes, instance: bytes, session: str) -> str:
+    if session not in _supervisors:
+        for earlier in list(_supervisors.values()):  # a client that was killed has not closed its own
+            earlier.release_idle()
+    supervisor = _supervisors.setdefault(session, Supervisor())
+    return supervisor.run(pickle.loads(pickled_task), instance).model_dump_json()
+
+
+def _close(session: str) -> None:
+    """The closed supervisor stays, so that a task which is still on its way starts no worker."""
+    _supervisors.setdefault(session, Supervisor()).close()

@@ -1,0 +1,179 @@
+"""The checks of `erbench check-designer`. Each trial is a supervised run, so a hang is a finding too."""
+
+import json
+from collections.abc import Callable, Iterator, Mapping
+from pathlib import Path
+from typing import Any, Literal, NamedTuple
+
+from erbench.designers.registry import make_designer
+from erbench.experiment.keys import designer_fields, keyed
+from erbench.experiment.record import RunRecord
+from erbench.experiment.specification import OracleTable
+from erbench.experiment.supervisor import Supervisor
+from erbench.experiment.task import Recipe, Task
+from erbench.experiment.trials import trial_instance, trial_optimum
+from erbench.instance.loading import load_instance
+from erbench.instance.model import Instance
+from erbench.instance.serial import digest, to_dict
+from erbench.oracle.evaluation import TIE
+
+ROOMY, TIGHT, TOO_SMALL, EVERYTHING = 50.0, 20.0, 8.5, 120.0  # budgets of the trial instance
+STALL_SECONDS = 10.0
+LATE_SECONDS = 1.0
+
+_HANG_ADVICE = (
+    "The oracle ends a search by raising an exception: let it pass, with no bare `except:`, "
+    "and call oracle.checkpoint() in long stretches without evaluations."
+)
+
+
+class Verdict(NamedTuple):
+    check: str
+    outcome: Literal["pass", "FAIL", "skip"]
+    explanation: str
+
+
+class _FailedError(Exception):
+    pass
+
+
+class _SkippedError(Exception):
+    pass
+
+
+class _Trials:
+    def __init__(self, supervisor: Supervisor, reference: str, params: Mapping[str, Any]) -> None:
+        designer = make_designer(reference, params)
+        self.deterministic = designer.deterministic
+        self._supervisor = supervisor
+        self._fields = designer_fields(designer)
+        self._recipe = Recipe.of(designer, reference, params, Path())
+
+    def run(self, instance: Instance, setting: str, *, seed: int = 1, **limits: float) -> RunRecord:
+        """A run that did not fail. A designer may refuse an instance, by raising InputError."""
+        inputs = keyed(
+            **self._fields,
+            designer=self._fields["designer_name"],
+            instance=instance.name,
+            instance_name=instance.name,
+            instance_digest=digest(instance),
+            seed=seed,
+            limits=limits,
+            settings=OracleTable().model_dump(),
+        )
+        task = Task(inputs, self._recipe, STALL_SECONDS)
+        record = self._supervisor.run(task, json.dumps(to_dict(instance)).encode())
+        if record.stopped_by == "refusal":
+            raise _SkippedError(f"It refused to run {setting}: {record.error}")
+        if record.status == "failed":
+            advice = f" {_HANG_ADVICE}" if record.stopped_by == "hang" else ""
+            raise _FailedError(f"It failed {setting}: {record.error}{advice}")
+        return record
+
+
+def _limits(trials: _Trials) -> str:
+    try:  # on an instance that is too large to finish in the time
+        record = trials.run(load_instance("sioux-falls"), "on sioux-falls with 0.3 s", seconds=0.3)
+    except _SkippedError:
+        record = trials.run(trial_instance(ROOMY), "with 0.3 s", seconds=0.3)
+    if record.seconds > 0.3 + LATE_SECONDS:
+        raise _FailedError(f"Given 0.3 s, it took {record.seconds:.1f} s. {_HANG_ADVICE}")
+    trials.run(trial_instance(ROOMY), "with a limit of 1 evaluation", evaluations=1)
+    return "It stops at a time limit and at an evaluation limit."
+
+
+def _reproducibility(trials: _Trials) -> str:
+    def search(seed: int) -> tuple[int, int]:
+        record = trials.run(
+            trial_instance(ROOMY), "with a limit of 60 evaluations", seed=seed, evaluations=60
+        )
+        return record.evaluations, record.checksum
+
+    first, other, again = search(1), search(2), search(1)
+    if first != again:
+        raise _FailedError(
+            "Two runs with one seed evaluated different designs. Draw all random numbers from rng (not from "
+            "random or np.random), follow oracle.progress rather than a clock, and keep nothing between runs."
+        )
+    if trials.deterministic and first != other:
+        raise _FailedError("It sets deterministic = True, but two seeds evaluated different designs.")
+    if not trials.deterministic and first == other:
+        return "One seed gives one search. So did two seeds: if they always do, set deterministic = True."
+    return "One seed gives one search."
+
+
+def _budget(trials: _Trials) -> str:
+    trials.run(trial_instance(0), "with a budget of 0", evaluations=20, seconds=1)
+    trials.run(trial_instance(EVERYTHING), "with a budget that buys everything", evaluations=20, seconds=1)
+    easy = trial_instance(ROOMY, range_limited=False)
+    record = trials.run(easy, "with unlimited range", evaluations=60, seconds=5)
+    if record.total_travel_time is None:
+        found = (
+            f"all {record.evaluations} that it evaluated were over the budget" if record.evaluations else ""
+        )
+        raise _FailedError(
+            f"Every design was feasible, but {found or 'it evaluated none'}. Only a design that is passed to "
+            "oracle.evaluate() and is within the budget counts: see oracle.problem.repair()."
+        )
+    return "It finds affordable designs, and copes with a budget of nothing or of everything."
+
+
+def _zero_candidates(trials: _Trials) -> str:
+    instance = trial_instance(ROOMY, range_limited=False, candidates=False)
+    record = trials.run(instance, "with no candidates (oracle.problem.size is 0)", evaluations=20, seconds=1)
+    if record.total_travel_time is None:
+        raise _FailedError("With no candidates the empty design was feasible, but it was never evaluated.")
+    return "It evaluates the only design that there is."
+
+
+def _infeasible_instance(trials: _Trials) -> str:
+    setting = "where no affordable design is feasible (oracle.best stays None)"
+    trials.run(trial_instance(TOO_SMALL), setting, evaluations=20, seconds=1)
+    trials.run(trial_instance(ROOMY, candidates=False), setting, evaluations=20, seconds=1)
+    return "It ends without a design and without an error."
+
+
+def _bounds(trials: _Trials) -> str:
+    reported = False
+    for budget, evaluations in ((ROOMY, 1), (ROOMY, 3), (TIGHT, 2), (TIGHT, 100), (EVERYTHING, 30)):
+        setting = f"with a budget of {budget:g} and an evaluation limit of {evaluations}"
+        record = trials.run(trial_instance(budget), setting, evaluations=evaluations, seconds=2)
+        if record.status == "infeasible":
+            raise _FailedError(f"It called the instance infeasible {setting}, but a feasible design exists.")
+        highest = max((step.lower_bound for step in record.bounds), default=None)
+        reported |= highest is not None
+        if highest is not None and highest > trial_optimum(budget) * (1 + TIE):
+            raise _FailedError(
+                f"It reported a lower bound of {highest:,.2f} {setting}, but the optimum is "
+                f"{trial_optimum(budget):,.2f}. A bound must hold for every affordable design, seen or not, "
+                "and building more can make travel slower."
+            )
+    if not reported:
+        raise _SkippedError("It reports none.")
+    return "None exceeds the true optimum, also when it is stopped early."
+
+
+CHECKS: dict[str, Callable[[_Trials], str]] = {
+    "limits": _limits,
+    "reproducibility": _reproducibility,
+    "budget": _budget,
+    "zero candidates": _zero_candidates,
+    "infeasible instance": _infeasible_instance,
+    "bounds": _bounds,
+}
+
+
+def check(reference: str, params: Mapping[str, Any], supervisor: Supervisor) -> Iterator[Verdict]:
+    trials, hangs = _Trials(supervisor, reference, params), False
+    for name, attempt in CHECKS.items():
+        if hangs:
+            yield Verdict(name, "skip", "It must stop at its limits first.")
+            continue
+        try:
+            yield Verdict(name, "pass", attempt(trials))
+        except _SkippedError as reason:
+            # To refuse the plain trial instance is to refuse everything.
+            yield Verdict(name, "FAIL" if attempt is _limits else "skip", str(reason))
+        except _FailedError as reason:
+            hangs = attempt is _limits and _HANG_ADVICE in str(reason)
+            yield Verdict(name, "FAIL", str(reason))

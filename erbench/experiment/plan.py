@@ -1,0 +1,103 @@
+"""From an experiment file to its runs. Everything is checked here, before any run starts."""
+
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+from erbench.errors import InputError, InputWarning
+from erbench.experiment.keys import keyed
+from erbench.experiment.record import StoredLimits, StoredSettings
+from erbench.experiment.specification import MAX_RUNS, Specification, find_experiment
+from erbench.experiment.task import DEFAULT_STALL_SECONDS, Task
+from erbench.experiment.variants import (
+    DesignerVariant,
+    InstanceVariant,
+    designer_variants,
+    instance_variants,
+    tell_designers_apart,
+    tell_instances_apart,
+)
+from erbench.instance.readers.toml_file import place_in, read_toml
+
+DEFAULT_SECONDS = 60.0  # with neither limit, as in `erbench solve`
+
+
+@dataclass(frozen=True)
+class Plan:
+    name: str
+    description: str
+    text: str
+    tasks: list[Task]  # in the file's order; two labels for the same run share a key
+    instances: dict[str, bytes]  # as JSON, by digest
+
+
+def make_plan(source: str | Path) -> Plan:
+    path = find_experiment(source)
+    spec, text = read_toml(path, Specification)
+
+    @contextmanager
+    def blaming(*location: str | int) -> Iterator[None]:
+        try:
+            yield
+        except InputError as error:
+            raise InputError(f"{place_in(text, path, location)}: {error}") from None
+
+    instances: list[InstanceVariant] = []
+    for index, instance_entry in enumerate(spec.instances):
+        with blaming("instances", index):
+            instances += instance_variants(instance_entry, path.parent)
+    tell_instances_apart(instances)
+    designers: list[DesignerVariant] = []
+    for index, designer_entry in enumerate(spec.designers):
+        with blaming("designers", index):
+            designers += designer_variants(designer_entry, path.parent, instances)
+    tell_designers_apart(designers)
+    with blaming():
+        tasks = _tasks(spec, instances, designers)
+    contents = {variant.fields["instance_digest"]: variant.content for variant in reversed(instances)}
+    return Plan(spec.name or path.stem, spec.description, text, tasks, contents)
+
+
+def _tasks(
+    spec: Specification, instances: list[InstanceVariant], designers: list[DesignerVariant]
+) -> list[Task]:
+    count = sum(len(designer.instances) * len(designer.entry.seeds or spec.seeds) for designer in designers)
+    if count > MAX_RUNS:
+        raise InputError(f"This experiment has {count:,} runs, and the limit is {MAX_RUNS:,}.")
+    digests: dict[str, str] = {}
+    tasks: dict[tuple[str, str, int], Task] = {}
+    for instance in instances:
+        if (
+            digests.setdefault(instance.label, instance.fields["instance_digest"])
+            != instance.fields["instance_digest"]
+        ):
+            raise InputError(
+                f"Two different instances are called '{instance.label}'. Give each its own label."
+            )
+        entrants = [designer for designer in designers if instance in designer.instances]
+        if not entrants:
+            warnings.warn(f"No designer runs on {instance.label}.", InputWarning, stacklevel=2)
+        for task in (task for designer in entrants for task in _seeded(spec, instance, designer)):
+            inputs = task.inputs
+            if (
+                tasks.setdefault((inputs.instance, inputs.designer, inputs.seed), task).inputs.key
+                != inputs.key
+            ):
+                raise InputError(
+                    f"Two different runs are called '{inputs.designer}' on '{inputs.instance}'. "
+                    "Give their entries different labels."
+                )
+    return list(tasks.values())
+
+
+def _seeded(spec: Specification, instance: InstanceVariant, designer: DesignerVariant) -> Iterator[Task]:
+    given = spec.limits.given() | instance.entry.limits.given() | designer.entry.limits.given()
+    stall_seconds = given.pop("stall_seconds", DEFAULT_STALL_SECONDS)
+    if given.get("seconds") is None and given.get("evaluations") is None:
+        given["seconds"] = DEFAULT_SECONDS
+    shared = instance.fields | designer.fields | {"instance": instance.label, "designer": designer.label}
+    shared |= {"limits": StoredLimits(**given), "settings": StoredSettings(**spec.oracle.model_dump())}
+    for seed in designer.entry.seeds or spec.seeds:
+        yield Task(keyed(**shared, seed=seed), designer.recipe, stall_seconds)

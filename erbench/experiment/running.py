@@ -1,0 +1,66 @@
+"""Bringing a results folder up to date with a plan."""
+
+import heapq
+import math
+from collections.abc import Callable, Sequence
+
+from erbench.experiment.cluster import run_on_cluster
+from erbench.experiment.local import run_locally
+from erbench.experiment.plan import Plan
+from erbench.experiment.record import RunRecord
+from erbench.experiment.store import Manifest, Store
+from erbench.experiment.task import Task
+
+
+def missing_tasks(plan: Plan, store: Store, *, set_aside: bool = False) -> list[Task]:
+    """Each run once, the longest first, so that no job is left alone with a long one at the end."""
+    distinct: dict[str, Task] = {}
+    for task in plan.tasks:
+        distinct.setdefault(task.inputs.key, task)
+    missing = [task for key, task in distinct.items() if not store.finished(key, set_aside=set_aside)]
+    return sorted(missing, key=lambda task: -(task.inputs.limits.seconds or math.inf))
+
+
+def prepare(plan: Plan, store: Store, command: str) -> list[Task]:
+    """Make the plan the locked folder's current experiment, and return the runs that it lacks."""
+    missing = missing_tasks(plan, store, set_aside=True)
+    for instance_digest, content in plan.instances.items():
+        store.write_instance(instance_digest, content)
+    store.write_manifest(
+        Manifest(
+            name=plan.name,
+            description=plan.description,
+            commands=[command],
+            specification=plan.text,
+            runs=[task.inputs.labels() for task in plan.tasks],
+        )
+    )
+    return missing
+
+
+def make_runs(
+    plan: Plan,
+    tasks: Sequence[Task],
+    store: Store,
+    *,
+    jobs: int,
+    scheduler: str | None = None,
+    on_run: Callable[[RunRecord], None] = lambda record: None,
+    announce: Callable[[str], None] = lambda message: None,
+) -> None:
+    def keep(record: RunRecord) -> None:
+        store.write_run(record)
+        on_run(record)
+
+    if scheduler is None:
+        run_locally(tasks, plan.instances, keep, jobs)
+    else:
+        run_on_cluster(tasks, plan.instances, keep, scheduler, announce)
+
+
+def worst_case_seconds(tasks: Sequence[Task], jobs: int) -> float:
+    """If every run that has a time limit reaches it, and each goes to the first job that is free."""
+    ends = [0.0] * max(1, min(jobs, len(tasks)))
+    for task in tasks:
+        heapq.heapreplace(ends, ends[0] + (task.inputs.limits.seconds or 0.0))
+    return max(ends)

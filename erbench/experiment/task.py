@@ -1,0 +1,63 @@
+"""One run to be made, in a form that can travel to another process or machine."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Self
+
+from erbench.designers.base import Designer
+from erbench.designers.registry import make_designer, split_reference
+from erbench.designers.sources import source_files
+from erbench.experiment.record import RunInputs
+
+DEFAULT_STALL_SECONDS = 300.0
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """How to make a designer elsewhere. One from a file brings that file and the neighbours it imports."""
+
+    reference: str
+    params: Mapping[str, Any]
+    folder: str
+    files: Mapping[str, bytes]  # by their paths within the folder
+
+    @classmethod
+    def of(cls, designer: Designer, reference: str, params: Mapping[str, Any], folder: Path) -> Self:
+        home, name = split_reference(reference)
+        if not home.endswith(".py"):
+            return cls(reference, params, str(folder.resolve()), {})
+        main = (folder / Path(home).expanduser()).resolve()
+        files = {main.name: main.read_bytes()} | {
+            path.relative_to(main.parent).as_posix(): text
+            for path, text in source_files(type(designer)).items()
+            if path.is_relative_to(main.parent) and _is_neighbour(path.relative_to(main.parent))
+        }
+        return cls(f"{main.name}:{name}" if name else main.name, params, str(main.parent), files)
+
+    def make(self, scratch: Path) -> Designer:
+        """From the original files if they are here and unchanged, so that data beside them can be found."""
+        folder = Path(self.folder)
+        if not all(_holds(folder / name, text) for name, text in self.files.items()):
+            folder = scratch
+            for name, text in self.files.items():
+                (folder / name).parent.mkdir(parents=True, exist_ok=True)
+                (folder / name).write_bytes(text)
+        return make_designer(self.reference, self.params, folder)
+
+
+@dataclass(frozen=True)
+class Task:
+    inputs: RunInputs
+    recipe: Recipe
+    stall_seconds: float = DEFAULT_STALL_SECONDS  # how long the designer may leave the oracle unused
+
+
+def _is_neighbour(relative: Path) -> bool:
+    """A virtual environment or a checkout of erbench may lie below the designer's folder too."""
+    return relative.parts[0] != "erbench" and all(part.isidentifier() for part in relative.parts[:-1])
+
+
+def _holds(path: Path, text: bytes) -> bool:
+    return os.access(path, os.R_OK) and path.read_bytes() == text

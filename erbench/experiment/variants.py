@@ -1,0 +1,139 @@
+"""The points of an experiment's grids: instances with their overrides, designers with their parameters."""
+
+import json
+import warnings
+from collections.abc import Iterator
+from dataclasses import dataclass
+from fnmatch import fnmatchcase
+from pathlib import Path
+from typing import Any
+
+from erbench.designers.registry import make_designer
+from erbench.errors import InputError, InputWarning, suggest
+from erbench.experiment.keys import designer_fields, label
+from erbench.experiment.specification import DesignerEntry, InstanceEntry, grid
+from erbench.experiment.task import Recipe
+from erbench.instance.candidacy import why_no_candidates
+from erbench.instance.loading import built_in_instances, load_instance
+from erbench.instance.serial import digest, to_dict
+
+
+@dataclass(eq=False)
+class InstanceVariant:
+    entry: InstanceEntry
+    label: str
+    fields: dict[str, Any]  # its part of a run's inputs
+    content: bytes  # as JSON
+
+    @property
+    def names(self) -> set[str]:
+        """By which a designer's entry may ask for it."""
+        return {
+            self.label,
+            self.entry.label or self.entry.instance,
+            self.entry.label or self.fields["instance_name"],
+        }
+
+
+@dataclass(eq=False)
+class DesignerVariant:
+    entry: DesignerEntry
+    label: str
+    fields: dict[str, Any]
+    recipe: Recipe
+    instances: list[InstanceVariant]  # those that it runs on
+
+
+def instance_variants(entry: InstanceEntry, folder: Path) -> Iterator[InstanceVariant]:
+    source: str | Path = entry.instance
+    if source not in built_in_instances():
+        source = folder / Path(source).expanduser()
+        if not source.exists():
+            near = suggest(entry.instance, built_in_instances())
+            raise InputError(
+                f"'{entry.instance}' is no built-in instance, and {source} does not exist.{near}"
+            )
+    for overrides in grid(entry.set):
+        instance = load_instance(source, overrides)
+        if reason := why_no_candidates(instance):
+            warnings.warn(f"{label(instance.name, overrides)}: {reason}", InputWarning, stacklevel=2)
+        fields = {
+            "instance_name": instance.name,
+            "instance_source": entry.instance,
+            "instance_digest": digest(instance),
+            "overrides": overrides,
+        }
+        name = _label(entry.label, instance.name, entry.set, overrides)
+        yield InstanceVariant(entry, name, fields, json.dumps(to_dict(instance)).encode())
+
+
+def designer_variants(
+    entry: DesignerEntry, folder: Path, instances: list[InstanceVariant]
+) -> Iterator[DesignerVariant]:
+    chosen = instances if entry.instances is None else _matching(entry.instances, instances)
+    for params in grid(entry.params):
+        designer = make_designer(entry.designer, params, folder)
+        fields = designer_fields(designer) | {"designer_reference": entry.designer, "params": params}
+        name = _label(entry.label, fields["designer_name"], entry.params, params)
+        yield DesignerVariant(
+            entry, name, fields, Recipe.of(designer, entry.designer, params, folder), chosen
+        )
+
+
+def tell_instances_apart(variants: list[InstanceVariant]) -> None:
+    """A copied folder often keeps the name of its original: such instances go by their paths."""
+    for group in _by_label(variants):
+        if len({variant.fields["instance_digest"] for variant in group}) > 1:
+            for variant in group:
+                if variant.entry.label is None:
+                    variant.label = label(variant.entry.instance, variant.fields["overrides"])
+
+
+def tell_designers_apart(variants: list[DesignerVariant]) -> None:
+    """Namesakes that meet on an instance are told apart by their files, or by their own limits."""
+    for group in _by_label(variants):
+        meetings = [instance.label for variant in group for instance in variant.instances]
+        if len(group) == 1 or len(set(meetings)) == len(meetings):
+            continue
+        sources_differ = len({variant.fields["source_digest"] for variant in group}) > 1
+        limits_differ = len({variant.entry.limits for variant in group}) > 1
+        for variant in group:
+            entry, fields = variant.entry, variant.fields
+            if entry.label is None:
+                name = entry.designer if sources_differ else fields["designer_name"]
+                variant.label = label(
+                    name, fields["params"] | (entry.limits.given() if limits_differ else {})
+                )
+
+
+def _by_label(variants: list[Any]) -> list[list[Any]]:
+    groups: dict[str, list[Any]] = {}
+    for variant in variants:
+        groups.setdefault(variant.label, []).append(variant)
+    return list(groups.values())
+
+
+def _label(own: str | None, name: str, table: dict[str, Any], point: dict[str, Any]) -> str:
+    """An entry's own label stands for its fixed values, so only those of its grid follow it."""
+    if own is None:
+        return label(name, point)
+    return label(own, {key: value for key, value in point.items() if isinstance(table[key], list)})
+
+
+def _matching(patterns: list[str], instances: list[InstanceVariant]) -> list[InstanceVariant]:
+    chosen = set()
+    for pattern in patterns:
+        # A full label means that instance alone, although it may also be the name of its variants.
+        found = [variant for variant in instances if variant.label == pattern] or [
+            variant
+            for variant in instances
+            if any(name == pattern or fnmatchcase(name, pattern) for name in variant.names)
+        ]
+        if not found:
+            labels = [variant.label for variant in instances]
+            listed = "; ".join(labels[:8]) + ("; ..." if len(labels) > 8 else "")
+            raise InputError(
+                f"'{pattern}' matches no instance.{suggest(pattern, labels)} The instances are: {listed}"
+            )
+        chosen.update(found)
+    return [variant for variant in instances if variant in chosen]

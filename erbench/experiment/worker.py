@@ -1,0 +1,163 @@
+"""The worker process: it makes one run after another, and tells its supervisor how each is going.
+
+Tasks arrive pickled on standard input. Messages leave on standard output, each as (kind, content).
+"""
+
+import faulthandler
+import os
+import pickle
+import shutil
+import signal
+import sys
+import threading
+import time
+import traceback
+from contextlib import suppress
+from pathlib import Path
+from typing import Any, BinaryIO, NoReturn
+
+import numpy as np
+import psutil
+from pydantic_core import from_json
+
+from erbench import equilibrium
+from erbench.designers.base import Designer
+from erbench.designers.files import describe_error
+from erbench.designers.solving import Result, solve
+from erbench.designers.sources import source_digest, source_files
+from erbench.errors import InputError
+from erbench.experiment.provenance import Meter
+from erbench.experiment.record import RunRecord
+from erbench.experiment.recording import failed_record, finished_record
+from erbench.experiment.task import Task
+from erbench.instance.serial import from_dict
+from erbench.oracle.oracle import Oracle
+from erbench.version import MODEL_VERSION
+
+HEARTBEAT_SECONDS = 0.25
+_SOLVER_FOLDER = str(Path(equilibrium.__file__).parent)
+
+
+class Runner:
+    def __init__(self, messages: BinaryIO, scratch: Path) -> None:
+        self._messages = messages
+        self._scratch = scratch
+        self._sending = threading.Lock()
+        self._oracle: Oracle | None = None
+
+    def serve(self, tasks: BinaryIO) -> NoReturn:
+        threading.Thread(target=self._beat, daemon=True).start()
+        folder = os.getcwd()
+        while True:
+            try:
+                task, instance = pickle.load(tasks)
+            except (EOFError, pickle.UnpicklingError):
+                self._leave()
+            threads = threading.active_count()
+            record = self._run(task, instance)
+            os.chdir(folder)
+            sys.stdout.flush()
+            # A thread that a designer left behind would take time from the next run.
+            self._send("done", (record.model_dump_json(), threading.active_count() <= threads))
+
+    def _run(self, task: Task, instance: bytes) -> RunRecord:
+        meter, designer = Meter(), None
+        try:
+            designer = self._designer(task)
+            return finished_record(task.inputs, self._solve(task, designer, instance), meter.read())
+        except BaseException as error:  # also sys.exit() in a designer
+            oracle, refused = self._oracle, isinstance(error, InputError) and self._oracle is not None
+            files = source_files(type(designer)) if designer is not None else ()
+            return failed_record(
+                task.inputs,
+                str(error) if isinstance(error, InputError) else describe_error(error, files),
+                meter.read(),
+                stopped_by="refusal" if refused else "error",
+                seconds=oracle.seconds if oracle else 0.0,
+                evaluations=oracle.evaluations if oracle else 0,
+                traceback=None if refused else traceback.format_exc(),
+            )
+        finally:
+            self._oracle = None
+
+    def _designer(self, task: Task) -> Designer:
+        """The key was made from the sender's code, so any other code must not answer to it."""
+        inputs = task.inputs
+        if inputs.model_version != MODEL_VERSION:
+            raise InputError("The worker has another version of erbench. Install the same one everywhere.")
+        designer = task.recipe.make(self._scratch / inputs.source_digest)
+        if source_digest(type(designer)) != inputs.source_digest:
+            raise InputError(
+                f"The worker's source of {inputs.designer_name} differs from the one that the experiment "
+                "started with: it was edited since, or another version is installed there."
+            )
+        return designer
+
+    def _solve(self, task: Task, designer: Designer, instance: bytes) -> Result:
+        runner, inputs = self, task.inputs
+
+        class Watched(Designer):
+            def search(self, oracle: Oracle, rng: np.random.Generator) -> None:
+                runner._oracle = oracle
+                runner._send("searching")
+                try:
+                    designer.search(oracle, rng)
+                finally:
+                    runner._send("concluding")
+
+        Watched.__name__ = inputs.designer_name  # for messages
+        return solve(
+            from_dict(from_json(instance)),  # anew for each run, in case a designer changes it
+            Watched(),
+            seed=inputs.seed,
+            time_limit=inputs.limits.seconds,
+            max_evaluations=inputs.limits.evaluations,
+            **inputs.settings.model_dump(),
+        )
+
+    def _beat(self) -> None:
+        """Report whether the oracle is in use. A failed report also shows that the supervisor is gone."""
+        counts = (0, 0)
+        while True:
+            time.sleep(HEARTBEAT_SECONDS)
+            oracle, before = self._oracle, counts
+            counts = (oracle.evaluations, oracle.relaxations) if oracle else (0, 0)
+            self._send("working" if counts != before or _inside_solver() else "idle", counts[0])
+
+    def _send(self, kind: str, content: Any = None) -> None:
+        try:
+            with self._sending:
+                self._messages.write(pickle.dumps((kind, content)))
+                self._messages.flush()
+        except OSError:
+            self._leave()
+
+    def _leave(self) -> NoReturn:
+        """The supervisor is gone, perhaps by SIGKILL: leave nothing running."""
+        for child in psutil.Process().children(recursive=True):
+            with suppress(psutil.Error):
+                child.kill()
+        shutil.rmtree(self._scratch, ignore_errors=True)
+        os._exit(0)
+
+
+def _inside_solver() -> bool:
+    """One equilibrium of a large network can take minutes, and that is no hang."""
+    frame = sys._current_frames().get(threading.main_thread().ident or 0)
+    return any(
+        outer.f_code.co_filename.startswith(_SOLVER_FOLDER) for outer, _ in traceback.walk_stack(frame)
+    )
+
+
+def main() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the supervisor to answer
+    faulthandler.enable()
+    # Take the pipes off the standard streams, so that a designer's print() or input() cannot touch them.
+    tasks, messages = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    os.dup2(2, 1)
+    Runner(messages, Path(sys.argv[1])).serve(tasks)
+
+
+if __name__ == "__main__":
+    main()
