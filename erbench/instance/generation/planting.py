@@ -1,4 +1,4 @@
-"""A battery that makes range bind, a design that serves every trip, and a choice of candidates that includes it."""
+"""A battery that makes range bind, a design that serves every trip, and candidates that include it."""
 
 import math
 from collections import Counter
