@@ -1,6 +1,7 @@
 """The sentences with which a report opens: who wins, by how much, in what time, and how surely."""
 
 import math
+from collections import Counter
 from collections.abc import Mapping, Sequence
 
 from erbench.report import wording
@@ -30,7 +31,7 @@ def answer(
         _time(standings),
     ]
     if not single and across.obstacle and len(standings) > 1:
-        paragraphs.append(_instance_winners(within))
+        paragraphs.append(_on_single_instances(standings, within))
     return list(filter(None, [*paragraphs, _proofs(study)]))
 
 
@@ -94,14 +95,21 @@ def _time(standings: Sequence[Standing]) -> str:
     return f"In the median, {'; '.join(clauses)}." if clauses else ""
 
 
-def _instance_winners(within: Mapping[Case, Comparison]) -> str:
-    tested = {case: tests for case, tests in within.items() if not tests.obstacle}
-    won = [f"{tests.winner} on {case.label}" for case, tests in tested.items() if tests.winner is not None]
-    if won:
-        return f"On single instances, these are significantly better than all others: {listed(won)}."
-    if tested:
-        return "On no single instance is one designer significantly better than all others."
-    return f"Nor can single instances be tested: {next(iter(within.values())).obstacle}."
+def _on_single_instances(standings: Sequence[Standing], within: Mapping[Case, Comparison]) -> str:
+    tested = [tests for tests in within.values() if not tests.obstacle]
+    if not tested:
+        return f"Nor can single instances be tested: {next(iter(within.values())).obstacle}."
+    leader = standings[0].designer
+    pairs = [(rival, pair) for tests in tested for rival, pair in tests.pairs_of(leader).items()]
+    clauses = []
+    for word, won in (("better", True), ("worse", False)):
+        counts = Counter(rival for rival, pair in pairs if pair.better == (leader if won else rival))
+        if rivals := [f"{rival} (on {count})" for rival, count in counts.most_common()]:
+            clauses.append(f"{word} than {listed(rivals)}")
+    finding = (
+        f"significantly {', and '.join(clauses)}" if clauses else "not significantly better than any other"
+    )
+    return f"Tested over the seeds on each of {counted(len(tested), 'instance')}, {leader} is {finding}."
 
 
 def _above_bound(reference: Reference) -> str:

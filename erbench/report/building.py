@@ -89,7 +89,10 @@ def compose(study: Study, detail: Sequence[str] = ()) -> Document:
         provenance_section(study),
     ]
     opening = [*findings, *answer.answer(study, standings, across, within)]
-    return Document(study.results.name, answer.scope(study), opening, cautions(study), without_empty(parts))
+    results = study.results
+    return Document(
+        results.name, results.description, answer.scope(study), opening, cautions(study), without_empty(parts)
+    )
 
 
 def _replace(out: Path, files: Mapping[str, str | bytes], index: str) -> None:

@@ -1,7 +1,7 @@
 """Which differences between designers are significant, and when there is too little evidence to ask."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import combinations
 from typing import NamedTuple
@@ -125,7 +125,7 @@ def across_table(comparison: Comparison) -> Table:
     return Table("pairwise", caption, _columns("Effect"), [_row(p) for p in comparison.pairs], grouped=True)
 
 
-def per_instance_table(comparisons: dict[Case, Comparison]) -> Table:
+def per_instance_table(comparisons: Mapping[Case, Comparison]) -> Table:
     caption = (
         "Tests over the seeds on each instance, with Holm's correction within it: Mann-Whitney, or the sign "
         "test against a deterministic designer. A12 is the chance that a run of the first beats a run of the "

@@ -33,6 +33,7 @@ Block = str | Code | Table | Plot | Section
 @dataclass(frozen=True)
 class Document:
     title: str
+    description: str
     scope: str
     answer: Sequence[str]
     cautions: Sequence[str]

@@ -2,7 +2,7 @@
 
 import math
 import os
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -11,7 +11,7 @@ import pandas as pd
 
 from erbench.experiment.record import RunRecord
 from erbench.report import measures
-from erbench.report.reference import total_of
+from erbench.report.reference import seconds_to_best, total_of
 from erbench.report.study import Study, read_study
 from erbench.report.tables import csv_text
 
@@ -34,7 +34,7 @@ def load_results(folder: str | os.PathLike[str], *more: str | os.PathLike[str]) 
     study = read_study([Path(source) for source in (folder, *more)])
     runs = _runs(study)
 
-    def frame(columns: list[str], rows_of: Any) -> pd.DataFrame:
+    def frame(columns: list[str], rows_of: Callable[[RunRecord], Iterable[Sequence[Any]]]) -> pd.DataFrame:
         rows = [(run.instance, run.designer, run.seed, *row) for run in runs for row in rows_of(run)]
         return pd.DataFrame(rows, columns=_RUN + columns)
 
@@ -80,7 +80,7 @@ def _rows(study: Study) -> Iterator[dict[str, Any]]:
             "reference": None if reference.best is None else reference.total,
             "reference_kind": reference.kind,
             "gap_to_bound": max(0.0, float(measures.gap(total, bound))) if found and bound else None,
-            "seconds_to_best": run.trace[-1].seconds if found and run.trace else None,
+            "seconds_to_best": seconds_to_best(run),
             "relaxations": run.relaxations,
             "undecided": run.undecided,
             "stopped_by": run.stopped_by,

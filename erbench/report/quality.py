@@ -9,7 +9,7 @@ import numpy as np
 from erbench.arrays import Floats
 from erbench.report import measures, wording
 from erbench.report.measures import Estimate
-from erbench.report.reference import total_of
+from erbench.report.reference import seconds_to_best, total_of
 from erbench.report.statistics import bootstrap_mean, mean_ranks
 from erbench.report.study import Case, Sample, Study
 from erbench.report.tables import Column, Table
@@ -41,7 +41,7 @@ def standings(study: Study) -> list[Standing]:
 
 def _standing(designer: str, rank: float, samples: Sequence[Sample]) -> Standing:
     runs = [run for sample in samples for run in sample.runs]
-    found_after = [run.trace[-1].seconds for run in runs if run.trace and math.isfinite(total_of(run))]
+    found_after = [seconds for seconds in map(seconds_to_best, runs) if seconds is not None]
     return Standing(
         designer,
         rank,
@@ -71,7 +71,7 @@ def standings_table(study: Study, rows: Sequence[Standing]) -> Table:
     caption = (
         f"Designers over {wording.counted(len(study.compared), 'instance')}, best first, with 95% bootstrap "
         "intervals. Success is reaching the optimum or best known. A run without a design counts as a gap of "
-        "100%. Seconds and evaluations are medians per run."
+        "100%, and none counts more. Seconds and evaluations are medians per run."
     )
     efforts = [
         Column(title, wording.number) for title in ("Seconds to best", "Seconds", "Evaluations", "Failed")

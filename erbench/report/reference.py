@@ -64,6 +64,14 @@ def total_of(run: RunRecord) -> float:
     return math.inf if design is None else design.total
 
 
+def seconds_to_best(run: RunRecord) -> float | None:
+    """When a run first reached its final total. Cheaper designs that tie with it may have come later."""
+    if design_of(run) is None or not run.trace:
+        return None
+    tied = run.trace[-1].total_travel_time * (1 + TIE)
+    return next(step.seconds for step in run.trace if step.total_travel_time <= tied)
+
+
 def best_of(designs: Sequence[Design | None]) -> Design | None:
     """The cheapest of the designs that tie for the least total."""
     found = [design for design in designs if design is not None]

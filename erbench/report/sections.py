@@ -22,10 +22,9 @@ _MOST_SWEEPS = 12
 
 def quality_section(study: Study, standings: Sequence[Standing], looks: Looks) -> Section:
     order = [row.designer for row in standings]
-    blocks: list[Block] = []
-    if standings:
+    blocks: list[Block] = [quality.standings_table(study, standings)]
+    if any(row.feasible.mean for row in standings):
         blocks += [
-            quality.standings_table(study, standings),
             Plot(
                 "quality-time",
                 "Quality against running time. The marker is at the median time to a run's best design, the "
@@ -34,7 +33,7 @@ def quality_section(study: Study, standings: Sequence[Standing], looks: Looks) -
             ),
             Plot(
                 "final-gaps",
-                "The final gap of the runs, and their median. Runs without a design are drawn at 100%.",
+                "Final gaps and their median. Runs without a design, or beyond 100%, are drawn at 100%.",
                 partial(quality_figures.final_gaps, study, order, looks),
             ),
         ]
@@ -68,17 +67,16 @@ def anytime_section(study: Study, standings: Sequence[Standing], looks: Looks) -
         blocks += [
             Plot(
                 f"profile-{effort}",
-                f"Performance profiles of the expected {effort} to come within 1% of the optimum or best known.",
+                f"Performance profiles: expected {effort} to come within 1% of the optimum or best known.",
                 partial(anytime_figures.performance_profiles, study, effort, looks),
             )
             for effort in EFFORTS
         ]
-    if relaxing := list(
-        {run.designer: None for case in study.contested for run in case.runs if run.relaxations}
-    ):
+    runs = [run for case in study.contested for run in case.runs]
+    if relaxing := list({run.designer: None for run in runs if run.relaxations > run.evaluations}):
         blocks.append(
-            f"Relaxations (route searches and bounds) take time but are not evaluations. They were used by "
-            f"{wording.listed(relaxing, most=12)}, so seconds are the fairer measure."
+            "Relaxations (route searches and bounds) take time, but are not evaluations. They outnumber the "
+            f"evaluations in runs of {wording.listed(relaxing, most=12)}, so seconds are the fairer measure."
         )
     blocks += anytime.anytime_tables(study, [row.designer for row in standings])
     return Section("Anytime behaviour", [*blocks, *anytime.overtaking_tables(study)])

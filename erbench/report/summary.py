@@ -10,7 +10,7 @@ from erbench.report.tables import Table
 def summary_markdown(document: Document) -> str:
     parts = [
         f"# {markdown(document.title)}",
-        f"{markdown(document.scope)}. Every run is in [results.csv](results.csv).",
+        f"{document.scope}, each in [results.csv](results.csv). {markdown(document.description)}".strip(),
         *map(markdown, document.answer),
         *(f"> {markdown(caution)}" for caution in document.cautions),
         *_parts(document.sections, level=2),

@@ -24,15 +24,14 @@ def fronts(case: Case, budget: float, looks: Looks) -> Figure:
     points = np.concatenate(list(found.values()))
     least = points[:, 1].min()
     # Barely feasible designs can take a hundred times as long, and would flatten the part that matters.
-    top = min(points[:, 1].max(), 1.3 * case.reference.total)
+    top = min(points[:, 1].max(), 1.3 * max(least, case.reference.total))
+    found = {name: front for name, front in found.items() if front[-1, 1] <= top}
     costs = np.append(points[points[:, 1] <= top, 0], budget)
     pad = 0.06 * (np.ptp(costs) or costs.max() or 1.0)
     for name, front in found.items():
         line = np.vstack([front, [costs.max() + 2 * pad, front[-1, 1]]])
         marked = list(range(0, len(front), 1 + len(front) // 40))
-        axes.plot(
-            *line.T, drawstyle="steps-post", lw=1, markevery=marked, **looks[name].line() | {"markersize": 3}
-        )
+        axes.plot(*line.T, drawstyle="steps-post", lw=1, markevery=marked, **looks[name].line(size=3))
     limit = {"color": style.INK, "lw": 0.8, "ls": "--"}
     axes.axvline(budget, **limit)  # type: ignore[arg-type]
     margin = 0.05 * (top - least or 0.01 * least or 1.0)
@@ -64,13 +63,14 @@ def state_of_charge(instance: Instance, routes: Routes, built: set[str]) -> Figu
     for axes, route in zip(panels, chosen, strict=True):
         pair = routes.pair[route]
         distance, charge, charging = charge_profile(instance, routes.links_of(route), built)
-        for stretch in np.flatnonzero(charging):
-            axes.axvspan(distance[stretch], distance[stretch + 1], color=_ELECTRIC, lw=0)
+        switches = np.flatnonzero(np.diff(charging, prepend=False, append=False))
+        for begin, end in distance[switches].reshape(-1, 2):
+            axes.axvspan(begin, end, color=_ELECTRIC, lw=0)
         axes.axhline(instance.pair_reserve[pair], **reserve)
         axes.plot(distance, charge, color=style.INK)
         ends = f"{nodes[pairs.origin[pair]]} to {nodes[pairs.destination[pair]]}"
         axes.set_title(
-            style.wrapped(f"{ends}: {wording.number(routes.flow[route])} trips", 56), size=8, pad=2
+            style.wrapped(f"{ends}: {wording.number(routes.flow[route])} trips", 56), size=8, pad=3
         )
         axes.set_ylim(-0.1 * battery, 1.08 * battery)
         axes.set_yticks([0, battery], ["0", wording.number(battery)])

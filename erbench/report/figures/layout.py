@@ -22,7 +22,7 @@ class Layout(NamedTuple):
 @lru_cache(maxsize=4)
 def node_layout(instance: Instance) -> Layout:
     points = np.column_stack([instance.nodes.x, instance.nodes.y])
-    placed = np.isfinite(points).all(axis=1)
+    placed = np.isfinite(instance.nodes.x) & np.isfinite(instance.nodes.y)
     drawn = placed[instance.links.tail] & placed[instance.links.head]
     if drawn.mean() < 0.8 or not np.ptp(points[placed], axis=0).any():
         return Layout(_from_distances(instance), " The layout is schematic, for want of coordinates.")

@@ -42,10 +42,10 @@ class _Map:
         self.radius = min(6.0, typical / 6) if self.names else 0.0
         along = (head - tail) / np.maximum(length, 1e-9)
         right = along[:, ::-1] * [1, -1]
-        offset = right * self.width * (1.25 + 2.5 * _earlier_parallels(instance))[:, None]
+        offset = right * self.width * (1.45 + 2.9 * _earlier_parallels(instance))[:, None]
         inset = along * np.minimum(self.radius + 0.5, length / 3)
         start, end = tail + inset + offset, head - inset + offset
-        barb = end + (right * 1.3 - along * 2.6) * self.width
+        barb = end + (right * 1.4 - along * 3.0) * self.width
         self.lines = np.stack([start, end], axis=1)
         self.arrows = np.stack([start, end, barb], axis=1) if self.names else self.lines
 
@@ -62,10 +62,10 @@ class _Map:
     def finish(self) -> Figure:
         if self.names:
             self.axes.plot(*self.points.T, "o", ms=2 * self.radius, mfc="white", mec=style.INK, mew=0.6)
-            for name, point in zip(self.names, self.points, strict=True):
-                if np.isfinite(point).all():
+            for name, (x, y) in zip(self.names, self.points, strict=True):
+                if np.isfinite(x + y):
                     label = style.wrapped(name, 16)
-                    self.axes.text(*point, label, size=self.radius + 0.5, ha="center", va="center_baseline")
+                    self.axes.text(x, y, label, size=self.radius + 0.5, ha="center", va="center_baseline")
         style.legend(self.axes, self.keys, drop=0.03)
         return self.figure
 

@@ -44,7 +44,7 @@ def quality_against_time(standings: Sequence[Standing], looks: Looks) -> Figure:
 
 
 def final_gaps(study: Study, order: Sequence[str], looks: Looks) -> Figure:
-    figure, axes = style.panel(height=max(1.2, 0.3 * len(order)), width=2.6)
+    figure, axes = style.panel(height=max(min(2.3, 0.6 * len(order)), 0.25 * len(order)), width=2.8)
     gaps = [np.sort(np.concatenate([sample.gaps for sample in study.samples(name)])) for name in order]
     jitter = np.random.default_rng(0)
     for row, (name, own) in enumerate(zip(order, gaps, strict=True)):

@@ -22,7 +22,7 @@ INK = "#222222"
 FAINT = "#c8c8c8"
 WIDTH = 3.4  # of the axes, in inches
 
-THEME: dict[str, Any] = {
+THEME: dict[Any, Any] = {
     **sns.axes_style("ticks", {"axes.spines.top": False, "axes.spines.right": False}),
     **sns.plotting_context("paper", font_scale=0.95),
     # Matplotlib ships this font, so figures are laid out alike on every machine.
@@ -42,7 +42,7 @@ THEME: dict[str, Any] = {
     "text.usetex": False,
     "svg.fonttype": "none",
     "svg.hashsalt": "erbench",
-    "pdf.fonttype": 42,  # journals refuse Type 3
+    # pdf.fonttype is left to the user's matplotlibrc: embedding TrueType triples the time to draw a report.
 }
 
 # From the schemes of Okabe and Ito and of Paul Tol. Markers and dashes differ too, for print in grey.
@@ -59,8 +59,8 @@ class Look(NamedTuple):
     marker: str
     dashes: Any
 
-    def line(self) -> dict[str, Any]:
-        return {"color": self.colour, "linestyle": self.dashes, "marker": self.marker, "markersize": 4}
+    def line(self, size: float = 4) -> dict[str, Any]:
+        return {"color": self.colour, "linestyle": self.dashes, "marker": self.marker, "markersize": size}
 
 
 Looks = dict[str, Look]
@@ -141,7 +141,7 @@ def log_axis(axes: Axes, which: str, low: float, high: float) -> None:
 def gap_axis(axes: Axes, which: str, high: float, low: float = 0.0) -> None:
     """For gaps as fractions: linear within 0.1% of zero and logarithmic beyond, as the last 0.1% matters."""
     getattr(axes, f"set_{which}scale")("symlog", linthresh=1e-3, linscale=0.6)
-    low, high = min(1.4 * low, -2.5e-4), max(1.4 * high, 1.3e-3)
+    low, high = min(1.8 * low, -2.5e-4), max(1.8 * high, 1.3e-3)
     sizes = 10.0 ** np.arange(-3, 4)
     ticks = [tick for tick in [*-sizes[::-1], 0.0, *sizes] if low <= tick <= high]
     axis = getattr(axes, f"{which}axis")

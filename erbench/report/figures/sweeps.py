@@ -72,7 +72,8 @@ def best_totals(study: Study, sweep: Sweep) -> Figure:
 def designer_gaps(study: Study, sweep: Sweep, looks: Looks) -> Figure:
     figure, axes = style.panel(sweep.subject)
     cases = {x: study.cases[d] for x, d in sweep.members.items() if not study.cases[d].reference.infeasible}
-    top, drawn = 0.0, []
+    top = 0.0
+    drawn: list[str] = []
     for name, look in looks.items():
         gaps = {x: case.samples[name].gaps for x, case in cases.items() if name in case.samples}
         low, middle, high = (
@@ -82,7 +83,8 @@ def designer_gaps(study: Study, sweep: Sweep, looks: Looks) -> Figure:
         if gaps:
             axes.fill_between(list(gaps), low, high, color=look.colour, alpha=0.12, lw=0)
             axes.plot(list(gaps), middle, **look.line())
-            top, drawn = max(top, high.max()), [*drawn, name]
+            top = max(top, high.max())
+            drawn.append(name)
     style.gap_axis(axes, "y", top)
     axes.set_ylabel("Median gap (%)")
     _sweep_axis(axes, sweep)

@@ -1,0 +1,44 @@
+import json
+
+import pytest
+
+from erbench.designers.registry import make_designer
+from erbench.designers.solving import solve
+from erbench.experiment.record import write_record
+from erbench.experiment.recording import solve_record
+from erbench.experiment.results import read_results, write_results
+from erbench.instance.loading import load_instance
+from erbench.oracle.settings import Limits, OracleSettings
+from erbench.report.building import build_report
+from tests.report.made_up import AWKWARD, PROVENANCE
+
+
+@pytest.fixture(scope="session")
+def stored(tmp_path_factory):
+    """A results folder of real, short runs, and one failure, all under awkward names."""
+    scratch = tmp_path_factory.mktemp("stored")
+    instance, paths = load_instance("sioux-falls"), []
+    for number, (name, label) in enumerate(zip(["random", "annealing", "greedy"], AWKWARD, strict=False)):
+        for seed in (1, 2):
+            designer = make_designer(name)
+            result = solve(instance, designer, seed=seed, max_evaluations=30)
+            limits, settings = Limits(evaluations=30), OracleSettings()
+            record = solve_record(
+                instance, designer, result, PROVENANCE, seed=seed, limits=limits, settings=settings
+            )
+            fields = json.loads(record.model_dump_json()) | {"designer": label, "instance": AWKWARD[3]}
+            if (number, seed) == (2, 2):
+                fields |= dict.fromkeys(["total_travel_time", "cost", "equilibrium"])
+                fields |= {"status": "failed", "error": AWKWARD[0], "trace": [], "links": []}
+            paths.append(scratch / f"{record.key}.json")
+            write_record(type(record)(**fields), paths[-1])
+    results = read_results(paths)
+    results.name = results.description = results.specification = AWKWARD[0]
+    results.commands = ["erbench run '<b>.toml'"]
+    write_results(results, scratch / "results")
+    return scratch / "results"
+
+
+@pytest.fixture(scope="session")
+def built(stored):
+    return build_report([stored], stored)

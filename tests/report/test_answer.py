@@ -1,0 +1,87 @@
+"""A winner is named on evidence, and only on evidence."""
+
+import pytest
+
+from erbench.report import answer, comparison, quality
+from tests.report.made_up import run, seeds, study_of
+
+GOOD, BAD = [100.0, 101.0, 102.0, 103.0, 104.0, 105.0], [110.0, 111.0, 112.0, 113.0, 114.0, 115.0]
+
+
+def opening(runs):
+    study = study_of(runs)
+    standings = quality.standings(study)
+    across = comparison.compare_across(study, [row.designer for row in standings])
+    within = {case: comparison.compare_on(case) for case in study.contested}
+    return " ".join(answer.answer(study, standings, across, within))
+
+
+def suite(instances, seed_count):
+    return [
+        run(name, 100.0 + worse * (1 + place) + seed, seed, instance=f"net-{place}")
+        for name, worse in (("bad", 10), ("good", 0))
+        for place in range(instances)
+        for seed in range(seed_count)
+    ]
+
+
+def test_who_wins_by_how_much_and_how_soon():
+    text = opening(seeds("bad", BAD) + seeds("good", GOOD))
+    assert text.startswith("good wins")
+    for words in (
+        "p = 0.002",
+        "mean gap of 2.50% to the best known",
+        "bad at 12.5%",
+        "after 1 s",
+        "after 10 s",
+    ):
+        assert words in text
+
+
+def test_a_winner_across_instances():
+    assert opening(suite(6, 3)).startswith("good wins")
+
+
+@pytest.mark.parametrize(
+    ("runs", "reason"),
+    [
+        (seeds("good", GOOD[:4]) + seeds("bad", BAD[:4]), "too few seeds (4, where 5"),
+        (suite(5, 6), "too few instances (5, where 6"),
+        (suite(5, 6), "good is significantly better than bad (on 5)"),
+        (suite(6, 2), "too few seeds (2, where 3"),
+        (seeds("a", GOOD) + seeds("b", GOOD), "a and b share the first rank"),
+        (seeds("a", GOOD) + seeds("b", [t + 0.5 for t in GOOD]), "a is not significantly better than b"),
+        (
+            seeds("a", GOOD) + seeds("b", BAD) + seeds("c", BAD[:1]),
+            "too few independent runs for a test against c",
+        ),
+        (seeds("a", GOOD), "Only one designer"),
+        (seeds("a", [None] * 6) + seeds("b", [None] * 6), "found a feasible design"),
+        (
+            seeds("a", [100.0] * 20, deterministic=True) + seeds("b", [110.0] * 20, deterministic=True),
+            "repeats are not independent",
+        ),
+    ],
+)
+def test_no_winner(runs, reason):
+    text = opening(runs)
+    assert "no winner is named" in text.lower()
+    assert "wins" not in text
+    assert reason in text
+
+
+@pytest.mark.parametrize("repeats", [1, 30])
+def test_repeats_of_a_deterministic_designer_add_no_evidence(repeats):
+    text = opening(seeds("fixed", [100.0] * repeats, deterministic=True) + seeds("bad", BAD))
+    assert text.startswith("fixed wins")
+    assert "p = 0.031" in text  # six heads in six flips
+
+
+def test_holm_can_take_a_win_away():
+    # Each sign test gives 1/32, and there are two.
+    fixed = seeds("a", [120.0], deterministic=True) + seeds("b", [130.0], deterministic=True)
+    assert "good is not significantly better than a and b" in opening(seeds("good", GOOD) + fixed)
+
+
+def test_a_proof_of_infeasibility_is_the_answer():
+    assert "this is proved" in opening([run("a", None), run("exact", None, status="infeasible")])

@@ -1,0 +1,21 @@
+import pytest
+
+from erbench.experiment.results import read_results
+from erbench.report.ioh import export_ioh
+
+
+def test_iohinspector_loads_every_run(stored, tmp_path):
+    iohinspector = pytest.importorskip("iohinspector")
+    records = read_results([stored]).records
+    assert export_ioh(stored, tmp_path) == len(records)
+    manager = iohinspector.DataManager()
+    manager.add_folder(str(tmp_path))
+    data = manager.load(monotonic=False, include_meta_data=True)
+    assert data["data_id"].n_unique() == len(records)
+    worst = max(step.total_travel_time for run in records for step in run.trace)
+    for run in records:
+        rows = data.filter(algorithm_name=run.designer, run_id=run.seed).select("evaluations", "raw_y").rows()
+        assert (rows[0][0], rows[-1][0]) == (1, run.evaluations)
+        assert rows[-1][1] == pytest.approx(run.total_travel_time or 2 * worst)
+        for step in run.trace:
+            assert dict(rows)[step.evaluations] == pytest.approx(step.total_travel_time)
