@@ -1,7 +1,10 @@
 """``erbench evaluate``: one equilibrium."""
 
+import atexit
+import gc
 import math
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
 from enum import StrEnum
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -30,6 +33,17 @@ class Pricing(StrEnum):
     milp = "milp"
 
 
+@contextmanager
+def _without_garbage_collection() -> Iterator[None]:
+    """Collecting among Numba's many objects, as they load and at exit, takes a third of a short command."""
+    gc.disable()
+    atexit.register(gc.freeze)
+    try:
+        yield
+    finally:
+        gc.enable()
+
+
 def evaluate(
     source: InstanceArgument,
     links: Annotated[str, typer.Option(metavar="ID,ID|all|none", help="The links to electrify.")] = "none",
@@ -45,15 +59,16 @@ def evaluate(
     out: OutOption = None,
 ) -> None:
     """Solve the traffic equilibrium of one design."""
-    from erbench.instance.loading import load_instance
-    from erbench.oracle.assessment import evaluate as assess
-    from erbench.oracle.settings import OracleSettings
+    with _without_garbage_collection():
+        from erbench.instance.loading import load_instance
+        from erbench.oracle.assessment import evaluate as assess
+        from erbench.oracle.settings import OracleSettings
 
-    settings = OracleSettings(**given(gap=gap, work_limit=work_limit))
-    changes = parse_assignments("--set", overrides)
-    instance = load_instance(source, changes)
-    design = _parse_links(links, instance.links.ids)
-    compile_solver()
+        settings = OracleSettings(**given(gap=gap, work_limit=work_limit))
+        changes = parse_assignments("--set", overrides)
+        instance = load_instance(source, changes)
+        design = _parse_links(links, instance.links.ids)
+        compile_solver()
     if out:  # storing needs imports that a plain evaluation should not wait for
         from erbench.experiment.provenance import Meter
         from erbench.experiment.record import write_record

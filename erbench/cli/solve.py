@@ -57,6 +57,7 @@ def solve(
     from erbench.experiment.provenance import Meter
     from erbench.experiment.record import write_record
     from erbench.experiment.recording import solve_record
+    from erbench.instance.candidacy import why_no_candidates
     from erbench.instance.loading import load_instance
     from erbench.oracle.settings import Limits, OracleSettings
 
@@ -66,6 +67,8 @@ def solve(
     settings = OracleSettings(**given(gap=gap, work_limit=work_limit))
     changes, params = parse_assignments("--set", overrides), parse_assignments("--param", param)
     instance = load_instance(source, changes)
+    if reason := why_no_candidates(instance):
+        note(f"Warning: {reason}")
     try:
         with output_to_stderr():
             designer = make_designer(reference, params)

@@ -79,16 +79,14 @@ def choose_candidates(
             f"--candidates must be between {len(planted):,} (enough to serve every trip) and "
             f"{len(network.edges):,} (every link) on this network, not {count}."
         )
-    # Both directions of a road take the same time, so times from a node are also times to it.
-    ends = {node for trip in trips for node in (trip.origin, trip.destination)}
-    times = {
-        end: nx.single_source_dijkstra_path_length(network, end, weight="free_flow_time") for end in ends
-    }
-    rank = {}
-    for tail, head, time in network.edges(data="free_flow_time"):
-        detour = min(
-            (times[t.origin][tail] + time + times[t.destination][head]) / times[t.origin][t.destination]
-            for t in trips
+    detour = dict.fromkeys(network.edges, math.inf)
+    for trip in trips:
+        # Both directions of a road take the same time, so times from a node are also times to it.
+        before, after = (
+            nx.single_source_dijkstra_path_length(network, end, weight="free_flow_time") for end in trip[:2]
         )
-        rank[tail, head] = 0.0 if (tail, head) in planted else detour + rng.uniform(0, 0.25)
+        for tail, head, time in network.edges(data="free_flow_time"):
+            ratio = (before[tail] + time + after[head]) / before[trip.destination]
+            detour[tail, head] = min(detour[tail, head], ratio)
+    rank = {link: 0.0 if link in planted else ratio + rng.uniform(0, 0.25) for link, ratio in detour.items()}
     return set(sorted(rank, key=rank.__getitem__)[:count])

@@ -1,0 +1,62 @@
+import pytest
+
+import erbench
+from tests.cli.calling import call
+from tests.conftest import CASES
+
+DESIGNER = """\
+import ctypes, os, sys
+from dataclasses import dataclass
+import erbench
+
+print("on import")
+
+@dataclass(frozen=True)
+class Mine(erbench.Designer):
+    build: bool = False
+
+    def search(self, oracle, rng):
+        oracle.evaluate([self.build] * oracle.problem.size)
+        {body}
+"""
+
+
+def solve_with(capfd, tmp_path, body, *options):
+    (tmp_path / "mine.py").write_text(DESIGNER.format(body=body))
+    return call(
+        capfd, "solve", CASES / "detour", "--designer", f"{tmp_path}/mine.py:Mine", "--json", *options
+    )
+
+
+def test_the_command_and_the_function_agree(capfd):
+    options = ["--designer", "random", "--seed", 3, "--max-evaluations", 50, "--json"]
+    answer = call(capfd, "solve", "sioux-falls", *options).answer
+    result = erbench.solve(erbench.load_instance("sioux-falls"), "random", seed=3, max_evaluations=50)
+    assert (answer["links"], answer["total_travel_time"]) == (result.links, result.total_travel_time)
+    assert (answer["designer"], answer["status"], answer["evaluations"]) == ("random", "feasible", 50)
+
+
+def test_text_shows_a_proof(capfd):
+    status, out, _ = call(capfd, "solve", CASES / "braess", "--designer", "enumerate")
+    assert status == 0
+    assert "optimal (proved)" in out
+    assert "4,400.00" in out
+
+
+def test_what_a_designer_prints_stays_out_of_the_json(capfd, tmp_path):
+    body = "print('by print'); os.write(1, b'by descriptor'); ctypes.CDLL(None).puts(b'by C')"
+    outcome = solve_with(capfd, tmp_path, body, "--param", "build=true")
+    assert outcome.answer["links"] == ["B-C"]
+    assert all(text in outcome.err for text in ("on import", "by print", "by descriptor", "by C"))
+
+
+def test_finding_nothing_is_an_answer(capfd, tmp_path):
+    outcome = solve_with(capfd, tmp_path, "pass")
+    assert (outcome.status, outcome.answer["status"], outcome.answer["cost"]) == (0, "no_solution", None)
+
+
+@pytest.mark.parametrize("body", ["1 / 0", "sys.exit(0)", "open('/no/such/file')"])
+def test_a_failed_run_has_status_1_and_shows_where(capfd, tmp_path, body):
+    outcome = solve_with(capfd, tmp_path, body)
+    assert (outcome.status, outcome.answer["status"]) == (1, "failed")
+    assert "in search" in outcome.err
