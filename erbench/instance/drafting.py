@@ -118,7 +118,7 @@ def _settle_units(values: dict[str, Any], toml: Path) -> dict[str, str]:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", InputWarning)  # they come again when the whole instance is read
         links = read_table(path, part, "links", Problems(), encoding)
-        config = config_beside(path, encoding) if links.layout is GMNS_LINKS else None
+        config = config_beside(path) if links.layout is GMNS_LINKS else None
     columns = {"time_unit": "free_flow_time", "length_unit": "length", "speed_unit": "free_speed"}
     needed = [key for key, column in columns.items() if column in links.columns]
     stated = {key: (links.units.get(columns[key]), f"from the headings of {path.name}") for key in needed}

@@ -80,6 +80,7 @@ class Instance:
         demand: "pd.DataFrame | Mapping[tuple[Any, Any], float]",
         *,
         time_unit: str,
+        length_unit: str,
         **settings: Any,
     ) -> Self:
         """An instance from a graph whose edge and node attributes are named like the CSV columns.
@@ -88,8 +89,8 @@ class Instance:
         """
         from erbench.instance.readers.graphs import graph_frames
 
-        links, nodes = graph_frames(graph, time_unit)
-        return cls.from_frames(links, demand, nodes, time_unit=time_unit, **settings)
+        links, nodes = graph_frames(graph, time_unit, length_unit)
+        return cls.from_frames(links, demand, nodes, time_unit=time_unit, length_unit=length_unit, **settings)
 
     @property
     def hours_per_time_unit(self) -> float:

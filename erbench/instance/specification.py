@@ -8,20 +8,20 @@ from typing import Any
 from erbench.errors import InputError
 from erbench.instance.parameters import Specification
 from erbench.instance.readers.problems import quoted
-from erbench.instance.readers.text import decode, read_bytes
 from erbench.instance.readers.toml_file import (
     Location,
     known_keys,
     nearest_key,
     parse_toml,
     place_in,
+    toml_text,
     validate,
 )
 
 
 def read_specification(path: Path, overrides: Mapping[str, Any] | None = None) -> Specification:
     changes = overrides or {}
-    text = decode(read_bytes(path), path)
+    text = toml_text(path)
     values = {"name": default_name(path.parent)} | parse_toml(text, path)
 
     def place(at: Location) -> str:

@@ -3,6 +3,7 @@
 import csv
 from collections.abc import Iterator
 from itertools import islice, product
+from typing import Any
 
 from erbench.errors import InputError
 from erbench.instance.readers.limits import FILE_BYTES, check_rows
@@ -22,7 +23,7 @@ def read_delimited(text: str, source: str, kind: str, problems: Problems) -> Tab
         table = make_table(source, kind, next(rows), rows, problems)
     finally:
         csv.field_size_limit(previous)
-    table.delimiter = delimiter
+    table.english = delimiter in ", "
     return table
 
 
@@ -51,7 +52,7 @@ def _lines(text: str) -> list[str]:
     return [f"{line}\n" for line in whole] + ([last] if last else [])
 
 
-def _reader(lines: Iterator[str] | list[str], delimiter: str) -> "csv._reader":
+def _reader(lines: Iterator[str] | list[str], delimiter: str) -> Any:
     return csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
 
 

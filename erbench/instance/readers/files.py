@@ -33,9 +33,11 @@ def read_network(spec: Specification, toml: Path) -> tuple[Nodes, Links, Pairs]:
             tables[kind] = read_table(path, part, kind, problems, network.encoding)
             tables[kind].decimal = network.decimal
             if tables[kind].layout is GMNS_LINKS:
-                config = config_beside(path, network.encoding)
+                config = config_beside(path)
                 if network.nodes is None and (nodes := _beside(path, "node.csv")):
-                    names["nodes"] = str(nodes.absolute())  # its zones say what the demand means
+                    names["nodes"] = re.sub(
+                        r"[^/\\]*$", nodes.name, name, count=1
+                    )  # its zones say what the demand means
     if any(name is not None and kind not in tables for kind, name in names.items()):
         raise problems.error()
     return assemble(Tables(tables["links"], tables["demand"], tables.get("nodes"), config), spec, problems)
@@ -66,11 +68,11 @@ def read_table(path: Path, part: str | None, kind: str, problems: Problems, enco
     return (read_tntp if tntp_kind(text) else read_delimited)(text, str(path), kind, problems)
 
 
-def config_beside(links: Path, encoding: str | None) -> Config:
+def config_beside(links: Path) -> Config:
     if path := _beside(links, "config.csv"):
         try:
             problems = Problems()
-            table = read_table(path, None, "config", problems, encoding)
+            table = read_table(path, None, "config", problems, "latin-1")  # units are plain letters
             problems.raise_if_any()
             return read_config(table)
         except InputError as error:

@@ -15,7 +15,7 @@ from erbench.instance.readers.columns import layout_for
 from erbench.instance.readers.gmns import Config
 from erbench.instance.readers.limits import check_rows
 from erbench.instance.readers.problems import Problems
-from erbench.instance.readers.table import Cell, Table, labelled_table, match_columns
+from erbench.instance.readers.table import Cell, Table, heading_units, match_columns
 
 
 def read_frames(links: Any, demand: Any, nodes: Any, spec: Specification) -> tuple[Nodes, Links, Pairs]:
@@ -43,9 +43,8 @@ def _table(frame: Any, kind: str) -> Table:
     headings = list(map(str, frame.columns))
     layout, positions = match_columns(source, kind, headings)
     columns = {name: [_cell(value) for value in frame.iloc[:, i].tolist()] for name, i in positions.items()}
-    return labelled_table(
-        source, layout, columns, {n: headings[i] for n, i in positions.items()}, labels, "row"
-    )
+    spelled = {name: headings[index] for name, index in positions.items()}
+    return Table(source, layout, columns, spelled, labels, "row", units=heading_units(spelled))
 
 
 def _cell(value: Any) -> Cell:

@@ -1,6 +1,7 @@
 """Frames of links and nodes from a NetworkX graph."""
 
 from collections.abc import Mapping
+from numbers import Real
 from typing import Any
 
 import networkx as nx
@@ -10,18 +11,19 @@ from erbench.errors import InputError
 from erbench.instance.readers.columns import LINKS, NODES, Layout
 from erbench.instance.readers.problems import warn
 from erbench.instance.readers.spelling import parse_number
+from erbench.instance.units import unit_symbol
 
 
-def graph_frames(graph: Any, time_unit: str) -> tuple[pd.DataFrame, pd.DataFrame]:
+def graph_frames(graph: Any, time_unit: str, length_unit: str) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Attributes are read like the columns of a table, and those that mean nothing here are left alone."""
     if not isinstance(graph, nx.Graph):
         raise InputError(f"The graph should be a NetworkX graph, not {type(graph).__name__}.")
-    osmnx = str(graph.graph.get("created_with", "")).lower().startswith("osmnx") or "crs" in graph.graph
+    osmnx = str(graph.graph.get("created_with", "")).lower().startswith("osmnx")
     edges = graph.edges(keys=True, data=True) if graph.is_multigraph() else graph.edges(data=True)
     rows, labels = [], []
     for *edge, attributes in edges:
         row = _known(attributes, LINKS, ("from", "to")) | {"from": edge[0], "to": edge[1]}
-        if osmnx and "grade" in row:
+        if osmnx and isinstance(row.get("grade"), Real):
             row["grade"] = row["grade"] * 100  # OSMnx gives rise over run
         if "osmid" in attributes and "width" in row:
             row["width"] = _tagged_width(row["width"])
@@ -31,8 +33,15 @@ def graph_frames(graph: Any, time_unit: str) -> tuple[pd.DataFrame, pd.DataFrame
             rows.append(_reverse(row))
             labels.append(tuple(edge))
     links = pd.DataFrame(rows, index=pd.Index(labels, tupleize_cols=False), dtype=object)
-    if osmnx and "travel_time" in links and "free_flow_time" not in links and time_unit != "s":
+    if (
+        osmnx
+        and "travel_time" in links
+        and "free_flow_time" not in links
+        and unit_symbol(str(time_unit)) != "s"
+    ):
         warn(f"OSMnx gives travel_time in seconds, but time_unit is '{time_unit}', which was used.")
+    if osmnx and unit_symbol(str(length_unit)) != "m":
+        warn(f"OSMnx gives lengths in metres, but length_unit is '{length_unit}', which was used.")
     nodes = [
         _known(data, NODES, ("id", "zone_id")) | _position(data) | {"id": n}
         for n, data in graph.nodes.items()

@@ -2,8 +2,8 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import fields, replace
 from itertools import chain
+from typing import Any
 
 import numpy as np
 
@@ -116,17 +116,17 @@ def _both_ways(links: Links, undirected: Bools, values: Values) -> tuple[Links, 
     clash = undirected & np.array([f"{name}:r" in taken for name in links.ids])
     values.refuse("id", clash, "is undirected, but another link has the id of its reverse (with ':r')")
     back = np.diff(rows, prepend=-1) == 0
-    columns = {field.name: getattr(links, field.name) for field in fields(links)}
-    links = replace(
-        links, **{name: col[rows] for name, col in columns.items() if isinstance(col, np.ndarray)}
-    )
-    return replace(
-        links,
+    columns = vars(links).items()
+    arrays: dict[str, Any] = {
+        name: column[rows] for name, column in columns if isinstance(column, np.ndarray)
+    }
+    doubled = Links(
         ids=tuple(
             links.ids[row] + (":r" if reverse else "") for row, reverse in zip(rows, back, strict=True)
         ),
         project=tuple(links.project[row] for row in rows),
-        tail=np.where(back, links.head, links.tail),
-        head=np.where(back, links.tail, links.head),
-        grade=np.where(back, -links.grade, links.grade),
-    ), rows
+        **arrays,
+    )
+    doubled.tail[back], doubled.head[back] = links.head[undirected], links.tail[undirected]
+    doubled.grade[back] *= -1
+    return doubled, rows

@@ -21,18 +21,16 @@ def read_omx(path: Path, selection: str | None) -> Table:
     matrix_name, _, mapping_name = (selection or "").partition("#")
     try:
         with openmatrix.open_file(str(path)) as file:
-            # list_matrices() leaves out the unchunked matrices that some programs write.
-            matrices = {node.name: node for node in file.list_nodes("/data")}
-            name = _choose(path, "matrix", list(matrices), matrix_name, path.name)
-            shape = tuple(map(int, matrices[name].shape))
+            name = _choose(path, "matrix", file.list_matrices(), matrix_name, path.name)
+            shape = tuple(map(int, file[name].shape))
             if len(shape) != 2 or shape[0] != shape[1]:
                 raise InputError(f"{path}: the matrix {quoted(name)} is not square: its shape is {shape}.")
             check_rows(path, "demand", shape[0] * shape[1])
             zones = _zones(file, path, name, mapping_name, shape[0])
-            trips = np.asarray(matrices[name].read(), dtype=float)
+            trips = np.asarray(file[name][:], dtype=float)
     except InputError:
         raise
-    except Exception as error:  # PyTables and HDF5 have many kinds of their own
+    except Exception as error:  # the HDF5 libraries have many kinds of their own
         cause = str(error).strip().rpartition("\n")[2]
         raise InputError(f"{path}: not a readable OMX file ({cause}). Is it cut short?") from None
     origins, destinations = np.nonzero(trips)
@@ -50,12 +48,12 @@ def _zones(file: Any, path: Path, matrix: str, wanted: str, size: int) -> list[C
         warn(f"{path} has no zone mapping, so its rows were read as zones 1 to {size}.")
         return [str(zone) for zone in range(1, size + 1)]
     name = _choose(path, "zone mapping", file.list_mappings(), wanted, f"{path.name}#{matrix}")
-    mapping = file.get_node("/lookup", name)
-    if tuple(mapping.shape) != (size,):
+    mapping = np.asarray(file.map_entries(name))
+    if mapping.shape != (size,):
         raise InputError(
             f"{path}: the mapping {quoted(name)} does not have one zone for each of {size} rows."
         )
-    return [zone.decode() if isinstance(zone, bytes) else str(zone) for zone in np.asarray(mapping).tolist()]
+    return [zone.decode() if isinstance(zone, bytes) else str(zone) for zone in mapping.tolist()]
 
 
 def _choose(path: Path, what: str, names: list[str], wanted: str, prefix: str) -> str:

@@ -25,7 +25,7 @@ def tidy_number(cell: str) -> str:
     """Without currency signs and typography, and with no separators left but points and commas."""
     text = unicodedata.normalize("NFKC", cell).replace("\N{MINUS SIGN}", "-").replace("\N{INFINITY}", "inf")
     text = re.sub(r"^(-?)[$€£¥] *| *[$€£¥]$", r"\1", text.removeprefix("'"))
-    text = re.sub(r"^\((.*\d)\)$", r"-\1", text)  # the accountant's minus
+    text = re.sub(r"^\((.*\d)\)$|^(\d.*)-$", r"-\1\2", text)  # the accountant's minus
     return re.sub(r"[ '\u2019]", "", text) if _SPACED.fullmatch(text) else text
 
 
@@ -70,10 +70,13 @@ def parse_id(cell: Cell) -> str:
         return cell
     if match := re.fullmatch(r'="(.*)"|(-?\d+)[.,](?:0{1,2}|0{4,})', cell):
         return match[1] or match[2] or ""
-    if re.fullmatch(r"\de\+\d\d", cell):  # R writes 100000 like this
-        return str(int(cell[0]) * 10 ** int(cell[3:]))
-    if re.fullmatch(r"\d[.,]\d{1,5}E\+\d\d", cell):
-        raise ValueError("looks like an id that a spreadsheet has rounded. Format the column as text")
+    if match := re.fullmatch(r"(\d)(?:[.,](\d+))?([eE])\+(\d\d)", cell):
+        fraction, exponent = match[2] or "", int(match[4])
+        # R writes 100000 as 1e+05. Excel writes long numbers as 2.14624E+09, and the last digits are lost.
+        if match[3] == "E" and exponent > max(len(fraction), 5):
+            raise ValueError("looks like an id that a spreadsheet has rounded. Format the column as text")
+        if not fraction[exponent:].strip("0"):
+            return str(int(match[1] + fraction[:exponent].ljust(exponent, "0")))
     if re.match(r"#(N/A|REF!|VALUE!|NAME\?|DIV/0!|DATE |FORMULA )", cell):
         raise ValueError("is not an id. Format the column as text, and enter the id again")
     if re.search(r"[\x00-\x1f\x7f]", cell):

@@ -13,7 +13,8 @@ Cell = str | float  # a float only where the source itself holds numbers, as a w
 Row = tuple[int, Sequence[Cell]]  # with its line number
 
 TITLE_ROWS = 100  # how far down the headings may stand
-_FOOTER = re.compile(r"(grand )?totals?:?$|sum:?$|(source|notes?)\b.* ", re.IGNORECASE)
+_TOTAL = re.compile(r"((grand )?totals?|sum|summe|gesamt):?", re.IGNORECASE)
+_REMARK = re.compile(r"(source|notes?)\b.* ", re.IGNORECASE)
 
 
 @dataclass(eq=False)
@@ -24,7 +25,7 @@ class Table:
     headings: dict[str, str]  # as the source spells them
     lines: Sequence[object]
     line_word: str = "line"
-    delimiter: str | None = None  # of a text table
+    english: bool = True  # its format implies a decimal point, unless the numbers show otherwise
     decimal: str | None = None  # the user's word on numbers such as 1,234
     implicit_nodes: bool = False  # it may name zones that have no link, or leave out nodes that have one
     first_through_node: int | None = None  # of a TNTP network
@@ -69,6 +70,8 @@ def match_columns(place: str, kind: str, headings: Sequence[str]) -> tuple[Layou
         near = "".join(
             suggest(name, unused).replace("Did you mean", f"Is '{name}' under") for name in missing
         )
+        if kind == "demand" and len(missing) > 1 and len(headings) > 3:
+            near += " A matrix must be rearranged to one row for each pair."
         raise InputError(
             f"{place}: no column {' and no column '.join(map(repr, missing))}. The {kind} table needs the "
             f"headings {', '.join(layout.required)}, but has {some(list(map(quoted, headings)))}.{near}"
@@ -91,13 +94,18 @@ def make_table(
     lines: list[int] = []
     notes: list[int] = []
     targets = [(index, columns[name].append) for name, index in positions.items()]
-    first, *others = (positions[name] for name in layout.required)
+    keys = [positions[name] for name in layout.required[:2]]
+    units = heading_units({name: headings[index] for name, index in positions.items()})
     for line, raw in rows:
         cells = [cell.strip() if isinstance(cell, str) else cell for cell in raw]
         if cells.count("") == len(cells) or cells == headings:  # files joined together repeat their headings
             continue
         cells += [""] * (width - len(cells))
-        if _is_note(cells, incomplete=cells[first] == "" or (bool(others) and cells[others[0]] == "")):
+        if not lines and _is_row_of_units(cells, keys):
+            units |= heading_units(
+                {name: f"({str(cells[index]).strip('()[]')})" for name, index in positions.items()}
+            )
+        elif _is_note(cells, keys):
             notes.append(line)
         elif len(cells) > width and cells[width:].count("") < len(cells) - width:
             cause = f"{len(cells)} cells under {width} headings. Does a value hold the separator, unquoted?"
@@ -111,28 +119,38 @@ def make_table(
         warn(
             f"{source}: skipped {counted(len(notes), 'row')} of notes or totals ({line_word} {some(notes)})."
         )
-    return labelled_table(
-        source, layout, columns, {n: headings[i] for n, i in positions.items()}, lines, line_word
+    if marked := _commented_out(columns, positions, lines):
+        warn(f"{source}: read {line_word} {some(marked)} as data. A comment begins with # and a space.")
+    spelled = {name: headings[index] for name, index in positions.items()}
+    return Table(source, layout, columns, spelled, lines, line_word, units=units)
+
+
+def heading_units(headings: dict[str, str]) -> dict[str, str]:
+    return {name: unit for name, heading in headings.items() if (unit := split_heading(heading)[1])}
+
+
+def _is_row_of_units(cells: list[Cell], keys: list[int]) -> bool:
+    unnamed = all(str(cells[key]).strip("()[]") in ("", "-") for key in keys)
+    return unnamed and not any(re.search(r"\d", str(cell)) for cell in cells)
+
+
+def _is_note(cells: list[Cell], keys: list[int]) -> bool:
+    """A comment or a footer. ``keys`` are the columns that no row of data leaves empty."""
+    if isinstance(cells[0], str) and cells[0].startswith(("# ", "```")):
+        return True
+    if len(keys) == 1:
+        return bool(_TOTAL.fullmatch(str(cells[0])))
+    if cells[keys[0]] != "" and cells[keys[1]] != "":
+        return False
+    text = str(next(cell for cell in cells if cell != ""))
+    alone = cells.count("") == len(cells) - 1
+    return bool(_TOTAL.fullmatch(text) or _REMARK.match(text)) or (
+        alone and (text[0] == "#" or text.count(" ") > 1)
     )
 
 
-def labelled_table(
-    source: str,
-    layout: Layout,
-    columns: dict[str, list[Cell]],
-    headings: dict[str, str],
-    lines: Sequence[object],
-    line_word: str,
-) -> Table:
-    """A table with the units that its headings state."""
-    units = {name: unit for name, heading in headings.items() if (unit := split_heading(heading)[1])}
-    return Table(source, layout, columns, headings, lines, line_word, units=units)
-
-
-def _is_note(cells: list[Cell], incomplete: bool) -> bool:
-    """A comment or a footer. An id may begin with #, but not with # and a space."""
-    if not incomplete:
-        return isinstance(cells[0], str) and cells[0].startswith("# ")
-    text = str(next(cell for cell in cells if cell != ""))
-    alone = cells.count("") == len(cells) - 1
-    return bool(_FOOTER.match(text)) or (alone and (text.startswith("#") or text.count(" ") > 1))
+def _commented_out(columns: dict[str, list[Cell]], positions: dict[str, int], lines: list[int]) -> list[int]:
+    """The lines that begin with #, unless that is how all ids begin."""
+    first = next((columns[name] for name, index in positions.items() if index == 0), [])
+    marked = [line for line, cell in zip(lines, first, strict=False) if str(cell)[:1] == "#"]
+    return marked if len(marked) < len(lines) else []

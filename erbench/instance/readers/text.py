@@ -17,6 +17,7 @@ _MARKS = {  # UTF-32 first: its little-endian mark begins with that of UTF-16
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8",
 }
+_REMEDY = 'save it as UTF-8, or set network.encoding, for example to "cp1250"'
 _NOT_TEXT = {
     b"\xd0\xcf\x11\xe0": "an old or encrypted Excel file. Save it as plain .xlsx or as CSV",
     b"\x1f\x8b": "compressed. Unpack it first",
@@ -39,7 +40,7 @@ def read_bytes(path: Path) -> bytes:
         raise InputError(f"{path}: {getattr(error, 'strerror', error)}.") from None
 
 
-def decode(data: bytes, source: object, code_page: str | None = None) -> str:
+def decode(data: bytes, source: object, code_page: str | None = None, remedy: str = _REMEDY) -> str:
     """``code_page`` is for bytes that are not Unicode, which never say what they are."""
     for start, what in _NOT_TEXT.items():
         if data.startswith(start):
@@ -51,10 +52,11 @@ def decode(data: bytes, source: object, code_page: str | None = None) -> str:
         if encoding:
             line = data[: error.start].decode(encoding, "replace").count("\n") + 1
             raise InputError(f"{source}, line {line}: broken {encoding.upper()}. Is it cut short?") from None
-        text = _decode_code_page(data, source, code_page, error.start)
+        text = _decode_code_page(data, source, code_page, error.start, remedy)
     text = text.rstrip("\x1a")  # the end-of-file mark of DOS
     if "\0" in text:
-        raise InputError(f"{source}: this is not a text file, or it is damaged: it holds zero bytes.")
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise InputError(f"{source}, line {line}: a zero byte. This is not a text file, or it is damaged.")
     if not text.isascii():
         text = re.sub("[\ufeff\u200b\u200e\u200f]", "", text)  # marks that nobody can see
     return re.sub("\r+\n?", "\n", text) if "\r\r" in text else text.replace("\r\n", "\n").replace("\r", "\n")
@@ -72,9 +74,12 @@ def _unicode_encoding(data: bytes) -> str | None:
     return None
 
 
-def _decode_code_page(data: bytes, source: object, code_page: str | None, first: int) -> str:
+def _decode_code_page(data: bytes, source: object, code_page: str | None, first: int, remedy: str) -> str:
     line = data.count(b"\n", 0, first) + 1
-    remedy = 'save it as UTF-8, or set network.encoding, for example to "cp1250"'
+    if code_page is None and "\0" not in (kept := data.decode("utf-8", "ignore")) and not kept.isascii():
+        raise InputError(
+            f"{source}, line {line}: this line is not UTF-8, although others seem to be: {remedy}."
+        )
     with suppress(UnicodeError):
         text = data.decode(code_page or "cp1252")
         if code_page is None and "\0" not in text:

@@ -31,15 +31,18 @@ class _Parts:
 def tntp_kind(text: str) -> str | None:
     """Which TNTP file this is, by its first lines; None for any other text."""
     head = text[:20_000].upper()
-    if re.search(r"^[ \t]*(ORIGIN[ \t:]*\d+\b[^,|]|<TOTAL OD FLOW>)", head, re.MULTILINE):
+    if re.search(r"^[ \t]*(ORIGIN[ \t:]*\d+(\.0+)?\s+\d[\d.]*\s*:|<TOTAL OD FLOW>)", head, re.MULTILINE):
         return "demand"
     if re.search(r"^[ \t]*(<NUMBER OF LINKS>|<FIRST THRU NODE>|~.*(INIT|TAIL)[ _]?NODE)", head, re.MULTILINE):
         return "links"
-    rows = [line.replace(";", " ").split() for line in head.split("\n")[:30] if re.match(r"\s*\d", line)][:5]
+    lines = head.split("\n")[:30]
+    rows = [line.replace(";", " ").split() for line in lines if re.match(r"\s*\d", line)][:5]
     if "<END OF METADATA>" in head and (not rows or len(rows[0]) > 4):
         return "links"
     if not rows or not all(len(row) == 3 and re.fullmatch(r"[-+.\dE]+", "".join(row)) for row in rows):
         return None
+    if any(line[:1].isalpha() and re.search(r"\s[-\d]", line) for line in lines[1:]):
+        return None  # TNTP nodes are numbered
     # Three numbers to a line are nodes, unless headings say otherwise.
     first = head.split(maxsplit=1)[0]
     untitled = first[0] in "~<0123456789" and not re.search(r"\d;\d", head)
@@ -111,7 +114,7 @@ def _read_net(parts: _Parts, source: str, problems: Problems) -> Table:
     positions = {name: index for index, name in enumerate(_NET_COLUMNS)}
     if titles and len(titles[-1]) == usual:
         named = {name: index for index, name in reversed(list(enumerate(LINKS.names(titles[-1])))) if name}
-        if any(named[name] != positions[name] for name in LINKS.required):
+        if any(named[name] != positions[name] for name in _NET_COLUMNS if name in named):
             positions = {name: named[name] for name in _NET_COLUMNS if name in named}
     full = max(usual, len(titles[-1]) if titles else 0)
     kept = []

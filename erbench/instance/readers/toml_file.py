@@ -19,8 +19,12 @@ Location = tuple[str | int, ...]  # keys, and positions in lists
 
 def read_toml(path: Path, model: type[Model]) -> tuple[Model, str]:
     """The checked content, and the text."""
-    text = decode(read_bytes(path), path)
+    text = toml_text(path)
     return validate(model, parse_toml(text, path), lambda at: place_in(text, path, at)), text
+
+
+def toml_text(path: Path) -> str:
+    return decode(read_bytes(path), path, remedy="save it as UTF-8")
 
 
 def parse_toml(text: str, path: Path) -> dict[str, Any]:
@@ -131,4 +135,4 @@ def _describe(model: type[BaseModel], key: str, faults: list[Any]) -> str:
     wishes = (
         re.sub(r"^.*?should |, unable to parse.*|valid | after validation.*", "", f["msg"]) for f in faults
     )
-    return f"{key} should {' or '.join(wishes)}, not {quoted(value)}."
+    return f"{key} should {' or '.join(wishes).replace('a integer', 'a whole number')}, not {quoted(value)}."

@@ -38,7 +38,7 @@ class Values:
 
         def describe(row: int) -> tuple[str, str]:
             cell = self.table.columns[name][row] if name in self else ""
-            subject = "the cell" if cell == "" else quoted(cell)
+            subject = "the empty cell" if cell == "" else quoted(cell)
             sentence = f"{subject} {cause if isinstance(cause, str) else cause(row)}"
             return self.table.place(row, name), sentence if sentence[-1] in ".?" else f"{sentence}."
 
@@ -56,7 +56,7 @@ class Values:
                 if not required and meanings[cell].lower() in spelling.BLANKS:
                     meanings[cell] = ""
                 elif not meanings[cell]:
-                    raise ValueError("is empty, but needs an id")
+                    raise ValueError("gives no id, and one is needed")
             except ValueError as error:
                 meanings[cell], causes[cell] = "", str(error)
         self._refuse_cells(name, causes)
@@ -91,7 +91,7 @@ class Values:
         if name not in self:
             return np.full(len(self.table), default)
         values, blank, unreadable = self._parse(name)
-        self.refuse(name, blank & required, "is empty, but needs a number")
+        self.refuse(name, blank & required, "gives no number, and one is needed")
         endless = np.isnan(values) | ((values == math.inf) & (not infinite)) | (values == -math.inf)
         endless &= ~blank & ~unreadable
         huge = np.isfinite(values) & (np.abs(values) > LARGEST)
@@ -105,7 +105,7 @@ class Values:
         """The numbers, and which cells are blank and which unreadable."""
         cells = self.table.columns[name]
         nowhere = np.zeros(len(cells), dtype=bool)
-        if self.table.delimiter is None or (self.table.delimiter == "," and not self._commas_in_numbers):
+        if self.table.english and not self._commas_in_numbers:
             with suppress(ValueError):
                 return np.fromiter(map(float, cells), float, len(cells)), nowhere, nowhere
         texts = self._texts(name)
@@ -144,14 +144,12 @@ class Values:
         proved = spelling.decimal_marks(texts) or self._table_marks
         if len(proved) == 1:
             return min(proved)
-        plain_csv = self.table.delimiter in (",", " ", None) and not proved
-        if marks == {"."} and plain_csv:
+        english = self.table.english and not proved
+        if english and marks == {"."}:
             return "."
         if self.table.decimal:
             return self.table.decimal
-        if len(marks) == 1 and any(text.isdigit() and len(text) > 3 for text in texts):
-            return min(marks)  # the column does not group its thousands
-        if marks == {","} and plain_csv and self.table.delimiter == ",":
+        if english and marks == {","}:
             example = next(iter(doubtful))
             warn(
                 f"{self.table.source}, column {quoted(self.table.headings[name])}: read {example} as "
@@ -166,11 +164,14 @@ class Values:
 
     @cached_property
     def _commas_in_numbers(self) -> bool:
-        return any("," in "".join(map(str, self.table.columns[name])) for name in self._number_columns)
+        columns = (self.table.columns[name] for name in self._number_columns)
+        return any("," in "".join([cell for cell in cells if isinstance(cell, str)]) for cells in columns)
 
     @cached_property
     def _table_marks(self) -> set[str]:
-        return spelling.decimal_marks(t for name in self._number_columns for t in self._texts(name).values())
+        # A workbook's percentages are spelled by us, so they prove nothing.
+        texts = (item for name in self._number_columns for item in self._texts(name).items())
+        return spelling.decimal_marks(text for cell, text in texts if not str(cell).endswith("%"))
 
     def _ungrouped(self, text: str) -> str:
         """A number format applied to a whole sheet turns id 1000 into 1,000, and id 1 into 1.000."""

@@ -29,7 +29,9 @@ def read_workbook(data: bytes, source: str, sheet: str | None, kind: str, proble
             if row[0] > headers[sheet][0]:
                 rows.append(row)
                 check_rows(source, kind, len(rows))
-    return make_table(f"{source}#{sheet}", kind, headers[sheet], rows, problems, "row")
+    table = make_table(f"{source}#{sheet}", kind, headers[sheet], rows, problems, "row")
+    table.english = False  # numbers kept as text are those that Excel itself did not understand
+    return table
 
 
 def workbook_kinds(data: bytes, source: str) -> list[tuple[str, str]]:

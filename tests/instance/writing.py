@@ -1,0 +1,56 @@
+"""Small instances on disk, for the tests of the readers."""
+
+import shutil
+import warnings
+from pathlib import Path
+
+import pytest
+
+from erbench import InputError, load_instance
+
+QUIRKS = Path(__file__).parent / "quirks"
+FORMATS = Path(__file__).parent / "formats"
+HEADER = "from,to,free_flow_time,capacity,length"
+LINKS = f"{HEADER}\nA,B,6,1000,5\nB,A,6,1000,5\n"
+DEMAND = "origin,destination,demand\nA,B,100\n"
+
+
+def write(folder, links=LINKS, demand=DEMAND, nodes=None):
+    toml = (QUIRKS / "instance.toml").read_text("utf-8")
+    if nodes is not None:
+        toml = toml.replace("[network]", '[network]\nnodes = "nodes.csv"')
+    files = {"instance.toml": toml, "links.csv": links, "demand.csv": demand, "nodes.csv": nodes}
+    for name, content in files.items():
+        if content is not None:
+            (folder / name).write_bytes(content.encode() if isinstance(content, str) else content)
+    return folder
+
+
+def edited(sample, folder, name=None, old="", new=""):
+    """A copy of a sample folder, with one replacement in one file."""
+    shutil.copytree(FORMATS / sample, folder, dirs_exist_ok=True)
+    if name:
+        text = (folder / name).read_text()
+        assert old in text
+        (folder / name).write_text(text.replace(old, new))
+    return folder
+
+
+def load(source, overrides=None):
+    """The instance, and its warnings as one text."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        instance = load_instance(source, overrides)
+    return instance, "\n".join(str(warning.message) for warning in caught)
+
+
+def refusal(source, overrides=None):
+    with pytest.raises(InputError) as error:
+        load(source, overrides)
+    return str(error.value)
+
+
+def named_pairs(instance):
+    ids, pairs = instance.nodes.ids, instance.pairs
+    columns = zip(pairs.origin, pairs.destination, pairs.demand, strict=True)
+    return {(ids[origin], ids[destination]): demand for origin, destination, demand in columns}
