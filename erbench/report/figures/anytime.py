@@ -13,7 +13,7 @@ from erbench.report.figures.style import Look, Looks
 from erbench.report.study import Case, Effort, Study
 
 _LABELS = {"seconds": "Time (s)", "evaluations": "Evaluations"}
-_POINTS = 120
+_POINTS = 80
 _DOTTED = (0, (1, 1.3))
 
 
@@ -66,7 +66,7 @@ def convergence(case: Case, effort: Effort, looks: Looks) -> Figure:
             kept = _corners(bound)
             axes.plot(grid[kept], bound[kept], drawstyle="steps-post", color=look.colour, ls=_DOTTED, lw=1.4)
             bottom = min(bottom, -style.largest(-bound), -1e-9)
-    style.log_axis(axes, "x", grid[0], grid[-1])
+    style.log_axis(axes, "x", grid[0], grid[-1] * 1.1)
     style.gap_axis(axes, "y", top, bottom)
     axes.set(xlabel=_LABELS[effort], ylabel=f"Gap to {case.reference.kind} (%)")
     bounds = [("lower bound", style.key(color=style.INK, ls=_DOTTED))] if bottom < 0 else []
@@ -78,7 +78,7 @@ def _shares(x: Floats, curves: Sequence[Floats], looks: Looks, xlabel: str, ylab
     figure, axes = style.panel()
     for turn, (look, shares) in enumerate(zip(looks.values(), curves, strict=True)):
         _steps(axes, x, 100 * shares, look, (turn + 0.5) / len(curves))
-    style.log_axis(axes, "x", x[0], x[-1])
+    style.log_axis(axes, "x", x[0], x[-1] * 1.1)
     axes.set(ylim=(-3, 103), yticks=range(0, 101, 25), xlabel=xlabel, ylabel=ylabel)
     axes.yaxis.grid(True)
     style.legend(axes, style.designer_keys(looks, list(looks)))

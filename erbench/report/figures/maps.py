@@ -15,6 +15,7 @@ from erbench.report.figures import style
 from erbench.report.figures.layout import node_layout
 
 _SIDE = 280.0  # points
+_LONG_SIDE = 440.0  # of a corridor that runs across the page
 _MOST_NAMED = 70  # nodes
 _ELECTRIC = "#7fd0f5"
 
@@ -26,7 +27,8 @@ class _Map:
         points = node_layout(instance).points
         points = points - np.nanmin(points, axis=0)
         extent = np.nanmax(points, axis=0)
-        self.points = points * (_SIDE - 20) / (extent.max() or 1.0) + 10
+        side = _LONG_SIDE if extent[0] > 2.5 * extent[1] else _SIDE
+        self.points = points * (side - 20) / (extent.max() or 1.0) + 10
         width, height = np.nanmax(self.points, axis=0) + 10
         self.figure, self.axes = style.panel(height=height / 72, width=width / 72)
         self.axes.set_title(style.wrapped(title, 50), loc="center")
@@ -37,8 +39,8 @@ class _Map:
         tail, head = self.points[instance.links.tail], self.points[instance.links.head]
         length = np.linalg.norm(head - tail, axis=1, keepdims=True)
         typical = float(np.nanmedian(length))
-        self.width = float(np.clip(typical / 22, 0.35, 1.7))
-        self.names = instance.nodes.ids if len(points) <= _MOST_NAMED and typical > 22 else ()
+        self.width = float(np.clip(typical / 19, 0.35, 1.7))
+        self.names = instance.nodes.ids if len(points) <= _MOST_NAMED and typical > 26 else ()
         self.radius = min(6.0, typical / 6) if self.names else 0.0
         along = (head - tail) / np.maximum(length, 1e-9)
         right = along[:, ::-1] * [1, -1]
@@ -57,7 +59,7 @@ class _Map:
         path = np.concatenate([shapes, np.full((len(shapes), 1, 2), np.nan)], axis=1).reshape(-1, 2)
         look = {"color": colour, "solid_capstyle": "butt", "solid_joinstyle": "round"}
         self.axes.plot(*path.T, lw=weight * self.width, **look)
-        self.keys.append((label, style.key(lw=weight * 1.7, **look)))
+        self.keys.append((label, style.key(lw=min(weight, 3.1) * 1.7, **look)))
 
     def finish(self) -> Figure:
         if self.names:
@@ -83,14 +85,14 @@ def design_map(instance: Instance, links: Sequence[str], flows: Sequence[float],
     drawing = _Map(instance, title)
     built = set(links)
     electrified = np.array([link in built for link in instance.links.ids])
-    drawing.draw("electrified", electrified, _ELECTRIC, max(2.9, 2.2 / drawing.width), arrows=False)
+    drawing.draw("electrified", electrified, _ELECTRIC, max(3.1, 2.2 / drawing.width), arrows=False)
     capacity = instance.links.capacity
     load = np.divide(flows, capacity, out=np.zeros(len(capacity)), where=capacity > 0)
     drawing.draw("unused", np.asarray(flows) <= 1e-9, style.FAINT, 0.5)
     classes = np.where(np.asarray(flows) > 1e-9, np.digitize(load, [0.5, 1.0, 1.5]), -1)
     labels = ["v/c < 0.5", "v/c 0.5 to 1", "v/c 1 to 1.5", "v/c \N{GREATER-THAN OR EQUAL TO} 1.5"]
     for index, colour in enumerate(["#f2bd55", "#ec7631", "#c2203c", "#3d1044"]):
-        drawing.draw(labels[index], classes == index, colour, 0.7 + 0.1 * index)
+        drawing.draw(labels[index], classes == index, colour, 0.85 + 0.1 * index)
     return drawing.finish()
 
 

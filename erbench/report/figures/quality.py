@@ -15,7 +15,7 @@ from erbench.report.quality import Standing
 from erbench.report.study import Study
 
 GAP_LABEL = "gap to optimum or best known (%)"
-_MOST_DOTS = 150  # per designer; more would only hide each other
+_MOST_DOTS = 120  # per designer; more would only hide each other
 
 
 def quality_against_time(standings: Sequence[Standing], looks: Looks) -> Figure:
@@ -66,10 +66,10 @@ def gap_matrix(study: Study, order: Sequence[str]) -> Figure:
     gaps = np.array([[measures.median(case.samples[name].gaps) for name in order] for case in cases])
     figure, axes = style.panel(height=0.18 * len(cases), width=max(1.8, 0.34 * len(order)))
     shade = SymLogNorm(1e-3, 0.6, vmin=0, vmax=1)
-    colours = sns.color_palette("rocket_r", as_cmap=True).with_extremes(bad="#dddddd")
+    colours = sns.color_palette("Blues", as_cmap=True).with_extremes(bad="#f6dcc8")
     axes.pcolormesh(np.ma.masked_invalid(gaps), cmap=colours, norm=shade, edgecolors="white", lw=0.5)
     for (row, column), gap in np.ndenumerate(gaps):
-        colour = "white" if math.isfinite(gap) and gap > 2e-3 else style.INK
+        colour = "white" if math.isfinite(gap) and gap > 0.05 else style.INK
         text = axes.text(
             column + 0.5, row + 0.55, _cell(gap), ha="center", va="center", size=6.5, color=colour
         )

@@ -38,7 +38,7 @@ def critical_difference(
         )
     for level, (first, last) in enumerate(groups):
         ends = [ranks[first] - 0.01 * count, ranks[last] + 0.01 * count]
-        axes.plot(ends, [0.5 + 0.4 * level] * 2, color=style.INK, lw=2.5, clip_on=False, zorder=3)
+        axes.plot(ends, [0.5 + 0.4 * level] * 2, color=style.INK, lw=2, clip_on=False, zorder=3)
     axes.set(xlim=(1, count), ylim=(depth, 0), yticks=[], xticks=range(1, count + 1, math.ceil(count / 12)))
     axes.set_xlabel(f"Mean rank (critical difference {test.critical_difference:.2f})")
     axes.xaxis.set_ticks_position("top")

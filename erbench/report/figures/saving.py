@@ -39,10 +39,12 @@ def render(plot: Plot, *, with_pdf: bool) -> Picture:
 
 
 def _compact(svg: str) -> str:
-    """Half the size: no preamble or indentation, and path coordinates to a hundredth of a point."""
+    """Half the size: no preamble or indentation, and path coordinates to a tenth of a point."""
 
     def shorten(path: re.Match[str]) -> str:
-        return re.sub(r"(\.\d\d)\d+", r"\1", " ".join(path[0].split()))
+        data = re.sub(r"\d+\.\d+", lambda value: f"{float(value[0]):.1f}", " ".join(path[2].split()))
+        # After a move or a line, bare coordinates continue the line.
+        return path[1] + (data if re.search("[CQ]", data) else data.replace(" L ", " "))
 
-    body = re.sub(r'<path [^>]*?d="[^"]*"', shorten, svg[svg.index("<svg") :])
+    body = re.sub(r'(<path (?:id="[^"]*" )?d=")([^"]*)', shorten, svg[svg.index("<svg") :])
     return re.sub(r">\n\s*<", "><", body)
