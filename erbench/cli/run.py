@@ -66,7 +66,7 @@ def run(
         _resumable(store, command),
         store.locked(lambda: note(f"Waiting for another erbench to leave {store.folder}.")),
     ):
-        # Reports get published, so the stored command leaves out this machine's folders and addresses.
+        # Reports get published, so the stored command leaves out --out and the cluster's address.
         tasks = prepare(plan, store, shell_command("run", experiment))
         failures = _make_runs(plan, tasks, store, jobs, scheduler, command)
         _report(store)

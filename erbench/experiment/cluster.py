@@ -1,6 +1,7 @@
 """Making runs on a Dask cluster. Each Dask thread supervises a worker process, as a local job does."""
 
 import pickle
+import time
 import uuid
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import CancelledError
@@ -40,9 +41,17 @@ def run_on_cluster(
         try:
             _collect(futures, keep, address)
         finally:
-            with suppress(Exception):  # the scheduler may be gone
-                client.cancel(list(futures))
-                client.sync(client.run, _close, session, on_error="ignore", callback_timeout=CONNECT_SECONDS)
+            _leave(client, list(futures), session)
+
+
+def _leave(client: Any, unfinished: list[Any], session: str) -> None:
+    if client.status != "running":
+        # The scheduler is gone and Dask is closing the client. Closing it twice at once logs tracebacks.
+        time.sleep(1)
+        return
+    with suppress(Exception):  # the scheduler may go at any moment
+        client.cancel(unfinished)
+        client.sync(client.run, _close, session, on_error="ignore", callback_timeout=CONNECT_SECONDS)
 
 
 def _connect(address: str) -> Any:

@@ -20,6 +20,7 @@ from erbench.oracle.evaluation import TIE
 ROOMY, TIGHT, TOO_SMALL, EVERYTHING = 50.0, 20.0, 8.5, 120.0  # budgets of the trial instance
 STALL_SECONDS = 10.0
 LATE_SECONDS = 1.0
+_BRIEFLY: dict[str, Any] = {"evaluations": 20, "seconds": 0.1}  # where it only has to survive
 
 _HANG_ADVICE = (
     "The oracle ends a search by raising an exception: let it pass, with no bare `except:`, "
@@ -103,8 +104,8 @@ def _reproducibility(trials: _Trials) -> str:
 
 
 def _budget(trials: _Trials) -> str:
-    trials.run(trial_instance(0), "with a budget of 0", evaluations=20, seconds=1)
-    trials.run(trial_instance(EVERYTHING), "with a budget that buys everything", evaluations=20, seconds=1)
+    trials.run(trial_instance(0, range_limited=False), "with a budget of 0", **_BRIEFLY)
+    trials.run(trial_instance(EVERYTHING), "with a budget that buys everything", **_BRIEFLY)
     easy = trial_instance(ROOMY, range_limited=False)
     record = trials.run(easy, "with unlimited range", evaluations=60, seconds=5)
     if record.total_travel_time is None:
@@ -128,14 +129,15 @@ def _zero_candidates(trials: _Trials) -> str:
 
 def _infeasible_instance(trials: _Trials) -> str:
     setting = "where no affordable design is feasible (oracle.best stays None)"
-    trials.run(trial_instance(TOO_SMALL), setting, evaluations=20, seconds=1)
-    trials.run(trial_instance(ROOMY, candidates=False), setting, evaluations=20, seconds=1)
+    trials.run(trial_instance(TOO_SMALL), setting, evaluations=20, seconds=0.3)
+    trials.run(trial_instance(0), setting, **_BRIEFLY)
+    trials.run(trial_instance(ROOMY, candidates=False), setting, **_BRIEFLY)
     return "It ends without a design and without an error."
 
 
 def _bounds(trials: _Trials) -> str:
     reported = False
-    for budget, evaluations in ((ROOMY, 1), (ROOMY, 3), (TIGHT, 2), (TIGHT, 100), (EVERYTHING, 30)):
+    for budget, evaluations in ((ROOMY, 1), (ROOMY, 3), (TIGHT, 2), (ROOMY, 100), (EVERYTHING, 30)):
         setting = f"with a budget of {budget:g} and an evaluation limit of {evaluations}"
         record = trials.run(trial_instance(budget), setting, evaluations=evaluations, seconds=2)
         if record.status == "infeasible":

@@ -25,7 +25,7 @@ class Meter:
 
     def __init__(self) -> None:
         # Linux lets a process reset its peak, so that a reused worker does not report an earlier run's.
-        with suppress(OSError), open("/proc/self/clear_refs", "r+") as file:
+        with suppress(OSError), open("/proc/self/clear_refs", "w") as file:
             file.write("5")
         self._wall, self._cpu = time.perf_counter(), time.process_time()
 

@@ -75,7 +75,7 @@ class InstanceEntry(StrictTable):
     @classmethod
     def _flattened(cls, table: dict[str, Any]) -> dict[str, Any]:
         """Without its quotes, road.budget is a table within a table."""
-        flat = {}
+        flat: dict[str, Any] = {}
         for key, value in table.items():
             flat |= {f"{key}.{k}": v for k, v in value.items()} if isinstance(value, dict) else {key: value}
         return flat

@@ -1,5 +1,6 @@
 """Reusable workers, watched so that a faulty designer costs only its own run."""
 
+import math
 import threading
 import time
 from types import TracebackType
@@ -38,7 +39,7 @@ class Supervisor:
         self.close()
 
     def run(self, task: Task, instance: bytes) -> RunRecord:
-        worker, reusable = self._take(), False
+        worker, reusable = self._take(task.inputs.limits.memory_mb or math.inf), False
         try:
             record, reusable = self._follow(worker, task, instance)
         finally:
@@ -61,13 +62,14 @@ class Supervisor:
             for worker in self._leftover_mb:
                 worker.kill()
 
-    def _take(self) -> WorkerProcess:
+    def _take(self, memory_limit_mb: float) -> WorkerProcess:
         with self._lock:
             if self._closed:
                 raise StoppedError
             while self._idle:
                 worker = self._idle.pop()
-                if worker.alive:
+                # Another designer's libraries must not push this one over its limit.
+                if worker.alive and worker.usage()[0] < 0.8 * memory_limit_mb:
                     return worker
                 self._dismiss(worker)
             worker = WorkerProcess()

@@ -73,7 +73,8 @@ def designer_variants(
     chosen = instances if entry.instances is None else _matching(entry.instances, instances)
     for params in grid(entry.params):
         designer = make_designer(entry.designer, params, folder)
-        fields = designer_fields(designer) | {"designer_reference": entry.designer, "params": params}
+        fields = designer_fields(designer)
+        fields.update(designer_reference=entry.designer, params=params)
         name = _label(entry.label, fields["designer_name"], entry.params, params)
         yield DesignerVariant(
             entry, name, fields, Recipe.of(designer, entry.designer, params, folder), chosen

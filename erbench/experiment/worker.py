@@ -16,6 +16,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any, BinaryIO, NoReturn
 
+import highspy
 import numpy as np
 import psutil
 from pydantic_core import from_json
@@ -53,6 +54,7 @@ class Runner:
                 task, instance = pickle.load(tasks)
             except (EOFError, pickle.UnpicklingError):
                 self._leave()
+            _hold_highs_to_one_thread()
             threads = threading.active_count()
             record = self._run(task, instance)
             os.chdir(folder)
@@ -139,6 +141,15 @@ class Runner:
                 child.kill()
         shutil.rmtree(self._scratch, ignore_errors=True)
         os._exit(0)
+
+
+def _hold_highs_to_one_thread() -> None:
+    """HiGHS reads no variable: the first solve in a process sizes the thread pool for all later ones."""
+    highspy.Highs.resetGlobalScheduler(True)
+    highs = highspy.Highs()
+    highs.setOptionValue("output_flag", False)
+    highs.setOptionValue("threads", 1)
+    highs.run()
 
 
 def _inside_solver() -> bool:

@@ -1,0 +1,16 @@
+import pytest
+
+from erbench.equilibrium.compiling import ensure_compiled
+from erbench.experiment.supervisor import Supervisor
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _compiled():
+    """Once, so that no worker has to."""
+    ensure_compiled()
+
+
+@pytest.fixture(scope="module")
+def supervisor():
+    with Supervisor() as shared:
+        yield shared
