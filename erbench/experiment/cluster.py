@@ -1,7 +1,8 @@
 """Making runs on a Dask cluster. Each Dask thread supervises a worker process, as a local job does."""
 
+import asyncio
+import logging
 import pickle
-import time
 import uuid
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import CancelledError
@@ -41,17 +42,14 @@ def run_on_cluster(
         try:
             _collect(futures, keep, address)
         finally:
-            _leave(client, list(futures), session)
+            with suppress(Exception):  # the scheduler may be gone
+                client.cancel(list(futures))
+                client.sync(client.run, _close, session, on_error="ignore", callback_timeout=CONNECT_SECONDS)
 
 
-def _leave(client: Any, unfinished: list[Any], session: str) -> None:
-    if client.status != "running":
-        # The scheduler is gone and Dask is closing the client. Closing it twice at once logs tracebacks.
-        time.sleep(1)
-        return
-    with suppress(Exception):  # the scheduler may go at any moment
-        client.cancel(unfinished)
-        client.sync(client.run, _close, session, on_error="ignore", callback_timeout=CONNECT_SECONDS)
+def _is_news(entry: logging.LogRecord) -> bool:
+    """A client that is closed while it looks for a lost scheduler logs each cancelled attempt in full."""
+    return not (entry.exc_info and entry.exc_info[0] is asyncio.CancelledError)
 
 
 def _connect(address: str) -> Any:
@@ -61,6 +59,7 @@ def _connect(address: str) -> Any:
         raise InputError("--scheduler needs Dask. Install it with: pip install 'erbench[cluster]'") from None
     if not address.rpartition(":")[2].isdigit():
         raise InputError(f"A scheduler's address looks like tcp://host:8786, not '{address}'.")
+    logging.getLogger("distributed.client").addFilter(_is_news)
     try:
         return Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError, TypeError) as error:
