@@ -94,7 +94,7 @@ def _conclude(name: str, oracle: Oracle, stopped_by: str) -> Result:
             raise RuntimeError(
                 f"{name} reported a lower bound of {bound}, but its own design reaches {total}."
             )
-        status = "optimal" if bound is not None and bound >= trace.lowest_total * (1 - TIE) else "feasible"
+        status = "optimal" if trace.proved else "feasible"
         bound = None if bound is None else min(bound, total)
     return Result(
         designer=name,

@@ -1,16 +1,18 @@
 """Loading or compiling every kernel ahead of use, so that no run's clock ever pays for it."""
 
 from collections.abc import Callable
-from typing import Any
+from functools import cache
+from typing import Any, NamedTuple
 
 import numpy as np
 from numba import typeof
 from numba.core import event
 
 from erbench.equilibrium import workspace
-from erbench.equilibrium.kernels.assignment import assign, begin
+from erbench.equilibrium.kernels.assignment import assign
+from erbench.equilibrium.kernels.extension import extend
 from erbench.equilibrium.kernels.pricing import price
-from erbench.equilibrium.kernels.starts import electrify, restore
+from erbench.equilibrium.kernels.starts import begin
 from erbench.instance.model import Instance, Links, Nodes, Pairs
 from erbench.instance.parameters import Road, Vehicle
 
@@ -44,22 +46,34 @@ def _one_link() -> Instance:
 
 
 def _calls() -> list[tuple[Any, tuple[Any, ...]]]:
-    instance = _one_link()
-    space, numbering = workspace.lay_out(instance, marginal=False)
-    supplies, design = workspace.supplies(instance, numbering.link), np.ones(1, np.bool_)
+    space, _ = workspace.lay_out(_one_link(), marginal=False)
+    design = np.ones(1, np.bool_)
     return [
-        (electrify, (space.network.drain, supplies, design)),
-        (restore, (space.network, space.trips.sources, space.pool, space.pool, space.traffic)),
-        (begin, (space.progress, True, 0.0)),
+        (begin, (space, design, space.pool, 0.0)),
         (price, (space.network, space.traffic.time, space.trips, space.pool, space.search, 0)),
+        (extend, (space, design, np.zeros(1, np.int64))),
         (assign, (space, 0)),
     ]
 
 
+class Kernels(NamedTuple):
+    """Entry points that skip Numba's check of argument types, which takes longer than a small route search.
+
+    They must be given exactly the types that ``_calls`` shows, in contiguous arrays.
+    """
+
+    begin: Callable[..., None]
+    price: Callable[..., int]
+    extend: Callable[..., tuple[int, int]]
+    assign: Callable[..., int]
+
+
+@cache
+def kernels() -> Kernels:
+    return Kernels(*(kernel.compile(tuple(map(typeof, arguments))) for kernel, arguments in _calls()))
+
+
 def ensure_compiled(announce: Callable[[], None] | None = None) -> None:
     """``announce`` is called, once, if the kernels are not in the cache on disk."""
-    if assign.signatures:
-        return
     with event.install_listener("numba:compile", _Announcer(announce)):
-        for kernel, arguments in _calls():
-            kernel.compile(tuple(typeof(argument) for argument in arguments))
+        kernels()

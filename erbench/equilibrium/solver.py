@@ -7,9 +7,8 @@ import numpy as np
 
 from erbench.arrays import Bools, Floats, Ints
 from erbench.equilibrium import workspace
+from erbench.equilibrium.compiling import kernels
 from erbench.equilibrium.kernels import layout
-from erbench.equilibrium.kernels.assignment import assign, begin
-from erbench.equilibrium.kernels.starts import electrify, restore
 from erbench.equilibrium.solution import DEFAULT_GAP, DEFAULT_WORK_LIMIT, Equilibrium, Routes, Status
 from erbench.instance.model import Instance
 
@@ -34,31 +33,26 @@ class Solver:
         marginal: bool = False,
     ) -> None:
         self.instance = instance
+        self.kernels = kernels()
         self.space, self.numbering = workspace.lay_out(instance, marginal)
-        self.supplies = workspace.supplies(instance, self.numbering.link)
         self.progress = self.space.progress[0]
         self.progress["target_gap"], self.progress["work_limit"] = gap, work_limit
         self._no_routes = workspace.new_pool(len(self.numbering.pair), 0, 0)
         # Come back to Python every few milliseconds, where time limits and Ctrl-C are noticed.
-        self._rounds = max(1, 500_000 // (1 + len(self.space.trips.sources) * len(self.supplies)))
+        self._rounds = max(1, 500_000 // (1 + len(self.space.trips.sources) * len(self.numbering.link)))
 
-    def start(self, design: Bools, saved: layout.Pool | None = None, cutoff: float = math.nan) -> bool:
-        """Start from saved routes, or from cold. Returns whether the saved flows are all still usable."""
+    def start(self, design: Bools, saved: layout.Pool | None = None, cutoff: float = math.nan) -> None:
+        """Start from saved routes, or from cold."""
         routes = self._no_routes if saved is None else saved
         # The routes may come from another solver, whose pool has grown further.
-        while len(routes.routes) > len(self.space.pool.routes) or len(routes.links) > len(self.space.pool.links):
+        while len(routes.routes) > len(self.space.pool.routes) or len(routes.links) > len(
+            self.space.pool.links
+        ):
             self.space = workspace.enlarged(self.space, layout.NEEDS_POOL)
-        space = self.space
-        electrify(space.network.drain, self.supplies, design)
-        if saved is None:
-            space.trips.sources["tree_size"] = space.trips.sources["reminders"] = 0
-        whole = restore(space.network, space.trips.sources, routes, space.pool, space.traffic)
-        loaded = whole and saved is not None
-        begin(space.progress, loaded, cutoff)
-        return loaded
+        self.kernels.begin(self.space, design, routes, cutoff)
 
     def run(self, checkpoint: Callable[[], None] | None = None, pricing: Pricing | None = None) -> Status:
-        while (outcome := assign(self.space, 0 if pricing else self._rounds)) not in STATUS:
+        while (outcome := self.kernels.assign(self.space, 0 if pricing else self._rounds)) not in STATUS:
             if outcome != layout.PAUSED:
                 self.space = workspace.enlarged(self.space, outcome)
             elif pricing:
@@ -69,6 +63,15 @@ class Solver:
                 checkpoint()
         return STATUS[outcome]
 
+    def extend(self, design: Bools, projects: Ints, checkpoint: Callable[[], None]) -> None:
+        """After a feasible run: add to the design each project in turn that opens no faster route."""
+        while len(projects):
+            outcome, tried = self.kernels.extend(self.space, design, projects[: self._rounds])
+            if outcome != layout.DONE:
+                self.space = workspace.enlarged(self.space, outcome)
+            projects = projects[tried:]
+            checkpoint()
+
     def in_hours(self, quantity: str) -> float:
         return float(self.progress[quantity]) * self.instance.hours_per_time_unit
 
@@ -78,10 +81,10 @@ class Solver:
 
     def save(self) -> layout.Pool:
         first, routes, links = self.space.pool
-        count = first[-1]
-        return layout.Pool(
-            first.copy(), routes[:count].copy(), links[: routes[count - 1][1] if count else 0].copy()
-        )
+        count = int(first[-1])
+        # Through bytes, since NumPy copies structured arrays field by field.
+        copy = np.frombuffer(bytearray(routes[:count].tobytes()), layout.ROUTE)
+        return layout.Pool(first.copy(), copy, links[: routes[count - 1][1] if count else 0].copy())
 
     def equilibrium(self, status: Status) -> Equilibrium:
         stranded = np.zeros(len(self.instance.pairs.demand), np.bool_)

@@ -7,7 +7,6 @@ import numpy as np
 
 from erbench.equilibrium import workspace
 from erbench.equilibrium.kernels import layout
-from erbench.equilibrium.kernels.pricing import price
 from erbench.equilibrium.solver import Solver
 
 
@@ -22,7 +21,7 @@ class ThreadedPricing:
         self._divide(solver.space.trips)
         while True:
             network, trips, _, traffic, pool, *_ = solver.space
-            share = partial(price, network, traffic.time, trips, pool)
+            share = partial(solver.kernels.price, network, traffic.time, trips, pool)
             outcomes = list(self._executor.map(share, self._searches, [left] * len(self._searches)))
             if layout.UNDECIDED in outcomes:
                 return layout.UNDECIDED

@@ -41,6 +41,8 @@ def lay_out(instance: Instance, marginal: bool) -> tuple[layout.Workspace, Numbe
             touched=np.zeros(len(order), INDEX),
             is_touched=np.zeros(len(order), np.bool_),
             tally=np.zeros(len(order), np.int32),
+            free=np.zeros(layout.NEWTON_SHIFTS + 1, INDEX),
+            hessian=np.zeros((layout.NEWTON_SHIFTS + 4, layout.NEWTON_SHIFTS)),
         ),
         progress=np.zeros(1, layout.PROGRESS),
     )
@@ -68,6 +70,7 @@ def _network(instance: Instance, order: Ints) -> layout.Network:
         head=head,
         incoming=np.argsort(head, kind="stable").astype(INDEX),
         through_links=int(through[tail].sum()),
+        supplies=_supplies(instance, order),
         drain=instance.link_energy[order].astype(np.float64),
         battery=float(vehicle.battery),
         initial_charge=float(vehicle.battery * vehicle.initial_charge) if instance.range_limited else np.inf,
@@ -187,7 +190,7 @@ def enlarged(space: layout.Workspace, need: int) -> layout.Workspace:
     raise AssertionError(need)
 
 
-def supplies(instance: Instance, order: Ints) -> Records:
+def _supplies(instance: Instance, order: Ints) -> Records:
     project = np.full(len(instance.links.ids), NONE)
     for index, members in enumerate(instance.projects):
         project[list(members.links)] = index

@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from erbench.arrays import Bools
-from erbench.equilibrium.compiling import ensure_compiled
 from erbench.equilibrium.solution import DEFAULT_GAP, DEFAULT_WORK_LIMIT, Equilibrium, Status
 from erbench.equilibrium.solver import Pricing, Solver
 from erbench.equilibrium.threads import ThreadedPricing
@@ -91,7 +90,6 @@ def evaluate(
     electrified = problem.electrified(design)
     if pricing == "milp":
         from erbench.equilibrium.milp_pricing import MilpPricing  # Pyomo is slow to import
-    ensure_compiled()
 
     solver = Solver(instance, gap, work_limit)
     with ThreadPoolExecutor(threads) as executor:

@@ -2,7 +2,7 @@
 
 import math
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from functools import cached_property
 from time import perf_counter
@@ -12,7 +12,6 @@ from numpy.typing import ArrayLike
 
 from erbench.arrays import Bools
 from erbench.equilibrium import probe
-from erbench.equilibrium.compiling import ensure_compiled
 from erbench.equilibrium.solution import Equilibrium, FastestRoutes, Status
 from erbench.equilibrium.solver import Solver
 from erbench.instance.model import Instance
@@ -41,7 +40,6 @@ class Oracle:
     def __init__(
         self, instance: Instance, limits: Limits = _NO_LIMITS, settings: OracleSettings = _DEFAULTS
     ) -> None:
-        ensure_compiled()
         self.problem = Problem(instance)
         self.limits = limits
         self.settings = settings
@@ -139,22 +137,25 @@ class Oracle:
                 return max(0.0, optima.solver.in_hours("bound"))
             return math.inf if status == "infeasible" else 0.0
 
-    def opens_faster_route(self, design: ArrayLike, larger: ArrayLike) -> bool:
-        """Whether ``larger`` makes a faster route usable at the equilibrium of ``design``, or it is not known.
+    def extend(self, design: ArrayLike, projects: Iterable[int]) -> Bools:
+        """Add to a design each of these projects in turn that makes no faster route usable at its equilibrium.
 
-        If not, every design between the two has that same equilibrium.
+        Every design between the two has that same equilibrium. A design that is not feasible stays as it is.
         """
-        if not self.evaluate(design).feasible:
-            return True
+        checked = self.problem.checked(design)
+        order = np.array([project for project in projects if not checked[project]], np.int64)
+        key = design_key(checked)
+        if key not in self._scores:
+            self.evaluate(checked)
         with self._relaxation():
-            checked, solver = self.problem.checked(design), self._equilibria.solver
-            if self._hold(checked) != "feasible":
-                return True
-            self._probe.start(checked | self.problem.checked(larger), solver.save(), -math.inf)
-            if self._probe.run(self.checkpoint) != "feasible":
-                return True
-            excess = self._probe.in_hours("beckmann") - self._probe.in_hours("bound")
-            return excess > self.settings.gap * solver.in_hours("total")
+            if self._scores[key] >= 0 and self._hold(checked, key) == "feasible":
+                self._equilibria.solver.extend(checked, order, self.checkpoint)
+            return checked
+
+    def opens_faster_route(self, design: ArrayLike, larger: ArrayLike) -> bool:
+        """Whether ``larger`` makes a faster route usable at the equilibrium of ``design``, or it is not known."""
+        added = np.flatnonzero(self.problem.checked(larger))
+        return not (self.evaluate(design).feasible and self.extend(design, added)[added].all())
 
     def final_equilibrium(self) -> Equilibrium:
         """The best design solved from cold, outside the limits: the value that a run reports."""

@@ -30,6 +30,11 @@ class Trace:
         self.front: list[Evaluation] = []  # feasible designs by rising cost and falling total
         self._front_costs: list[float] = []
 
+    @property
+    def proved(self) -> bool:
+        """The bound has met the best total."""
+        return self.lower_bound is not None and self.lower_bound >= self.lowest_total * (1 - TIE)
+
     def add(self, evaluation: Evaluation, evaluations: int, seconds: float) -> None:
         """Take note of a feasible design."""
         self._extend_front(evaluation)

@@ -19,7 +19,6 @@ from erbench.equilibrium.kernels.layout import (
     UNDECIDED,
     Pool,
     Record,
-    Records,
     Traffic,
     Trips,
     Workspace,
@@ -29,6 +28,8 @@ from erbench.equilibrium.kernels.routes import append_route, copy_pool, links_of
 
 MAX_ROUNDS = 2000
 GAP_REDUCTION = 0.02
+GUESSED_GAP = 0.05  # of demand that has just been loaded
+NEARLY_FASTEST, SMALL_POOL = 1.1, 64
 
 
 @inline
@@ -66,13 +67,15 @@ def _has_room(trips: Trips, pool: Pool) -> bool:
 @routine
 def _merge(trips: Trips, traffic: Traffic, pool: Pool, spare: Pool) -> None:
     """Add the routes found, drop idle ones that are slow, and give any missing demand to the last route."""
+    # An idle route that is kept may save a round of pricing, but in a large pool it costs more than that.
+    keep = NEARLY_FASTEST if pool.first[-1] < len(trips.commodities) + SMALL_POOL else 1.0
     count = 0
     for index in range(len(trips.commodities)):
         commodity = trips.commodities[index]
         missing = commodity.demand
         for route in pool.routes[pool.first[index] : pool.first[index + 1]]:
             links = links_of(pool, route)
-            if route.flow > 0.0 or route_time(traffic.time, links) <= commodity.fastest * 1.0:
+            if route.flow > 0.0 or route_time(traffic.time, links) <= commodity.fastest * keep:
                 count = append_route(spare, count, links, route.flow)
                 missing -= route.flow
         if commodity.found_end > commodity.found_start:
@@ -84,15 +87,9 @@ def _merge(trips: Trips, traffic: Traffic, pool: Pool, spare: Pool) -> None:
 
 
 @inline
-def _tolerance(progress: Record) -> float:
+def _next_gap(progress: Record) -> float:
     """Balancing is wasted on routes that the next pricing will outdo, so its precision follows the gap."""
-    return max(GAP_REDUCTION * progress.gap, 0.2 * progress.target_gap) * progress.total
-
-
-@kernel
-def begin(progress: Records, loaded: bool, cutoff: float) -> None:
-    state = progress[0]
-    state.stage, state.rounds, state.work, state.loaded, state.cutoff = PRICE, 0, 0, loaded, cutoff
+    return max(min(GAP_REDUCTION, progress.gap) * progress.gap, 0.2 * progress.target_gap)
 
 
 @kernel
@@ -124,9 +121,9 @@ def assign(space: Workspace, rounds: int) -> int:
             _merge(space.trips, space.traffic, space.pool, space.spare)
             if not progress.loaded:
                 load(space.pool, space.traffic)
-                progress.loaded, progress.gap, progress.total = True, 0.05, totals(space.traffic)[0]
+                progress.loaded, progress.gap, progress.total = True, GUESSED_GAP, totals(space.traffic)[0]
             progress.stage = BALANCE
-        if not balance(space.pool, space.traffic, space.shifts, _tolerance(progress)):
+        if not balance(space.pool, space.traffic, space.shifts, progress.total, _next_gap(progress)):
             return NEEDS_SHIFTS
         load(space.pool, space.traffic)
         progress.rounds += 1

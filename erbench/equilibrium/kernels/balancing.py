@@ -2,8 +2,10 @@
 
 from erbench.equilibrium.jit import inline, routine
 from erbench.equilibrium.kernels.curves import add_flow
-from erbench.equilibrium.kernels.layout import NONE, Pool, Record, Records, Shifts, Traffic
-from erbench.equilibrium.kernels.momentum import accelerate
+from erbench.equilibrium.kernels.layout import NEWTON_SHIFTS, NONE, Pool, Record, Records, Shifts, Traffic
+from erbench.equilibrium.kernels.line_search import make_move
+from erbench.equilibrium.kernels.momentum import plan_conjugate_move
+from erbench.equilibrium.kernels.newton import plan_newton_move
 from erbench.equilibrium.kernels.shifts import list_shifts
 
 MAX_PASSES = 60
@@ -32,8 +34,8 @@ def _project(routes: Records, traffic: Traffic, terms: Records, shift: Record, n
 
 
 @routine
-def balance(pool: Pool, traffic: Traffic, space: Shifts, tolerance: float) -> bool:
-    """Shift flow until drivers lose less than the tolerance in all. Returns False if out of room."""
+def balance(pool: Pool, traffic: Traffic, space: Shifts, total: float, gap: float) -> bool:
+    """Shift flow until drivers lose less than a share ``gap`` of the total. Returns False if out of room."""
     count, links = list_shifts(pool, space)
     if count == NONE:
         return False
@@ -42,15 +44,24 @@ def balance(pool: Pool, traffic: Traffic, space: Shifts, tolerance: float) -> bo
         shift.step = 0.0
     for link in touched:
         traffic.curves[link].step = traffic.curves[link].momentum = 0.0
+    tolerance = gap * total
     negligible = 0.1 * tolerance / max(count, 1)
-    for _ in range(MAX_PASSES):
-        # There and back: conjugate gradients need a symmetric pass.
+    few = count <= NEWTON_SHIFTS
+    for done in range(MAX_PASSES):
         excess = 0.0
-        for visit in range(2 * count):
-            shift = shifts[visit if visit < count else 2 * count - 1 - visit]
-            lost = _project(pool.routes, traffic, space.terms, shift, negligible)
-            excess += lost if visit >= count else 0.0
+        for shift in shifts:
+            excess += _project(pool.routes, traffic, space.terms, shift, negligible)
         if excess <= tolerance:
             break
-        accelerate(pool.routes, traffic, shifts, space.terms, touched)
+        if few:
+            # While the flows are far out, a cheap pass does better than a Newton step that a bound cuts short.
+            if done < 2 and excess > 1e-3 * total:
+                continue
+            plan_newton_move(pool.routes, traffic, space, count, touched)
+        else:
+            # There and back: conjugate gradients need a symmetric pass.
+            for shift in shifts[::-1]:
+                _project(pool.routes, traffic, space.terms, shift, negligible)
+            plan_conjugate_move(pool.routes, traffic, shifts, space.terms, touched)
+        make_move(pool.routes, traffic, shifts, touched)
     return True

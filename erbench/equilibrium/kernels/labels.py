@@ -20,7 +20,7 @@ from erbench.equilibrium.kernels.layout import (
     Record,
     Tree,
 )
-from erbench.equilibrium.kernels.visits import has_visited, inherit_visits, visits_within
+from erbench.equilibrium.kernels.visits import has_visited, inherit_visits, is_circling, visits_within
 
 LABEL_WORK = 20  # a new label counts as this many comparisons, so that the work limit also limits memory
 SAME_CHARGE = 1e-12  # a cycle must not look like a gain through rounding
@@ -85,24 +85,32 @@ def set_labels(
     wanted: int,
     words: int,
     limit: int,
-) -> tuple[int, int]:
-    """Find the first label to arrive at each wanted node. Returns the outcome and the work done."""
+) -> tuple[int, int, int]:
+    """Find the first label to arrive at each wanted node.
+
+    Returns the outcome, the work done, and NONE or the label at which a search for simple routes gave up
+    because walks were circling: a cycle that gains little charge would be driven thousands of times.
+    """
     labels, marks = space.labels, space.marks
     _start(network, source.origin, space, words)
-    count, work = 1, 0
+    count, work, next_look = 1, 0, 2 * len(time)
     queued = push(space.heap, 0, 0.0, 0)
     while queued and wanted:
         delay, label, queued = pop(space.heap, queued)
         admitted, compared = _admit(space, label, words)
         work += compared + LABEL_WORK
         if work + LABEL_WORK * queued > limit:
-            return UNDECIDED, limit + 1
+            return UNDECIDED, limit + 1, NONE
         if not admitted:
             continue
         node, charge = labels[label].node, labels[label].charge
         if marks[node].wanted and marks[node].arrival == NONE:
             marks[node].arrival = label
             wanted -= 1
+        if network.simple and count >= next_look:
+            next_look = count + 64
+            if is_circling(space, np.int64(label)):
+                return DONE, work, np.int64(label)
         if label and not network.nodes[node].through:
             continue
         for link in range(network.nodes[node].out_start, network.nodes[node].out_end):
@@ -114,10 +122,10 @@ def set_labels(
             if network.simple and (head == source.origin or head == node or has_visited(space, label, head)):
                 continue
             if count == len(labels):
-                return NEEDS_LABELS, work
+                return NEEDS_LABELS, work, NONE
             child = labels[INDEX(count)]
             child.node, child.link, child.parent, child.charge = head, link, label, level
             inherit_visits(space, label, INDEX(count), words)
             queued = push(space.heap, queued, later, count)
             count += 1
-    return DONE, work
+    return DONE, work, NONE

@@ -14,6 +14,7 @@ Record = Any
 
 INDEX = np.uint32
 NONE = -1
+NEWTON_SHIFTS = 96  # beyond so many shifts, factorising costs more than it saves
 CHARGE_TOLERANCE = 1e-9
 
 # What a kernel returns: an answer, or the name of the array that the caller must enlarge before resuming.
@@ -51,7 +52,7 @@ ROUTE = _record(start=np.int64, end=np.int64, flow=F)
 
 # A shift moves flow from a commodity's basic route to another, along the terms in which the two differ.
 SHIFT = _record(route=U, basic=U, start=np.int64, end=np.int64, step=F, momentum=F)
-TERM = _record(link=U, weight=np.float32)
+TERM = _record(link=U, weight=np.float32, column=U, earlier=U)
 
 HEAP_ENTRY = _record(key=F, item=U)
 LABEL = _record(charge=F, node=U, link=U, parent=S, rival=S)  # rival: the label settled before it at its node
@@ -60,6 +61,7 @@ LABEL = _record(charge=F, node=U, link=U, parent=S, rival=S)  # rival: the label
 MARK = _record(slack=F, free_charge=F, settled=S, arrival=S, bit=S, place=S, wanted=np.bool_)
 
 # Labels that reach `node` must remember whether they have visited `tracked`.
+EVERYWHERE = 2**32 - 1
 REMINDER = _record(node=U, tracked=U)
 
 # One thread's share of a pricing pass, and how far it has come.
@@ -87,6 +89,7 @@ class Network(NamedTuple):
     head: Ints
     incoming: Ints  # links, by head
     through_links: int  # links out of centroids are numbered from here on
+    supplies: Records
     drain: Floats  # net kWh spent on each link under the current design
     battery: float
     initial_charge: float
@@ -146,6 +149,8 @@ class Shifts(NamedTuple):
     touched: Ints  # the links that occur in some term
     is_touched: Bools
     tally: Ints  # per link; all zero between uses
+    free: Ints  # the shifts in a Newton step
+    hessian: Floats
 
 
 class Workspace(NamedTuple):

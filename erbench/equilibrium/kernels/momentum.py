@@ -6,7 +6,6 @@ move to the best point in the plane of that pass's step and the previous move, a
 
 from erbench.arrays import Ints
 from erbench.equilibrium.jit import inline
-from erbench.equilibrium.kernels.curves import refresh
 from erbench.equilibrium.kernels.layout import Record, Records, Traffic
 
 
@@ -42,8 +41,14 @@ def _best_mix(traffic: Traffic, touched: Ints) -> tuple[float, float]:
 
 
 @inline
-def _plan_move(routes: Records, traffic: Traffic, shifts: Records, terms: Records, touched: Ints) -> None:
+def plan_conjugate_move(
+    routes: Records, traffic: Traffic, shifts: Records, terms: Records, touched: Ints
+) -> None:
     """Turn the momentum into the next move, cut back wherever a route's flow would become negative."""
+    for shift in shifts:
+        emptied = routes[shift.route].flow == 0.0 or routes[shift.basic].flow == 0.0
+        if emptied and (shift.step != 0.0 or shift.momentum != 0.0):
+            _withdraw(traffic, terms, shift, shift.step, shift.momentum)
     of_step, of_momentum = _best_mix(traffic, touched)
     for link in touched:
         curve = traffic.curves[link]
@@ -57,51 +62,3 @@ def _plan_move(routes: Records, traffic: Traffic, shifts: Records, terms: Record
         left -= allowed
         if allowed != shift.momentum:
             _withdraw(traffic, terms, shift, 0.0, shift.momentum - allowed)
-
-
-@inline
-def _advance(traffic: Traffic, touched: Ints, share: float) -> float:
-    """Make a share of the move on the links. Returns the Beckmann value's derivative along it there."""
-    derivative = 0.0
-    for link in touched:
-        curve = traffic.curves[link]
-        curve.flow += share * curve.momentum
-        refresh(traffic, link)
-        derivative += traffic.time[link] * curve.momentum
-    return derivative
-
-
-@inline
-def _search_line(traffic: Traffic, touched: Ints) -> float:
-    """Make as much of the move on the links as helps, and return that share."""
-    derivative = curvature = 0.0
-    for link in touched:
-        curve = traffic.curves[link]
-        derivative += traffic.time[link] * curve.momentum
-        curvature += curve.slope * curve.momentum * curve.momentum
-    share = min(1.0, -derivative / curvature) if derivative < 0.0 else 0.0
-    after = _advance(traffic, touched, share)
-    if share > 0.0 and after > -0.5 * derivative:
-        # The curves are steeper than the model: go back to where the secant puts the minimum.
-        back = share * after / (after - derivative)
-        _advance(traffic, touched, -back)
-        share -= back
-    return share
-
-
-@inline
-def accelerate(routes: Records, traffic: Traffic, shifts: Records, terms: Records, touched: Ints) -> None:
-    for shift in shifts:
-        emptied = routes[shift.route].flow == 0.0 or routes[shift.basic].flow == 0.0
-        if emptied and (shift.step != 0.0 or shift.momentum != 0.0):
-            _withdraw(traffic, terms, shift, shift.step, shift.momentum)
-    _plan_move(routes, traffic, shifts, terms, touched)
-    share = _search_line(traffic, touched)
-    for shift in shifts:
-        move = share * shift.momentum
-        route, basic = routes[shift.route], routes[shift.basic]
-        route.flow, basic.flow = max(0.0, route.flow + move), max(0.0, basic.flow - move)
-        shift.momentum, shift.step = move + shift.step, 0.0
-    for link in touched:
-        curve = traffic.curves[link]
-        curve.momentum, curve.step = share * curve.momentum + curve.step, 0.0

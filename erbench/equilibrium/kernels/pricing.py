@@ -100,14 +100,14 @@ def _write_walk(labels: Records, last: int, trips: Trips, cursor: Record) -> int
 
 @inline
 def _take_arrivals(
-    network: Network, time: Floats, trips: Trips, index: int, search: Search, old: int
+    network: Network, time: Floats, trips: Trips, index: int, search: Search, reminders: int
 ) -> tuple[int, int]:
     """Accept the walks that are routes, and track the cycles of the rest.
 
     Returns how many destinations are still wanted, or NONE if out of room, and the number of reminders.
     """
     source, space, cursor = trips.sources[index], search.labels, search.cursor[0]
-    wanted, reminders = 0, old
+    wanted = 0
     for commodity in trips.commodities[source.start : source.end]:
         mark = space.marks[commodity.destination]
         if not mark.wanted:
@@ -123,7 +123,7 @@ def _take_arrivals(
             continue
         if network.simple:
             last = np.int64(mark.arrival)
-            mark.wanted, reminders = forbid_cycles(space, last, trips.reminders[index], old, reminders)
+            mark.wanted, reminders = forbid_cycles(space, last, trips.reminders[index], reminders)
         if mark.wanted:
             wanted += 1
         else:
@@ -141,13 +141,17 @@ def _search_usable(
     while wanted:
         tracked = trips.reminders[index, :reminders]
         words = start_tracking(space, tracked)
-        outcome = NEEDS_WORDS
+        outcome, circling = NEEDS_WORDS, NONE
         if words <= space.visits.shape[1]:
             _limit_delays(network, time, trips.commodities[source.start : source.end], search)
             left = limit + allowance - work
-            outcome, spent = set_labels(network, time, search.tree, source, space, wanted, words, left)
+            outcome, spent, circling = set_labels(
+                network, time, search.tree, source, space, wanted, words, left
+            )
             work += spent
-        if outcome == DONE:
+        if circling != NONE:
+            _, reminders = forbid_cycles(space, circling, trips.reminders[index], reminders)
+        elif outcome == DONE:
             wanted, reminders = _take_arrivals(network, time, trips, index, search, reminders)
         stop_tracking(space, tracked)
         if outcome != DONE:

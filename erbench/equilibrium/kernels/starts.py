@@ -1,31 +1,48 @@
 """Where an assignment starts: the design's effect on the links, and the routes carried over."""
 
-from erbench.arrays import Bools, Floats
-from erbench.equilibrium.jit import kernel
+from erbench.arrays import Bools
+from erbench.equilibrium.jit import inline, kernel
 from erbench.equilibrium.kernels.curves import load
-from erbench.equilibrium.kernels.layout import Network, Pool, Records, Traffic
+from erbench.equilibrium.kernels.layout import PRICE, Network, Pool, Workspace
 from erbench.equilibrium.kernels.routes import append_route, is_usable, links_of
 
+MOST_INHERITED = 24  # reminders; tracking that other designs needed slows the search once it piles up
 
-@kernel
-def electrify(drain: Floats, supplies: Records, design: Bools) -> None:
-    for link in range(len(drain)):
-        supply = supplies[link]
+
+@inline
+def electrify(network: Network, design: Bools) -> None:
+    for link in range(len(network.drain)):
+        supply = network.supplies[link]
         built = supply.project >= 0 and design[supply.project]
-        drain[link] = supply.energy - supply.recharge if built else supply.energy
+        network.drain[link] = supply.energy - supply.recharge if built else supply.energy
 
 
-@kernel
-def restore(network: Network, sources: Records, saved: Pool, pool: Pool, traffic: Traffic) -> bool:
-    """Start from saved routes and their link times. Returns whether all that carry flow are still usable."""
-    load(saved, traffic)
+@inline
+def _keep_usable(space: Workspace, saved: Pool) -> bool:
+    """Returns whether all the routes that carry flow are still usable."""
     count, whole = 0, True
-    for source in sources:
+    for source in space.trips.sources:
         for commodity in range(source.start, source.end):
             for route in saved.routes[saved.first[commodity] : saved.first[commodity + 1]]:
-                if is_usable(network, source.floor, links_of(saved, route)):
-                    count = append_route(pool, count, links_of(saved, route), route.flow)
+                if is_usable(space.network, source.floor, links_of(saved, route)):
+                    count = append_route(space.pool, count, links_of(saved, route), route.flow)
                 elif route.flow > 0.0:
                     whole = False
-            pool.first[commodity + 1] = count
+            space.pool.first[commodity + 1] = count
     return whole
+
+
+@kernel
+def begin(space: Workspace, design: Bools, saved: Pool, cutoff: float) -> None:
+    """Start from saved routes and their link times. With no routes, forget all that was ever learnt."""
+    warm = saved.first[-1] > 0
+    for source in space.trips.sources:
+        if not warm:
+            source.tree_size = 0
+        if not warm or source.reminders > MOST_INHERITED:
+            source.reminders = 0
+    electrify(space.network, design)
+    load(saved, space.traffic)
+    progress = space.progress[0]
+    progress.loaded = _keep_usable(space, saved) and warm
+    progress.stage, progress.rounds, progress.work, progress.cutoff = PRICE, 0, 0, cutoff

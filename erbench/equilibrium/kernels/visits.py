@@ -9,12 +9,20 @@ nothing is the best simple route.
 import numpy as np
 
 from erbench.equilibrium.jit import inline, routine
-from erbench.equilibrium.kernels.layout import INDEX, NONE, Labels, Records
+from erbench.equilibrium.kernels.layout import EVERYWHERE, INDEX, NONE, Labels, Record, Records
+
+MOST_HOLDERS = 12  # a node that so many must remember is a bottleneck, and is then remembered everywhere
 
 
 @inline
 def _mask(bit: int) -> np.uint64:
     return np.uint64(1) << np.uint64(bit & 63)
+
+
+@inline
+def _holders(space: Labels, reminder: Record) -> range:
+    node = np.int64(reminder.node)
+    return range(len(space.marks)) if node == EVERYWHERE else range(node, node + 1)
 
 
 @inline
@@ -27,7 +35,8 @@ def start_tracking(space: Labels, reminders: Records) -> int:
             mark.bit = bits
             bits += 1
         if mark.bit >> 6 < space.remembered.shape[1]:
-            space.remembered[reminder.node, mark.bit >> 6] |= _mask(mark.bit)
+            for node in _holders(space, reminder):
+                space.remembered[node, mark.bit >> 6] |= _mask(mark.bit)
     return (bits + 63) >> 6
 
 
@@ -35,8 +44,9 @@ def start_tracking(space: Labels, reminders: Records) -> int:
 def stop_tracking(space: Labels, reminders: Records) -> None:
     for reminder in reminders:
         space.marks[reminder.tracked].bit = NONE
-        for word in range(space.remembered.shape[1]):
-            space.remembered[reminder.node, word] = 0
+        for node in _holders(space, reminder):
+            for word in range(space.remembered.shape[1]):
+                space.remembered[node, word] = 0
 
 
 @inline
@@ -63,20 +73,22 @@ def visits_within(space: Labels, label: int, other: int, words: int) -> bool:
 
 
 @inline
-def _remind(space: Labels, node: int, tracked: int, reminders: Records, old: int, count: int) -> int:
-    bit = space.marks[tracked].bit
-    if bit != NONE and space.remembered[node, bit >> 6] & _mask(bit) != 0:
-        return count
-    for reminder in reminders[old:count]:
-        if reminder.node == node and reminder.tracked == tracked:
-            return count
+def _remind(node: int, tracked: int, reminders: Records, count: int) -> int:
+    holders = 0
+    for reminder in reminders[:count]:
+        if reminder.tracked == tracked:
+            if reminder.node == node or reminder.node == EVERYWHERE:
+                return count
+            holders += 1
+    if holders >= MOST_HOLDERS:
+        node = EVERYWHERE
     if count < len(reminders):
         reminders[count].node, reminders[count].tracked = node, tracked
     return count + 1
 
 
 @routine
-def forbid_cycles(space: Labels, last: int, reminders: Records, old: int, count: int) -> tuple[bool, int]:
+def forbid_cycles(space: Labels, last: int, reminders: Records, count: int) -> tuple[bool, int]:
     """Add reminders against the cycles of the walk that ends in a label.
 
     Returns whether it has any, and the new number of reminders, which may be more than there is room for.
@@ -89,7 +101,7 @@ def forbid_cycles(space: Labels, last: int, reminders: Records, old: int, count:
             cyclic = True
             between = labels[marks[node].place].parent
             while between != label:
-                count = _remind(space, labels[between].node, node, reminders, old, count)
+                count = _remind(labels[between].node, node, reminders, count)
                 between = labels[between].parent
         marks[node].place = label
         label = labels[label].parent
@@ -98,3 +110,14 @@ def forbid_cycles(space: Labels, last: int, reminders: Records, old: int, count:
         marks[labels[label].node].place = NONE
         label = labels[label].parent
     return cyclic, count
+
+
+@routine
+def is_circling(space: Labels, last: int) -> bool:
+    """Whether a label's walk has been at its last node twice before."""
+    labels, earlier = space.labels, 0
+    label = labels[last].parent
+    while label != NONE and earlier < 2:
+        earlier += labels[label].node == labels[last].node
+        label = labels[label].parent
+    return earlier == 2

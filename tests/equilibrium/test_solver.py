@@ -1,0 +1,133 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+import erbench
+from erbench.equilibrium import workspace
+from erbench.equilibrium.solver import Solver
+from tests.equilibrium.test_cases import PAPER
+
+
+pytestmark = pytest.mark.filterwarnings("ignore:.*the units look wrong")
+
+
+def build(links, demand, columns=(), **vehicle):
+    return erbench.Instance.from_frames(
+        pd.DataFrame(links, columns=["from", "to", "free_flow_time", "capacity", "length", *columns]),
+        pd.DataFrame(demand, columns=["origin", "destination", "demand"]),
+        name="test",
+        time_unit="h",
+        length_unit="km",
+        vehicle={"battery": 10, "initial_charge": 0.5, "consumption": 1} | vehicle,
+        road={"charge_rate": 3, "unit_cost": 1, "min_length": 0, "budget": 1e9},
+    )
+
+
+def spurs(count, **vehicle):
+    """A road of 2 km steps, with a charging loop beside each node that only a walk can use."""
+    links = [(f"n{i}", f"n{i + 1}", 1, 1e9, 2, 0) for i in range(count)]
+    for i in range(count):
+        links += [(f"n{i}", f"s{i}", 1, 1e9, 2, 1), (f"s{i}", f"n{i}", 1, 1e9, 2, 0)]
+    links.append(("n0", f"n{count}", 1e4, 1e9, 1, 0))
+    return build(links, [("n0", f"n{count}", 1)], ["candidate"], **vehicle)
+
+
+def ladder(count):
+    """Each step has a fast link, and a slow one that regains its charge; a loop tempts at every node."""
+    links = []
+    for i in range(count):
+        links += [(f"n{i}", f"n{i + 1}", 1, 1e9, 2, 0), (f"n{i}", f"n{i + 1}", 10, 1e9, 0, 0)]
+        links += [(f"n{i}", f"s{i}", 1, 1e9, 2, 1), (f"s{i}", f"n{i}", 1, 1e9, 2, 0)]
+    return build(links, [("n0", f"n{count}", 1)], ["candidate"])
+
+
+def test_more_than_64_nodes_can_be_tracked():
+    instance = ladder(150)
+    solver = Solver(instance)
+    solver.start(np.ones(len(instance.projects), bool))
+    assert solver.run() == "feasible"
+    assert solver.space.search.labels.visits.shape[1] > 1
+    # The charge lasts for two fast steps.
+    assert solver.in_hours("total") == pytest.approx(2 + 148 * 10)
+
+
+def test_walks_use_the_loops_that_simple_routes_cannot():
+    assert erbench.evaluate(spurs(20), "all").total_travel_time == pytest.approx(1e4)
+    # Twenty steps need 40 kWh: 5 at the start, and 2 from each of 18 loops of two hours.
+    assert erbench.evaluate(spurs(20, routes="walks"), "all").total_travel_time == pytest.approx(20 + 36)
+
+
+def test_a_search_past_the_work_limit_is_undecided():
+    result = erbench.evaluate(ladder(150), "all", work_limit=1)
+    assert (result.status, result.total_travel_time, result.unserved_demand) == ("undecided", None, 0)
+
+
+def test_a_cycle_that_gains_almost_nothing_is_not_circled_for_ever():
+    links = [("a", "b", 1, 1e9, 1, 0), ("b", "c", 1, 1e9, 1, 1), ("c", "b", 1, 1e9, 2 - 1e-9, 0)]
+    instance = build([*links, ("b", "d", 1, 1e9, 8, 0)], [("a", "d", 7)], ["candidate"])
+    result = erbench.evaluate(instance, "all", work_limit=1000)
+    assert (result.status, result.unserved_demand) == ("infeasible", 7)
+
+
+@pytest.mark.parametrize("power", [0.2, 0.5, 1, 2.5, 4, 16.83])
+def test_two_parallel_links_split_their_demand_as_on_paper(power):
+    # 1 + (v / 100) ** power equals the other link's constant 2 at v = 100.
+    links = [("a", "b", 1, 100, 1, 1, power), ("a", "b", 1, 100, 1, 1, 0)]
+    result = erbench.evaluate(build(links, [("a", "b", 300)], ["b", "power"]))
+    assert result.equilibrium.flows == pytest.approx([100, 200], rel=1e-6)
+
+
+def many_origins():
+    rng, side = np.random.default_rng(1), 9
+    nodes = [(row, column) for row in range(side) for column in range(side)]
+    links = [
+        (str(a), str(b), rng.uniform(1, 2), 60, rng.uniform(0.5, 1.5))
+        for a in nodes
+        for b in nodes
+        if abs(a[0] - b[0]) + abs(a[1] - b[1]) == 1
+    ]
+    instance = build(links, [(str(a), str(b), 5) for a in nodes[::4] for b in nodes[::3] if a != b])
+    return instance, [link for link in instance.links.ids if rng.random() < 0.3]
+
+
+@pytest.mark.parametrize("threads", [2, 3, 50])
+def test_any_number_of_threads_gives_the_same_bits(threads):
+    instance, links = many_origins()
+    one, several = (erbench.evaluate(instance, links, threads=count).equilibrium for count in (1, threads))
+    assert one.status == "feasible"
+    assert np.array_equal(one.flows, several.flows)
+    assert np.array_equal(one.routes.links, several.routes.links)
+
+
+def test_threads_agree_on_undecided():
+    assert erbench.evaluate(ladder(150), "all", work_limit=1, threads=2).status == "undecided"
+
+
+def test_trees_that_do_not_fit_in_memory_are_grown_afresh(monkeypatch):
+    instance, links = many_origins()
+    expected = erbench.evaluate(instance, links).total_travel_time
+    monkeypatch.setattr(workspace, "TREE_MEMORY", 200)
+    assert erbench.evaluate(instance, links).total_travel_time == pytest.approx(expected, rel=1e-6)
+
+
+def test_a_cold_start_remembers_nothing():
+    instance = erbench.load_instance("sioux-falls")
+    problem, solver = erbench.Problem(instance), Solver(instance)
+    for links in (["2-6", "13-24", "16-10"], PAPER):
+        solver.start(problem.design(links))
+        flows = solver.equilibrium(solver.run()).flows
+    assert np.array_equal(flows, erbench.evaluate(instance, PAPER).equilibrium.flows)
+
+
+def test_sparse_designs_on_a_real_network_are_decided_and_walks_serve_more(networks):
+    folder = networks / "eastern-massachusetts"
+    instance = erbench.load_instance(folder)
+    rng = np.random.default_rng(0)
+    problem, walks = erbench.Problem(instance), erbench.load_instance(folder, {"vehicle.routes": "walks"})
+    differences = []
+    for _ in range(10):
+        links = problem.links(rng.random(problem.size) < 0.05)
+        simple = erbench.evaluate(instance, links)
+        assert simple.status != "undecided"
+        differences.append(simple.unserved_demand - erbench.evaluate(walks, links).unserved_demand)
+    assert min(differences) >= 0 < max(differences)
