@@ -1,0 +1,3 @@
+from erbench.designers.exact.designer import Exact
+
+__all__ = ["Exact"]

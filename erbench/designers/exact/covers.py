@@ -1,0 +1,39 @@
+"""Cover cuts: sets of projects, of which every design below a target total builds at least one."""
+
+import math
+
+from erbench.designers.exact.sets import ProjectSets, members
+from erbench.oracle.oracle import Oracle
+
+
+def find_cover(oracle: Oracle, sets: ProjectSets, built: int, free: int, target: float) -> int:
+    """Grow a design whose system bound misses the target for as long as it does, and return what is left out.
+
+    Free and cheap projects go in first, which leaves few and dear ones to branch on.
+    """
+    waiting = members(free) + members(sets.everything & ~built & ~free)
+    design, cover, streak = sets.design(built), 0, 0
+    while waiting:
+        # On large networks most projects do not matter, so a run of successes tries several at once.
+        batch = [sets.project[bit] for bit in waiting[: 1 + streak // 4]]
+        design[batch] = True
+        if oracle.system_bound(design, target) >= target:
+            del waiting[: len(batch)]
+            streak += len(batch)
+            continue
+        design[batch], streak = False, 0
+        if len(batch) == 1:
+            cover |= 1 << waiting.pop(0)
+    return cover
+
+
+def least_cost(sets: ProjectSets, covers: list[int]) -> float:
+    """A lower bound on the cost of meeting the covers: disjoint ones each need a project of their own."""
+    taken, cost = 0, 0.0
+    for cover in covers:
+        if not cover:
+            return math.inf
+        if not cover & taken:
+            taken |= cover
+            cost += sets.cheapest_cost(cover)
+    return cost

@@ -1,0 +1,38 @@
+"""Sets of projects as integers, whose bits run from the cheapest project to the dearest."""
+
+from bisect import bisect_right
+
+import numpy as np
+
+from erbench.arrays import Bools
+from erbench.oracle.problem import Problem
+
+
+def members(projects: int) -> list[int]:
+    """The bits that are set, cheapest first."""
+    bits = []
+    while projects:
+        lowest = projects & -projects
+        bits.append(lowest.bit_length() - 1)
+        projects ^= lowest
+    return bits
+
+
+class ProjectSets:
+    def __init__(self, problem: Problem) -> None:
+        order = np.argsort(problem.costs, kind="stable")
+        self.project: list[int] = order.tolist()  # of each bit
+        self.cost: list[float] = problem.costs[order].tolist()
+        self.everything = (1 << problem.size) - 1
+        self._bit = np.argsort(order)
+        self._bytes = (problem.size + 7) // 8
+
+    def design(self, projects: int) -> Bools:
+        packed = np.frombuffer(projects.to_bytes(self._bytes, "little"), np.uint8)
+        return np.unpackbits(packed, bitorder="little").view(np.bool_)[self._bit]
+
+    def costing_at_most(self, money: float) -> int:
+        return (1 << bisect_right(self.cost, money)) - 1
+
+    def cheapest_cost(self, projects: int) -> float:
+        return self.cost[(projects & -projects).bit_length() - 1]
