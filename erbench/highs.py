@@ -17,10 +17,11 @@ NO_HEURISTICS = {
     "mip_heuristic_run_rins": False,
     "mip_heuristic_run_root_reduced_cost": False,
 }
+_LIMITS = (TerminationCondition.maxTimeLimit, TerminationCondition.iterationLimit)
 
 
 class Outcome(NamedTuple):
-    status: Literal["optimal", "infeasible", "stopped"]
+    status: Literal["optimal", "infeasible", "stopped", "failed"]  # stopped by a limit; failed numerically
     has_solution: bool
     bound: float  # on the objective, from below; -inf if there is none yet
 
@@ -35,6 +36,7 @@ class Program:
     def __init__(self, model: pyo.ConcreteModel, **options: Any) -> None:
         model.added = pyo.ConstraintList()
         self._model = model
+        self._clock = 0.0
         self._solver = SolverFactory("highs")
         config = self._solver.config
         config.load_solutions = config.raise_exception_on_nonoptimal_result = False
@@ -59,21 +61,21 @@ class Program:
 
         HiGHS remembers ``options``, so one that is passed once must be passed every time.
         """
+        if options.get("solve_relaxation"):
+            seconds += self._clock  # HiGHS holds an LP, unlike a MILP, to the time of all solves together
         results = self._solver.solve(
             self._model,
             warmstart_discrete_vars=warm,
             solver_options=self._options | options | {"time_limit": max(float(seconds), 0.0)},
         )
+        self._clock = results.timing_info.highs_time
         self._solution = results.solution_loader
         ending = results.termination_condition
         if ending in (TerminationCondition.provenInfeasible, TerminationCondition.infeasibleOrUnbounded):
             return Outcome("infeasible", False, math.inf)
         optimal = ending == TerminationCondition.convergenceCriteriaSatisfied
-        if not optimal and ending not in (
-            TerminationCondition.maxTimeLimit,
-            TerminationCondition.iterationLimit,
-        ):
-            raise RuntimeError(f"HiGHS failed: {ending.name}.")
+        if not optimal and ending not in _LIMITS:
+            return Outcome("failed", False, -math.inf)
         bound = results.objective_bound
         return Outcome(
             "optimal" if optimal else "stopped",

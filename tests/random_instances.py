@@ -11,19 +11,19 @@ FAMILIES = ("plain", "braess", "tight", "ties", "zero-budget")
 BATTERY = 10.0
 
 
-def random_instance(seed, *, family="plain", routes=None, electric_share=None, candidates=7, nodes=None):
+def random_instance(seed, *, family="plain", routes=None, electric_share=None, candidates=9, nodes=None):
     """An option left at None is drawn from the seed. Every pair has a route, though perhaps no usable one.
 
     plain        grades, reserves, projects, centroids, parallel and closed links, zero times, odd powers
     braess       a shortcut that only a candidate makes usable, and that then slows everyone down
     tight        a budget that often cannot serve everyone
-    ties         whole numbers, so that times, costs and totals coincide and charge ends exactly on the reserve
+    ties         whole numbers, so that times, costs and totals coincide, and so do charge and reserve
     zero-budget  nothing to spend, and now and then a project that is free
     """
     rng = np.random.default_rng([seed, FAMILIES.index(family)])
     vehicle = Vehicle(
         battery=BATTERY,
-        initial_charge=float(rng.choice([0.4, 0.5, 0.7, 1.0])),
+        initial_charge=float(rng.choice([0.4, 0.5, 0.5, 0.6, 1.0])),
         consumption=0.5,
         grade_consumption=0.0 if family == "ties" else 0.15,
         reserve=float(rng.choice([0.0, 0.5])),
@@ -39,7 +39,7 @@ def random_instance(seed, *, family="plain", routes=None, electric_share=None, c
         network = _ring_network(rng, nodes or int(rng.integers(5, 8)), candidates, whole=family == "ties")
     road = Road(charge_rate=float(rng.choice([1.0, 1.5, 2.5])), unit_cost=1.0, min_length=0.0, budget=0.0)
     instance = Instance(f"{family}-{seed}", "min", "km", *network, vehicle, road)
-    share = {"zero-budget": 0.0, "tight": rng.uniform(0.05, 0.25)}.get(family, rng.uniform(0.3, 0.8))
+    share = {"zero-budget": 0.0, "tight": rng.uniform(0.05, 0.2)}.get(family, rng.uniform(0.2, 0.6))
     budget = share * sum(project.cost for project in instance.projects)
     budget = float(round(budget)) if family == "ties" else budget
     return replace(instance, road=road.model_copy(update={"budget": budget}))
@@ -48,7 +48,7 @@ def random_instance(seed, *, family="plain", routes=None, electric_share=None, c
 def _ring_network(rng, size, candidates, whole):
     """A one-way ring with chords, some of them parallel, and up to two centroids that would be shortcuts."""
     ends = [(node, (node + 1) % size) for node in range(size)]
-    ends += [tuple(rng.choice(size, 2, replace=False)) for _ in range(size + 3)]
+    ends += [tuple(rng.choice(size, 2, replace=False)) for _ in range(size + 6)]
     ends += [ends[rng.integers(len(ends))], ends[0][::-1]]
     centroids = int(rng.integers(3))
     for centroid in range(size, size + centroids):
@@ -60,16 +60,18 @@ def _ring_network(rng, size, candidates, whole):
         time, capacity = rng.integers(1, 4, count).astype(float), np.full(count, 100.0)
         power, b = np.ones(count), rng.choice([0.0, 1.0], count)
     else:
-        length = rng.uniform(2, 9, count) * (rng.random(count) > 0.04)
-        time, capacity = rng.uniform(2, 12, count) * (rng.random(count) > 0.08), rng.uniform(80, 300, count)
+        length = rng.uniform(1, 10, count) * (rng.random(count) > 0.04)
+        # Long links are the fast ones, so that drivers want more range than they have.
+        time = (11 - length) * rng.uniform(0.5, 1.5, count) * (rng.random(count) > 0.06)
+        capacity = rng.uniform(50, 200, count)
         power = rng.choice([0.0, 0.5, 1.0, 2.5, 4.0, 4.0], count)
         b = rng.choice([0.0, 0.15, 0.15, 1.0], count)
         if rng.random() < 0.15:  # a cycle that takes no time
-            time[[0, 2 * size + 4]] = 0.0
+            time[[0, 2 * size + 7]] = 0.0
         if rng.random() < 0.25:  # chords may be closed, for the ring connects everything
             capacity[size], time[size + 1] = 0.0, np.inf
     candidate = np.zeros(count, dtype=bool)
-    candidate[rng.choice(count, min(candidates, count), replace=False)] = True
+    candidate[np.argsort(-length * rng.uniform(0.3, 1, count))[:candidates]] = True
     project = np.full(count, "", dtype=object)
     if rng.random() < 0.4:
         project[np.flatnonzero(candidate)[:2]] = "corridor"
@@ -87,7 +89,7 @@ def _ring_network(rng, size, candidates, whole):
         project=tuple(project),
     )
     through = np.arange(size + centroids) < size
-    trips = sorted({tuple(rng.choice(len(through), 2, replace=False)) for _ in range(rng.integers(2, 6))})
+    trips = sorted({tuple(rng.choice(len(through), 2, replace=False)) for _ in range(rng.integers(4, 9))})
     origin, destination = rng.permutation(trips).T
     demand = rng.integers(1, 5, len(trips)) * 50.0 if whole else rng.uniform(30, 250, len(trips))
     reserve = np.where(rng.random(len(trips)) < 0.4, rng.choice([0.0, 1.0, 2.0], len(trips)), np.nan)

@@ -33,7 +33,7 @@ class Supf:
         self._last_route: dict[tuple[int, bool], list[int]] = {}
 
     def fastest(self, pair: int, times: Floats, electric: bool) -> list[int] | None:
-        """The links of the pair's fastest route, usable if ``electric``, or None if there is no such route."""
+        """The links of the pair's fastest route, usable if ``electric``; None if there is none."""
         instance = self._instance
         limited = electric and instance.range_limited
         origin, destination = int(instance.pairs.origin[pair]), int(instance.pairs.destination[pair])
@@ -54,7 +54,9 @@ class Supf:
             model.used.set_values({link: int(link in last) for link in self._links})
 
         route, excluded = None, []
-        while program.solve(warm=last is not None).has_solution:
+        while (status := program.solve(warm=last is not None).status) != "infeasible":
+            if status != "optimal":
+                raise RuntimeError("HiGHS could not solve the route search. Use label pricing.")
             found = self._follow(program.values(model.used.values()), origin, destination)
             if not limited or self._usable(found, reserve):
                 route = self._last_route[pair, limited] = found

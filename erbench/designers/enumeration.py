@@ -1,0 +1,69 @@
+"""Brute force, against which the other exact designers are checked."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from erbench.designers.base import Designer
+from erbench.designers.parameter_checks import require_whole
+from erbench.errors import InputError
+from erbench.oracle.oracle import Oracle
+from erbench.oracle.problem import Problem
+
+
+@dataclass(frozen=True)
+class Enumerate(Designer):
+    """Evaluate every affordable design. For tiny instances only."""
+
+    max_designs: int = 100_000  # an instance with more affordable designs is refused
+
+    deterministic: ClassVar[bool] = True
+
+    def __post_init__(self) -> None:
+        require_whole(self, "max_designs")
+
+    def search(self, oracle: Oracle, rng: np.random.Generator) -> None:
+        problem = oracle.problem
+        for count, _ in enumerate(_affordable(problem)):
+            if count == self.max_designs:
+                raise InputError(
+                    f"{problem.instance.name} has more than {self.max_designs:,} affordable designs, "
+                    "too many to enumerate. Use the designer 'exact', or raise max_designs."
+                )
+            if count % 200_000 == 199_999:  # only a raised max_designs takes long to count
+                oracle.checkpoint()
+        oracle.report_bound(oracle.system_bound(np.ones(problem.size, dtype=np.bool_)))
+        lowest = math.inf
+        for projects in _affordable(problem):
+            design = np.zeros(problem.size, dtype=np.bool_)
+            design[projects] = True
+            evaluation = oracle.evaluate(design)
+            if evaluation.within_budget:
+                # An undecided design may be the best of all: only its relaxation says how good it can be.
+                undecided = evaluation.status == "undecided"
+                lowest = min(
+                    lowest, oracle.system_bound(design) if undecided else evaluation.total_travel_time
+                )
+        oracle.report_bound(lowest)
+
+
+def _affordable(problem: Problem) -> Iterator[list[int]]:
+    """The projects of each affordable design, depth first, so that neighbours mostly differ by one or two."""
+    order: list[int] = np.argsort(problem.costs, kind="stable").tolist()
+    costs: list[float] = problem.costs[order].tolist()
+    # Sums taken in another order may round the other way. The oracle has the last word on the budget.
+    limit = problem.spending_limit * (1 + 1e-13)
+    built: list[int] = []
+    stack = [(0, 0.0)]  # at each depth, the next position to try and the money spent
+    yield built
+    while stack:
+        position, spent = stack.pop()
+        if position < len(order) and spent + costs[position] <= limit:
+            stack += [(position + 1, spent), (position + 1, spent + costs[position])]
+            built.append(order[position])
+            yield built
+        elif built:
+            built.pop()

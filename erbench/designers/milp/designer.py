@@ -1,0 +1,70 @@
+"""The loop: the master proposes a design, the oracle judges it, and a cut removes it with its like."""
+
+import math
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from erbench.arrays import Bools, Floats
+from erbench.designers.base import Designer
+from erbench.designers.milp.cuts import Cutter
+from erbench.designers.milp.master import Master
+from erbench.designers.parameter_checks import require_whole
+from erbench.designers.start import constructive_start
+from erbench.oracle.oracle import Oracle
+from erbench.oracle.problem import Problem
+
+_LEAST_LPS, _MOST_LPS = 4, 50  # between two searches of the MILP
+
+
+@dataclass(frozen=True)
+class Milp(Designer):
+    """Exact: the system optimum under the budget as a MILP, with cuts until the bounds meet."""
+
+    max_flows: int = 5_000  # flow variables; the smallest pairs beyond this count at their free-flow time
+
+    deterministic: ClassVar[bool] = True
+
+    def __post_init__(self) -> None:
+        require_whole(self, "max_flows", least=0)
+
+    def search(self, oracle: Oracle, rng: np.random.Generator) -> None:
+        # Throughout, `bound` holds for the designs that no cut has removed, and `cutter.floor` for the rest.
+        bound = oracle.system_bound(np.ones(oracle.problem.size, dtype=np.bool_))
+        oracle.report_bound(bound)
+        if bound == math.inf:
+            return
+        cutter = Cutter(oracle)
+        # The start is the only chance element. With a fixed seed every run takes the same course.
+        start = constructive_start(oracle, np.random.default_rng(0)).design
+        if bound >= cutter.target:
+            return
+        master = Master(oracle, self.max_flows, bound)
+        master.exclude(cutter.cuts(start, bound))
+        whole, lps = False, 0
+        while bound < cutter.target:
+            oracle.checkpoint()
+            built, rest = master.solve(bound, cutter.target, whole)
+            bound = max(bound, rest)
+            oracle.report_bound(min(bound, cutter.floor))
+            design = None
+            if built is not None and bound < cutter.target:
+                design = built > 0.5 if whole else _rounded(oracle.problem, built)
+            fresh = design is not None and (whole or not master.excludes(design))
+            if design is not None and fresh:
+                master.exclude(cutter.cuts(design, bound))
+            # LPs are far quicker, so they go on for a while if rounding them yields new designs.
+            lps = 0 if whole else lps + 1
+            whole = not whole and lps >= (_MOST_LPS if fresh else _LEAST_LPS)
+        oracle.report_bound(min(bound, cutter.floor))
+
+
+def _rounded(problem: Problem, built: Floats) -> Bools:
+    """The projects that the LP builds most of, as far as the budget goes."""
+    design, left = np.zeros(problem.size, dtype=np.bool_), problem.spending_limit
+    for project in np.argsort(-built, kind="stable"):
+        if built[project] > 1e-6 and problem.costs[project] <= left:
+            design[project] = True
+            left -= problem.costs[project]
+    return design

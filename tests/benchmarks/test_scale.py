@@ -1,0 +1,152 @@
+"""Many pairs, a large network, a long run, and the command's start-up."""
+
+import json
+import math
+import os
+import subprocess
+import sys
+import tracemalloc
+from dataclasses import replace
+from time import perf_counter, process_time
+
+import numpy as np
+import psutil
+import pytest
+
+from erbench import evaluate, load_instance
+from erbench.instance.model import Pairs
+from tests.benchmarks.referee import true_gap
+from tests.benchmarks.table import duration, ratio
+
+pytestmark = pytest.mark.filterwarnings("ignore::erbench.InputWarning")
+
+# With range off, only the files and the link times matter.
+BERLIN = """name = "berlin-center"
+[network]
+links = {links}
+demand = {demand}
+time_unit = "s"
+length_unit = "m"
+[vehicle]
+battery = inf
+initial_charge = 1.0
+consumption = 0.2
+[road]
+charge_rate = 1.5
+unit_cost = 2e5
+min_length = 0.5
+budget = 0
+"""
+
+
+def command(*arguments):
+    return [sys.executable, "-m", "erbench", *map(str, arguments), "--json"]
+
+
+def run_watched(folder, *arguments):
+    """The command's answer and its peak resident memory in MB, sampled every 5 ms."""
+    peak = 0
+    with open(folder / "answer.json", "wb") as answer:
+        process = psutil.Popen(command(*arguments), stdout=answer)
+        while True:
+            try:
+                peak = max(peak, process.memory_info().rss)
+                assert process.wait(0.005) == 0
+                break
+            except psutil.TimeoutExpired:
+                continue
+    return json.loads((folder / "answer.json").read_bytes()), peak / 1e6
+
+
+def allocated(instance):
+    """Peak MB of one solve. The kernels work in NumPy's arrays, so tracemalloc sees everything."""
+    tracemalloc.start()
+    try:
+        evaluate(instance, gap=1e-6)
+        return tracemalloc.get_traced_memory()[1] / 1e6
+    finally:
+        tracemalloc.stop()
+
+
+def test_ten_times_the_pairs(networks, measure, add_row):
+    whole = load_instance(networks / "chicago-sketch", {"vehicle.battery": math.inf})
+    pairs = whole.pairs
+    # Every tenth pair by size, scaled to the same total, leaves the network about as congested.
+    kept = np.sort(np.argsort(pairs.demand)[5::10])
+    demand = pairs.demand[kept] * pairs.demand.sum() / pairs.demand[kept].sum()
+    tenth = replace(
+        whole, pairs=Pairs(pairs.origin[kept], pairs.destination[kept], demand, pairs.reserve[kept])
+    )
+    many, result = measure(lambda: evaluate(whole, gap=1e-6), rounds=2)
+    few = math.inf
+    for _ in range(2):
+        started = process_time()
+        smaller = evaluate(tenth, gap=1e-6)
+        few = min(few, process_time() - started)
+    assert max(result.gap, smaller.gap) <= 1e-6
+    much, little = allocated(whole), allocated(tenth)
+    add_row(
+        "chicago-sketch, range off, gap 1e-6: all pairs against a tenth with the same total demand",
+        "at most 12x the time and memory",
+        f"{duration(many)} against {duration(few)} ({ratio(many / few)}); "
+        f"{much:.0f} MB against {little:.0f} MB ({ratio(much / little)})",
+        many <= 12 * few and much <= 12 * little,
+    )
+
+
+def test_berlin_center(networks, tmp_path, benchmark, add_row):
+    stem = (networks / "berlin-center" / "berlin-center").resolve()
+    files = {"links": json.dumps(f"{stem}_net.tntp"), "demand": json.dumps(f"{stem}_trips.tntp")}
+    (tmp_path / "instance.toml").write_text(BERLIN.format(**files))
+    arguments = tmp_path, "evaluate", tmp_path, "--gap", "1e-6"
+    one, peak = benchmark.pedantic(run_watched, arguments)
+    two, _ = run_watched(*arguments, "--threads", 2)
+    assert two["links"] == one["links"]
+    assert true_gap(load_instance(tmp_path), np.array([link["flow"] for link in one["links"]])) <= 1e-6
+    add_row(
+        f"berlin-center ({len(one['links']):,} links), range off, gap 1e-6",
+        "under 2 GB",
+        f"{peak:,.0f} MB; {duration(one['seconds'])} on one thread, {duration(two['seconds'])} on two "
+        f"({ratio(one['seconds'] / two['seconds'])})",
+        peak < 2000,
+    )
+
+
+def test_long_run(tmp_path, benchmark, add_row):
+    arguments = tmp_path, "solve", "sioux-falls", "--designer", "annealing", "--max-evaluations", 200_000
+    answer, peak = benchmark.pedantic(run_watched, arguments)
+    assert answer["evaluations"] == 200_000
+    add_row(
+        "`annealing` on the paper's instance, 200,000 evaluations",
+        "under 500 MB",
+        f"{peak:,.0f} MB, {duration(answer['seconds'])}",
+        peak < 500,
+    )
+
+
+def test_start_up(tmp_path, benchmark, add_row):
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+    environment.pop("PYTHONDONTWRITEBYTECODE", None)
+
+    def call():
+        started = perf_counter()
+        done = subprocess.run(
+            command("evaluate", "sioux-falls"), env=environment, capture_output=True, check=True
+        )
+        assert json.loads(done.stdout)["unserved_demand"] == 136_000
+        cache = {path: path.stat().st_mtime_ns for path in tmp_path.rglob("*.nbc")}
+        return perf_counter() - started, b"compiling" in done.stderr, cache
+
+    first, announced, cache = call()
+    assert announced
+    assert cache
+    later = []
+    benchmark.pedantic(lambda: later.append(call()), rounds=5)
+    assert all(rest == [False, cache] for _, *rest in later)
+    seconds = np.median([seconds for seconds, *_ in later])
+    add_row(
+        "`erbench evaluate sioux-falls`, after the first call",
+        "compiles nothing; about a second (under 1.5 s)",
+        f"{duration(seconds)}; the first call says that it is compiling and takes {duration(first)}",
+        seconds < 1.5,
+    )
