@@ -23,9 +23,9 @@ def files_of(name, networks):
 
 def assert_solved(instance):
     """A loose gap keeps this quick: it is the reading that is under test."""
-    assessment = erbench.evaluate(instance, gap=1e-2)
+    assessment = erbench.evaluate(instance, gap=1e-4)
     assert assessment.status == "feasible"
-    assert assessment.gap <= 1e-2
+    assert assessment.gap <= 1e-4
     size, links, pairs = len(instance.nodes.ids), instance.links, instance.pairs
     flows = assessment.equilibrium.flows
     carried = np.bincount(links.tail, flows, size) - np.bincount(links.head, flows, size)

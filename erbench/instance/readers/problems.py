@@ -9,6 +9,7 @@ import numpy as np
 
 from erbench.arrays import Bools
 from erbench.errors import InputError, InputWarning
+from erbench.instance.readers.limits import TooLargeError
 
 SHOWN_OF_A_KIND = 5
 SHOWN_IN_ALL = 30
@@ -44,6 +45,8 @@ class Problems:
         """Record an error that ends the reading of one file, and go on to the next."""
         try:
             yield
+        except TooLargeError:
+            raise
         except InputError as error:
             self._count += 1
             self._lines.append(str(error))
