@@ -23,10 +23,10 @@ class Annealing(Designer):
 
     initial_acceptance: float = 0.2  # share of uphill moves accepted as a cycle begins
     final_acceptance: float = 0.01  # and as it ends
-    cycles: int = 2  # each later cycle reheats the best design
-    thrift: float = 1.0  # reluctance to pay for a move that leaves the total as it is
+    cycles: int = 4  # each from a new start, but the last reheats the best design
+    thrift: float = 0.5  # reluctance to pay for a move that leaves the total as it is
     swap: float = 0.4
-    nearby: float = 0.5
+    nearby: float = 0.8
 
     ranges: ClassVar[dict[str, Any]] = {
         "initial_acceptance": (0.02, 0.6, "log"),
@@ -55,7 +55,8 @@ class Annealing(Designer):
             elapsed = oracle.progress * self.cycles
             if int(elapsed) > cycle:
                 cycle = int(elapsed)
-                current = oracle.best or constructive_start(oracle, rng)
+                reheated = oracle.best if cycle >= self.cycles - 1 else None
+                current = reheated or constructive_start(oracle, rng)
             thermostat.cool(elapsed - cycle)
             for _ in range(_STEPS):
                 candidate = proposer.neighbour(current)

@@ -33,7 +33,7 @@ class Genetic(Designer):
     mutation: float = 0.5  # chance of a move; a child that was evaluated before is always mutated
     patience: int = 50  # generations without a lower total before a restart
     swap: float = 0.4
-    nearby: float = 0.5
+    nearby: float = 0.8
 
     ranges: ClassVar[dict[str, Any]] = {
         "population": (10, 150, "log"),

@@ -3,8 +3,7 @@
 Here a set of projects is an integer with one bit for each, which makes these questions very cheap.
 """
 
-import math
-from collections.abc import Iterator
+from functools import lru_cache
 
 import numpy as np
 
@@ -18,11 +17,14 @@ _CAPACITY = 400_000  # answers remembered before the book starts afresh
 Remedies = tuple[tuple[int, float], ...]
 
 
-def members(projects: int) -> Iterator[int]:
+@lru_cache(maxsize=1024)
+def members(projects: int) -> tuple[int, ...]:
+    found = []
     while projects:
-        lowest = projects & -projects
-        yield lowest.bit_length() - 1
-        projects ^= lowest
+        highest = projects.bit_length() - 1
+        found.append(highest)
+        projects ^= 1 << highest
+    return tuple(reversed(found))
 
 
 def as_bits(design: Bools) -> int:
@@ -46,39 +48,44 @@ class Itinerary:
         """None if the route is usable. Otherwise the projects that help where the charge first runs out,
         each with the share of the missing charge that it supplies."""
         built &= self.projects
-        answer = self._answers.get(built, ())
-        if answer == ():
+        try:
+            return self._answers[built]
+        except KeyError:
             answer = self._answers[built] = self._drive(built)
             self._book.remembered += 1
-        return answer
+            return answer
 
     def _drive(self, built: int) -> Remedies | None:
         book = self._book
         battery, level, reserve = book.battery, book.initial_level, book.reserve[self.pair]
+        energy, link_bit, least = book.energy, book.link_bit, reserve - _SLACK
         levels = []
         for link in self._links:
-            level -= book.energy[link]
-            if built & book.link_bit[link]:
+            level -= energy[link]
+            if built & link_bit[link]:
                 level += book.recharge[link]
             if level > battery:
                 level = battery
             levels.append(level)
-            if level < reserve - _SLACK:
-                return self._remedies_before(levels, built, reserve - _SLACK - level)
+            if level < least:
+                return self._remedies_before(levels, built, least - level)
         return None
 
     def _remedies_before(self, levels: list[float], built: int, missing: float) -> Remedies:
         book = self._book
+        battery, link_bit, recharge, unbuilt = book.battery, book.link_bit, book.recharge, ~built
         found = []
         # Extra charge arrives only as far as the battery has room for it all the way.
-        room = math.inf
+        room = missing
         for position in reversed(range(len(levels))):
-            room = min(room, book.battery - levels[position])
-            if room <= 0:
-                break
+            if battery - levels[position] < room:
+                room = battery - levels[position]
+                if room <= 0:
+                    break
             link = self._links[position]
-            if book.link_bit[link] & ~built:
-                found.append((book.link_project[link], min(book.recharge[link], room, missing) / missing))
+            if link_bit[link] & unbuilt:
+                supplied = recharge[link] if recharge[link] < room else room
+                found.append((book.link_project[link], supplied / missing))
         return tuple(found)
 
 
@@ -118,8 +125,7 @@ class RouteBook:
         return found
 
     def cost(self, projects: int) -> float:
-        costs = self.costs
-        return sum([costs[project] for project in members(projects)])
+        return sum(map(self.costs.__getitem__, members(projects)))
 
     def design(self, projects: int) -> Bools:
         packed = np.frombuffer(projects.to_bytes(self.size // 8 + 1, "little"), dtype=np.uint8)

@@ -28,7 +28,7 @@ class Nsga2(Designer):
     inherit: float = 0.6
     mutation: float = 0.5
     swap: float = 0.4
-    nearby: float = 0.5
+    nearby: float = 0.8
 
     ranges: ClassVar[dict[str, Any]] = {
         "population": (20, 150, "log"),

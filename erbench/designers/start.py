@@ -17,6 +17,7 @@ from erbench.oracle.evaluation import Evaluation
 from erbench.oracle.oracle import Oracle
 
 _NOISE = 0.3
+_RESTART_NOISE = 2.0
 _PATIENCE = 30  # exchanges without a new lowest cost, per built project, before giving up
 
 
@@ -51,7 +52,9 @@ def constructive_start(oracle: Oracle, rng: np.random.Generator) -> Evaluation:
 class _Planner:
     def __init__(self, oracle: Oracle, rng: np.random.Generator) -> None:
         self.oracle, self.rng, self.uniform = oracle, rng, uniforms(rng)
-        self.coverer = Coverer(oracle, self.uniform, _NOISE)
+        # Once the run has a design, a further start is wanted for being different.
+        self.noise = _NOISE if oracle.best is None else _NOISE + _RESTART_NOISE * self.uniform()
+        self.coverer = Coverer(oracle, self.uniform, self.noise)
         self.book = self.coverer.book
         self.instance = oracle.problem.instance
         self.limit = oracle.problem.spending_limit
@@ -73,7 +76,7 @@ class _Planner:
         def worth(project: int) -> float:
             broken = unusable(plan.routes, plan.built ^ 1 << project, 1 << project)
             served = demand[[route.pair for route in broken]].sum()
-            return served / costs[project] * self.uniform() ** _NOISE if costs[project] else math.inf
+            return served / costs[project] * self.uniform() ** self.noise if costs[project] else math.inf
 
         for project in sorted(members(plan.built), key=worth) if plan.cost > self.limit else ():
             if plan.cost > self.limit and plan.built >> project & 1:
@@ -86,7 +89,7 @@ class _Planner:
         """Ruin and recreate, accepting plans that cost little more than the cheapest so far."""
         cheapest, failures = plan, 0
         while cheapest.cost > self.limit and failures < _PATIENCE * cheapest.built.bit_count():
-            built = list(members(plan.built))
+            built = members(plan.built)
             dropped = 0
             for _ in range(1 + int(3 * self.uniform() ** 2)):
                 dropped |= 1 << built[int(self.uniform() * len(built))]
@@ -116,7 +119,7 @@ class _Planner:
             offered = self._routes(offer, stranded, times)
             needy = {offered.get(pair, broken[pair]): 1.0 for pair in stranded}
             # Only some of the dropped projects are banned, or one that is essential would block the rest.
-            banned = 1 << self.rng.choice(list(members(dropped))).item()
+            banned = 1 << self.rng.choice(members(dropped)).item()
             built = self.coverer.cover(needy, built, banned)
             if unusable(needy, built, -1):
                 return None

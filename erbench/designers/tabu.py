@@ -22,9 +22,9 @@ class Tabu(Designer):
 
     candidates: int = 40  # neighbours sampled in one iteration, unless one of them improves
     tenure: int = 5  # mean number of iterations for which a changed project stays as it is
-    patience: int = 40  # iterations without a better design before a restart
+    patience: int = 12  # iterations without a better design before a restart
     swap: float = 0.4
-    nearby: float = 0.5
+    nearby: float = 0.8
 
     ranges: ClassVar[dict[str, Any]] = {
         "candidates": (5, 200, "log"),

@@ -7,6 +7,7 @@ import numpy as np
 
 from erbench.designers.base import Designer
 from erbench.designers.draws import uniforms
+from erbench.designers.itinerary import Itinerary
 from erbench.designers.moves import Proposer
 from erbench.designers.parameter_checks import require_number, require_whole
 from erbench.designers.route_search.editing import Editor
@@ -24,29 +25,29 @@ class RouteSearch(Designer):
     """Open the routes that drivers want, withhold those that harm, and drop the projects that do nothing."""
 
     opening: float = 0.5  # share of the moves that open a route
-    closing: float = 0.5  # share of the other moves that withhold one; the rest replace projects
-    chain: float = 0.3  # chance of one more move in the same proposal
+    closing: float = 0.6  # share of the other moves that withhold one; the rest replace projects
+    chain: float = 0.2  # chance of one more move in the same proposal
     noise: float = 2.0  # 0 always takes the project that looks best; more is more random
-    initial_acceptance: float = 0.1
-    final_acceptance: float = 0.02
-    patience: int = 20  # proposals without a lower total, per candidate project, before a restart
+    acceptance: float = 0.03  # share of uphill moves accepted
+    patience: int = 6  # proposals without a lower total, per built project, that end a descent
+    excursions: int = 15  # fruitless descents with a route withheld, before a new start
 
     ranges: ClassVar[dict[str, Any]] = {
         "opening": (0.2, 0.8),
         "closing": (0.1, 0.9),
         "chain": (0.0, 0.6),
         "noise": (0.5, 6.0, "log"),
-        "initial_acceptance": (0.02, 0.4, "log"),
-        "final_acceptance": (0.002, 0.2, "log"),
-        "patience": (5, 100, "log"),
+        "acceptance": (0.003, 0.2, "log"),
+        "patience": (2, 30, "log"),
+        "excursions": (3, 50, "log"),
     }
 
     def __post_init__(self) -> None:
         require_number(self, "opening", "closing", high=1)
         require_number(self, "chain", high=0.9)
         require_number(self, "noise", high=20)
-        require_number(self, "initial_acceptance", "final_acceptance", low=1e-6, high=0.99)
-        require_whole(self, "patience")
+        require_number(self, "acceptance", low=1e-6, high=0.99)
+        require_whole(self, "patience", "excursions")
 
     def search(self, oracle: Oracle, rng: np.random.Generator) -> None:
         start = constructive_start(oracle, rng)
@@ -56,7 +57,7 @@ class RouteSearch(Designer):
         while True:
             start = walk.to_feasibility(start)
             if start.feasible:
-                walk.improve(start)
+                walk.explore(start)
             if walk.blind.exhausted:
                 return
             start = constructive_start(oracle, rng)
@@ -66,13 +67,14 @@ class _Walk:
     def __init__(self, settings: RouteSearch, oracle: Oracle, rng: np.random.Generator) -> None:
         self.settings, self.oracle, self.uniform = settings, oracle, uniforms(rng)
         self.editor = Editor(oracle, rng, settings.noise, settings.opening, settings.closing)
-        self.blind = Proposer(oracle, self.uniform, swap=0.4, nearby=0.5)
-        self.thermostat = Thermostat(self.uniform, settings.initial_acceptance, settings.final_acceptance)
-        self.patience = settings.patience * oracle.problem.size
+        self.book = self.editor.coverer.book
+        self.blind = Proposer(oracle, self.uniform, swap=0.4, nearby=0.8)
+        self.thermostat = Thermostat(self.uniform, settings.acceptance, settings.acceptance)
+        self._repeats = 0
 
     def to_feasibility(self, current: Evaluation) -> Evaluation:
         """An infeasible design has no equilibrium to learn from, so a near miss is mended blindly."""
-        for _ in range(self.patience):
+        for _ in range(self.settings.patience * self.book.size):
             if current.feasible or self.blind.exhausted:
                 break
             candidate = self.blind.neighbour(current)
@@ -80,39 +82,63 @@ class _Walk:
                 current = candidate
         return current
 
-    def improve(self, leader: Evaluation) -> None:
-        oracle = self.oracle
-        position = self._position(leader)
-        stalled = repeats = 0
-        while stalled < self.patience and not self.blind.exhausted:
-            before = oracle.evaluations
-            candidate = self._propose(position) if repeats < _REPEATS else self._propose_blindly(position)
-            repeats = repeats + 1 if oracle.evaluations == before else 0
+    def explore(self, start: Evaluation) -> None:
+        """Descend, then withhold one route after another and descend without it.
+
+        Withholding often pays only once the rest of the design has adapted, and a free descent would
+        simply reopen the route.
+        """
+        elite = self._descend(self._position(start))
+        failures = 0
+        while failures < self.settings.excursions and elite.flows and not self.blind.exhausted:
+            failures += 1
+            built, route = self.editor.withhold(elite)
+            if (kicked := self.oracle.evaluate(self.book.design(built))).feasible:
+                found = self._descend(self._position(kicked), route)
+                if rise(elite.evaluation, found.evaluation) < 0:
+                    elite, failures = self._descend(found), 0
+
+    def _descend(self, position: Position, withheld: Itinerary | None = None) -> Position:
+        leader, stalled = position, 0
+        while stalled < self.settings.patience * (leader.built.bit_count() + 1):
             stalled += 1
-            self.thermostat.cool(oracle.progress)
-            if candidate.feasible and self.thermostat.accepts(rise(position.evaluation, candidate)):
-                position = self._position(candidate)
-                if rise(leader, candidate) < 0:
-                    leader, stalled = candidate, 0
+            candidate = self._propose(position, withheld)
+            change = rise(position.evaluation, candidate)
+            if candidate.feasible and self.thermostat.accepts(change):
+                if change == 0 and position.carries_over(candidate):
+                    self._claim_savings(position)
+                else:
+                    position = self._position(candidate)
+                if rise(leader.evaluation, candidate) < 0:
+                    leader, stalled = position, 0
+        return leader
 
-    def _propose(self, position: Position) -> Evaluation:
-        moves = 1
-        while self.uniform() < self.settings.chain:
-            moves += 1
-        return self.oracle.evaluate(self.editor.coverer.book.design(self.editor.propose(position, moves)))
-
-    def _propose_blindly(self, position: Position) -> Evaluation:
-        book = self.editor.coverer.book
-        lean = position.evaluation._replace(
-            design=book.design(position.built), cost=book.cost(position.built)
-        )
-        return self.blind.neighbour(lean)
+    def _propose(self, position: Position, withheld: Itinerary | None) -> Evaluation:
+        before = self.oracle.evaluations
+        if self._repeats < _REPEATS:
+            moves = 1
+            while self.uniform() < self.settings.chain:
+                moves += 1
+            candidate = self.oracle.evaluate(self.book.design(self.editor.propose(position, moves, withheld)))
+        else:
+            lean = self.book.design(position.built)
+            candidate = self.blind.neighbour(
+                position.evaluation._replace(design=lean, cost=self.book.cost(position.built))
+            )
+        self._repeats = self._repeats + 1 if self.oracle.evaluations == before else 0
+        return candidate
 
     def _position(self, evaluation: Evaluation) -> Position:
         position = Position(self.oracle, self.editor.coverer, evaluation)
-        best = self.oracle.best
-        if best is not None and rise(best, evaluation) <= 0:
-            book = self.editor.coverer.book
-            if book.cost(position.built) < best.cost * (1 - 1e-9):
-                self.oracle.evaluate(book.design(position.built))  # the same total for less money
+        self._claim_savings(position)
         return position
+
+    def _claim_savings(self, position: Position) -> None:
+        """Of designs that tie the cheapest wins, but the oracle knows only those that it has evaluated."""
+        best = self.oracle.best
+        if (
+            best
+            and rise(best, position.evaluation) <= 0
+            and self.book.cost(position.built) < best.cost * (1 - 1e-9)
+        ):
+            self.oracle.evaluate(self.book.design(position.built))

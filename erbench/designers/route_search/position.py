@@ -23,17 +23,23 @@ class Position:
         equilibrium = oracle.equilibrium(evaluation.design)
         assert equilibrium.routes is not None
         assert equilibrium.times is not None
-        self._oracle, self._book = oracle, coverer.book
+        self._oracle, self._coverer, self._book = oracle, coverer, coverer.book
         self._routes, self.times, self.evaluation = equilibrium.routes, equilibrium.times, evaluation
         self._used = np.flatnonzero(self._routes.electric & (self._routes.flow > 0))
-        used = zip(
-            self._book.itineraries(self._routes, self._used),
-            self._routes.flow[self._used].tolist(),
-            strict=True,
-        )
+        self._itineraries = self._book.itineraries(self._routes, self._used)
+        used = zip(self._itineraries, self._routes.flow[self._used].tolist(), strict=True)
         self.flows = {route: flow for route, flow in used if route.projects}
         self.built = coverer.prune(self.flows, as_bits(evaluation.design))
-        self._reliance: dict[int, float] = {}
+        self.losses: dict[int, float] = {}
+
+    def carries_over(self, evaluation: Evaluation) -> bool:
+        """Move to a design that ties, if it keeps the used routes usable. That needs no new equilibrium."""
+        built = as_bits(evaluation.design)
+        if unusable(self.flows, built, self.built & ~built):
+            return False
+        if built != self.built:
+            self.built = self._coverer.prune(self.flows, built)
+        return True
 
     @cached_property
     def pair_times(self) -> Floats:
@@ -45,10 +51,8 @@ class Position:
 
     def reliance(self, project: int) -> float:
         """The flow on the routes that cannot do without this project."""
-        if project not in self._reliance:
-            broken = unusable(self.flows, self.built & ~(1 << project), 1 << project)
-            self._reliance[project] = sum([self.flows[route] for route in broken])
-        return self._reliance[project]
+        broken = unusable(self.flows, self.built & ~(1 << project), 1 << project)
+        return sum([self.flows[route] for route in broken])
 
     def loss(self, project: int) -> float:
         """The time that drivers would lose without this project if link times stayed as they are.
@@ -58,6 +62,27 @@ class Position:
         fastest = self._oracle.fastest_routes(self._book.design(self.built & ~(1 << project)), self.times)
         delay = np.fmin(fastest.time - self.pair_times, self.pair_times)
         return max(float(self._oracle.problem.instance.pairs.demand @ delay), 0.0)
+
+    @cached_property
+    def marginal_times(self) -> Floats:
+        """What one more vehicle on a link costs everyone."""
+        links = self._oracle.problem.instance.links
+        open_ = np.isfinite(self.times)
+        delay = np.subtract(self.times, links.free_flow_time, out=np.zeros_like(self.times), where=open_)
+        return self.times + links.power * np.maximum(delay, 0)
+
+    @cached_property
+    def harm(self) -> dict[Itinerary, float]:
+        """The share of each used route's marginal time that its pair's best route for society would save."""
+        routes, used = self._routes, self._used
+        own = np.add.reduceat(self.marginal_times[routes.links], routes.start[:-1])[used]
+        least = self._oracle.fastest_routes(None, self.marginal_times).time[routes.pair[used]]
+        return dict(zip(self._itineraries, (1 - least / np.maximum(own, 1e-300)).tolist(), strict=True))
+
+    def detour(self, pair: int, projects: int) -> Itinerary | None:
+        """The pair's best route for society among those that these projects make usable."""
+        routes = self._oracle.fastest_routes(self._book.design(projects), self.marginal_times).routes
+        return next(iter(self._book.itineraries(routes, np.flatnonzero(routes.pair == pair))), None)
 
     def wishes(self, offer: int, rng: np.random.Generator) -> dict[Itinerary, float]:
         """Faster routes that the offered projects would open, each with the time that it would save."""
