@@ -82,7 +82,11 @@ def _with_gap(row: Standing) -> str:
     missing = (
         "" if share == 1 else f" (no design in {wording.rate(1 - share)} of its runs, which counts as 100%)"
     )
-    return f"{row.designer} at {percent(row.gap.mean)}{missing}"
+    return (
+        f"{row.designer} at {percent(row.gap.mean)}{missing}"
+        if share
+        else f"{row.designer} with no design at all"
+    )
 
 
 def _time(standings: Sequence[Standing]) -> str:

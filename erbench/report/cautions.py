@@ -37,10 +37,15 @@ def _records(study: Study) -> Iterator[str]:
             yield (
                 f"Contradiction on {case.label}: a design reaches {wording.total(reference.total)}, below "
                 f"what {listed(reference.refuted)} claimed possible. That claim is ignored; "
-                "`erbench verify` checks the design."
+                "'erbench verify' checks the design."
             )
     if beaten:
-        yield f"New best known: {'; '.join(beaten)}. `erbench record DIR` updates the record."
+        more = (
+            [f"and on {len(beaten) - 3} more, marked in the table of references"]
+            if beaten[4:]
+            else beaten[3:]
+        )
+        yield f"New best known: {'; '.join(beaten[:3] + more)}. 'erbench record DIR' updates the record."
 
 
 def _fairness(study: Study) -> Iterator[str]:

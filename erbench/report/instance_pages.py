@@ -50,8 +50,8 @@ def instances_section(study: Study, detailed: Sequence[Case], looks: Looks) -> S
     if any(case.best_run and case not in detailed for case in cases):
         blocks.append(
             f"Link choices, fronts and charge profiles are drawn for {len(set(detailed))} of the "
-            f"{len(cases)} instances. `erbench report DIR --detail NAME` draws them for another, and "
-            "`--detail '*'` for all."
+            f"{len(cases)} instances. erbench report DIR --detail NAME draws them for another, and "
+            "--detail '*' for all."
         )
     for case in cases:
         run, stem = case.best_run, stems[case.label]

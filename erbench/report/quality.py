@@ -92,7 +92,8 @@ def references_table(study: Study) -> Table:
         by = "all" if len(reached) == len(case.samples) > 1 else wording.listed(reached, most=4)
         open_by = float(measures.gap(reference.total, bound)) if bound else None
         by = by or ("the record only" if reference.best else wording.MISSING)
-        rows.append([case.label, reference.kind, reference.total, bound, open_by, by])
+        kind = reference.kind + (" (new record)" if reference.beats_record else "")
+        rows.append([case.label, kind, reference.total, bound, open_by, by])
     columns = [
         Column("Instance"),
         Column("Gaps are to"),

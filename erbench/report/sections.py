@@ -27,8 +27,9 @@ def quality_section(study: Study, standings: Sequence[Standing], looks: Looks) -
         blocks += [
             Plot(
                 "quality-time",
-                "Quality against running time. The marker is at the median time to a run's best design, the "
-                "tick at the median end of a run. Bars are 95% intervals.",
+                "Quality against running time. The marker is at the median time to a run's best design, "
+                "the tick at the median end of a run. Bars are 95% intervals. A designer that found no "
+                "design at all is not drawn.",
                 partial(quality_figures.quality_against_time, standings, looks),
             ),
             Plot(

@@ -52,9 +52,13 @@ def test_verdicts(test, stated, best, active_set, verdict):
 
 def test_the_base_case_stands_beside_the_paper():
     base = {"instance_digest": digest(load_instance("sioux-falls"))}
-    runs = [run("active-set", 93_000.0, **base), run("exact", 90_000.0, lower_bound=88_000.0, **base)]
+    runs = [
+        run("active-set", 93_000.0, stopped_by="seconds", **base),
+        run("exact", 90_000.0, lower_bound=88_000.0, **base),
+    ]
     (opening,), section = paper_section(study_of(runs, name="paper"))
-    total, average = rows_of(section.blocks[1])
+    assert "1 of active-set" in section.blocks[1]
+    total, average = rows_of(section.blocks[2])
     assert list(total.values())[2:] == ["we find better", "92,000", "93,000", "90,000", "88,000"]
     assert list(average.values())[3:] == ["0.575", "0.5813", "0.5625", "0.55"]  # for 160,000 trips
     assert "not optimal" in opening

@@ -21,6 +21,7 @@ _MOST_DOTS = 120  # per designer; more would only hide each other
 def quality_against_time(standings: Sequence[Standing], looks: Looks) -> Figure:
     figure, axes = style.panel()
     times = []
+    standings = [row for row in standings if row.feasible.mean]
     for row in standings:
         look, gap = looks[row.designer], row.gap
         end = max(row.seconds, 1e-4)

@@ -1,6 +1,7 @@
 """The look that all figures share: one colour per designer, plain numbers on axes, and names as text."""
 
 import math
+import re
 import textwrap
 from collections.abc import Sequence
 from typing import Any, NamedTuple
@@ -74,7 +75,11 @@ def designer_looks(designers: Sequence[str]) -> Looks:
 
 
 def wrapped(text: str, width: int) -> str:
-    return textwrap.fill(printable(text), width, max_lines=3, placeholder="...")
+    """A long label breaks before its parameters, and never at the hyphen in a name."""
+    text = printable(text)
+    if len(text) > width:
+        text = re.sub(r"(?<=\S)\(", " (", text, count=1)
+    return textwrap.fill(text, width, max_lines=3, placeholder="...", break_on_hyphens=False)
 
 
 def panel(title: str = "", height: float = 2.3, width: float = WIDTH) -> tuple[Figure, Axes]:

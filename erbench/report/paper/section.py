@@ -24,6 +24,12 @@ _INTRODUCTION = (
 )
 
 
+_CAPTION = (
+    "What the paper states, and what we find. The last column has our lower bound, or says whether the "
+    "designs behind the verdict are proved optimal or still open."
+)
+
+
 class Scenario(NamedTuple):
     instance: Instance
     case: Case
@@ -53,19 +59,30 @@ def paper_section(study: Study) -> tuple[list[str], Section]:
     columns = [Column("Section"), Column("The paper's text"), Column("Verdict"), *figures]
     blocks: list[Block] = [
         _INTRODUCTION,
-        Table("paper-claims", "What the paper states, and what we find.", columns, rows, grouped=True),
+        _stopped_early(scenarios),
+        Table("paper-claims", _CAPTION, columns, rows, grouped=True),
         " ".join(claim.note for claim in tested if claim.note),
         _scenario_table(study, scenarios),
     ]
     tally = Counter(row[2] for row in rows)
     opening = (
-        f"Of {wording.counted(len(rows), 'statement')} in the paper's text, we agree with "
-        f"{tally[claims.AGREE]}, find better than {tally[claims.BETTER]} and cannot reproduce "
+        f"We test {wording.counted(len(rows), 'statement')} of the paper's text: we agree with "
+        f"{tally[claims.AGREE]}, find better results for {tally[claims.BETTER]} and cannot reproduce "
         f"{tally[claims.NOT_REPRODUCED]}."
     )
     if only := tally[claims.ACTIVE_SET_ONLY]:
-        opening += f" The other {only} hold for our active-set runs, but not for our best designs."
+        opening += f" On {only} more, our active-set runs agree and our best designs do not."
     return [" ".join([opening, *_headlines(tested, scenarios)])], Section(_TITLE, list(filter(None, blocks)))
+
+
+def _stopped_early(scenarios: Mapping[str, Scenario]) -> str:
+    runs = [run for _, case in scenarios.values() for run in case.runs if run.designer_name == "active-set"]
+    stopped = Counter(run.designer for run in runs if run.stopped_by in ("seconds", "evaluations"))
+    names = wording.listed([f"{count} of {name}" for name, count in stopped.items()])
+    return names and (
+        f"Of the {len(runs)} active-set runs, {stopped.total()} met their limit before the algorithm's own "
+        f"stopping rule ({names}), and might improve with more time."
+    )
 
 
 def _findings(claim: Claim, scenarios: Mapping[str, Scenario]) -> tuple[Finding | None, Finding | None]:
@@ -90,10 +107,14 @@ def _row(claim: Claim, scenarios: Mapping[str, Scenario]) -> list[str]:
     return [claim.section, claim.text, verdict, stated, _shown(claim, active_set), _shown(claim, best), bound]
 
 
+def _money(value: float) -> str:
+    return f"{wording.number(value / 1e6, 5)}M"
+
+
 def _figure(claim: Claim, value: float) -> str:
     if claim.test == "change":
         return wording.percent(round(value, 6))
-    return f"{wording.number(value / 1e6, 5)}M" if claim.quantity == "cost" else wording.number(value, 4)
+    return _money(value) if claim.quantity == "cost" else wording.number(value, 4)
 
 
 def _shown(claim: Claim, finding: Finding | None) -> str:
@@ -113,18 +134,19 @@ def _headlines(tested: list[Claim], scenarios: Mapping[str, Scenario]) -> list[s
         best, _ = _findings(claim, scenarios)
         if best is None or claim.quantity != "total" or claims.verdict(claim, best, None) != claims.BETTER:
             continue
-        first, last, ours = claim.scenarios[0], claim.scenarios[-1], best.values[0]
+        first, ours = claim.scenarios[0], best.values[0]
+        budgets = [scenarios[name].instance.road.budget for name in claim.scenarios]
         if claim.test == "value":
+            kind = scenarios[first].case.reference.kind
             sentence = (
                 f"The paper's answer is not optimal: at {first} it reports {wording.number(claim.stated)} "
-                f"vehicle-hours, {claim.stated / ours - 1:.1%} above the "
-                f"{scenarios[first].case.reference.kind} of {wording.total(ours)}."
+                f"vehicle-hours, {claim.stated / ours - 1:.1%} above the {kind} of {wording.total(ours)}."
             )
             sentences.setdefault(claim.test, sentence)
-        elif claim.stated == 0 and "budget" in claim.text:
+        elif budgets[0] < budgets[-1]:
             sentence = (
-                f"It is wrong that a larger budget cannot help: from {first} to {last}, "
-                f"the best known total falls by {wording.percent(-ours)}."
+                f"A larger budget does help, though the paper says not: from {_money(budgets[0])} to "
+                f"{_money(budgets[-1])}, our best total falls by {wording.percent(-ours)}."
             )
             sentences.setdefault(claim.test, sentence)
     return list(sentences.values())
