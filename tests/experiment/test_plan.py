@@ -24,10 +24,11 @@ def plan(tmp_path):
 
 
 def test_lists_make_grids(plan):
-    runs = plan(
-        f"seeds = [0, 7]\n{INSTANCE}set = {{ road.budget = [1.2e8, 2e8], 'vehicle.battery' = inf }}\n"
-        f"{DESIGNER}params = {{ start = [true, false] }}"
-    )
+    with pytest.warns(InputWarning, match="No link is a candidate"):  # none gives an infinite charge
+        runs = plan(
+            f"seeds = [0, 7]\n{INSTANCE}set = {{ road.budget = [1.2e8, 2e8], 'vehicle.battery' = inf }}\n"
+            f"{DESIGNER}params = {{ start = [true, false] }}"
+        )
     assert [(run.instance, run.designer, run.seed) for run in runs] == [
         (f"sioux-falls(road.budget={budget}, vehicle.battery=inf)", f"random(start={start})", seed)
         for budget in ("1.2e8", "2e8")
@@ -124,7 +125,10 @@ def test_an_instance_that_no_designer_runs_on_is_pointed_out(plan):
         (f"seeds = [-1]\n{INSTANCE}{DESIGNER}", "whole numbers from 0"),
         (f"[limits]\nseconds = -1\n{INSTANCE}{DESIGNER}", "line 2: limits.seconds should be greater than 0"),
         (f"[limits]\nseconds = nan\n{INSTANCE}{DESIGNER}", "limits.seconds should be"),
-        (f"[limits]\nevaluations = true\n{INSTANCE}{DESIGNER}", "integer, not True"),
+        (
+            f"[limits]\nevaluations = true\n{INSTANCE}{DESIGNER}",
+            "limits.evaluations should be a whole number",
+        ),
         (f"[oracle]\ngap = 2\n{INSTANCE}{DESIGNER}", "oracle.gap should be less than 1"),
         (INSTANCE, "the table 'designers' is missing"),
         (f"{INSTANCE}[designers]\ndesigner = 'random'", "each headed [[designers]]"),
