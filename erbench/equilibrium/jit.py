@@ -20,7 +20,8 @@ def _stamp() -> str:
 def _compile(function: Callable[..., Any], **options: bool | str) -> Any:
     # Kernels never allocate: they work in arrays that the caller owns and enlarges on request. That lets
     # us switch off Numba's reference counting (_nrt), which would cost more than a small kernel's work.
-    return njit(function, _nrt=False, error_model="numpy", no_cfunc_wrapper=True, **options)
+    common: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+    return njit(function, **(common | options))
 
 
 def kernel(function: Callable[..., Any]) -> Any:
@@ -42,5 +43,5 @@ def inline(function: Callable[..., Any]) -> Any:
 
 
 def view(function: Callable[..., Any]) -> Any:
-    """Paste a function that returns a slice into its callers: without reference counts it cannot be called."""
+    """Paste a function into its callers: without reference counts, no call can return a slice."""
     return _compile(function, inline="always")

@@ -125,9 +125,9 @@ class Oracle:
             return probe.fastest_routes(self._probe, checked, fixed, self.checkpoint)
 
     def system_bound(self, design: ArrayLike, target: float | None = None) -> float:
-        """A lower bound on the total of this design and of all its subsets: inf if infeasible, 0 if undecided.
+        """A lower bound on the total of this design and of all its subsets: the system optimum's dual bound.
 
-        It is the system optimum's dual bound. With a target, the work stops once the side is known.
+        It is inf if infeasible and 0 if undecided. With a target, the work stops once its side is known.
         """
         with self._relaxation():
             checked, optima = self.problem.checked(design), self._system_optima
@@ -138,9 +138,9 @@ class Oracle:
             return math.inf if status == "infeasible" else 0.0
 
     def extend(self, design: ArrayLike, projects: Iterable[int]) -> Bools:
-        """Add to a design each of these projects in turn that makes no faster route usable at its equilibrium.
+        """Add each of these projects in turn that makes no faster route usable at the design's equilibrium.
 
-        Every design between the two has that same equilibrium. A design that is not feasible stays as it is.
+        Every design between the two has that same equilibrium. One that is not feasible stays as it is.
         """
         checked = self.problem.checked(design)
         order = np.array([project for project in projects if not checked[project]], np.int64)
@@ -153,7 +153,7 @@ class Oracle:
             return checked
 
     def opens_faster_route(self, design: ArrayLike, larger: ArrayLike) -> bool:
-        """Whether ``larger`` makes a faster route usable at the equilibrium of ``design``, or it is not known."""
+        """Whether ``larger`` may make a faster route usable at the equilibrium of ``design``."""
         added = np.flatnonzero(self.problem.checked(larger))
         return not (self.evaluate(design).feasible and self.extend(design, added)[added].all())
 

@@ -85,4 +85,5 @@ class Problem:
             return "its candidate column is 0"
         if length == 0:
             return "its length is 0"
-        return f"its length, {length:g} {instance.distance_unit}, is below road.min_length ({instance.min_length:g})"
+        unit = instance.distance_unit
+        return f"its length, {length:g} {unit}, is below road.min_length ({instance.min_length:g} {unit})"

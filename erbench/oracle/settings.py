@@ -31,7 +31,7 @@ class Limits:
 @dataclass(frozen=True)
 class OracleSettings:
     gap: float = DEFAULT_GAP
-    work_limit: int = DEFAULT_WORK_LIMIT  # label comparisons in the route search from one origin
+    work_limit: int = DEFAULT_WORK_LIMIT  # label comparisons in one evaluation, beyond ordinary searches
     warm_start: bool = True
 
     def __post_init__(self) -> None:

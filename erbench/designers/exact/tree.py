@@ -51,9 +51,9 @@ class Tree:
         return None
 
     def branch(self, node: Node, choices: list[int]) -> None:
-        """Split the designs that hold one of the choices by the dearest that they hold, and take that first."""
-        built, free, cost, *inherited = node
-        free &= ~sum(1 << bit for bit in choices)
+        """Split the designs that hold a choice by the dearest that they hold, and take that first."""
+        free = node.free & ~sum(1 << bit for bit in choices)
         for bit in choices:
-            self.open.append(Node(built | 1 << bit, free, cost + self._sets.cost[bit], *inherited))
+            built, cost = node.built | 1 << bit, node.cost + self._sets.cost[bit]
+            self.open.append(Node(built, free, cost, node.unmet, node.seen, node.promising_at))
             free |= 1 << bit

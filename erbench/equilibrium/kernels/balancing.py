@@ -9,6 +9,7 @@ from erbench.equilibrium.kernels.newton import plan_newton_move
 from erbench.equilibrium.kernels.shifts import list_shifts
 
 MAX_PASSES = 60
+CROWDED, LARGE_SHIFTS = 8, 3  # shifts per touched link
 
 
 @inline
@@ -34,27 +35,22 @@ def _project(routes: Records, traffic: Traffic, terms: Records, shift: Record, n
 
 
 @routine
-def balance(pool: Pool, traffic: Traffic, space: Shifts, total: float, gap: float) -> bool:
-    """Shift flow until drivers lose less than a share ``gap`` of the total. Returns False if out of room."""
-    count, links = list_shifts(pool, space)
-    if count == NONE:
-        return False
+def _equalise(
+    pool: Pool, traffic: Traffic, space: Shifts, count: int, links: int, total: float, gap: float, passes: int
+) -> bool:
+    """Make passes over the listed shifts. Returns whether they reached the gap."""
     shifts, touched = space.shifts[:count], space.touched[:links]
-    for shift in shifts:
-        shift.step = 0.0
     for link in touched:
         traffic.curves[link].step = traffic.curves[link].momentum = 0.0
-    tolerance = gap * total
-    negligible = 0.1 * tolerance / max(count, 1)
-    few = count <= NEWTON_SHIFTS
-    for done in range(MAX_PASSES):
+    negligible = 0.1 * gap * total / max(count, 1)
+    for done in range(passes):
         excess = 0.0
         for shift in shifts:
             excess += _project(pool.routes, traffic, space.terms, shift, negligible)
-        if excess <= tolerance:
-            break
-        if few:
-            # While the flows are far out, a cheap pass does better than a Newton step that a bound cuts short.
+        if excess <= gap * total:
+            return True
+        if count <= NEWTON_SHIFTS:
+            # While the flows are far out, a cheap pass does better than a Newton step cut short by a bound.
             if done < 2 and excess > 1e-3 * total:
                 continue
             plan_newton_move(pool.routes, traffic, space, count, touched)
@@ -64,4 +60,42 @@ def balance(pool: Pool, traffic: Traffic, space: Shifts, total: float, gap: floa
                 _project(pool.routes, traffic, space.terms, shift, negligible)
             plan_conjugate_move(pool.routes, traffic, shifts, space.terms, touched)
         make_move(pool.routes, traffic, shifts, touched)
-    return True
+    return False
+
+
+@inline
+def _large_flow(routes: Records, shifts: Records, most: int) -> float:
+    """About the least flow that no more than so many shifts have on their route."""
+    flow = 0.0
+    for shift in shifts:
+        flow = max(flow, routes[shift.route].flow)
+    for _ in range(60):
+        count = 0
+        for shift in shifts:
+            count += routes[shift.route].flow >= 0.6 * flow
+        if count > most:
+            break
+        flow *= 0.6
+    return flow
+
+
+@routine
+def balance(pool: Pool, traffic: Traffic, space: Shifts, total: float, gap: float) -> bool:
+    """Shift flow until drivers lose less than a share ``gap`` of the total. Returns False if out of room."""
+    count, links = list_shifts(pool, space, 0.0)
+    if count == NONE:
+        return False
+    if count <= CROWDED * links:
+        _equalise(pool, traffic, space, count, links, total, gap, MAX_PASSES)
+        return True
+    # Far more shifts than links: most repeat each other, and the small ones keep hitting their bounds. The
+    # large ones alone can settle the link flows, in passes that are cheap and conjugate.
+    for _ in range(2):
+        if count == NONE or _equalise(pool, traffic, space, count, links, total, gap, 2):
+            break
+        large = _large_flow(pool.routes, space.shifts[:count], LARGE_SHIFTS * links)
+        count, links = list_shifts(pool, space, large)
+        if count != NONE:
+            _equalise(pool, traffic, space, count, links, total, 0.1 * gap, 2 * MAX_PASSES)
+        count, links = list_shifts(pool, space, 0.0)
+    return count != NONE

@@ -85,7 +85,7 @@ def set_labels(
     wanted: int,
     words: int,
     limit: int,
-) -> tuple[int, int, int]:
+) -> tuple[int, int, int | np.int64]:
     """Find the first label to arrive at each wanted node.
 
     Returns the outcome, the work done, and NONE or the label at which a search for simple routes gave up

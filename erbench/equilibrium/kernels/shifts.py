@@ -50,19 +50,19 @@ def _list_touched(space: Shifts) -> int:
 
 
 @routine
-def list_shifts(pool: Pool, space: Shifts) -> tuple[int, int]:
+def list_shifts(pool: Pool, space: Shifts, least_flow: float) -> tuple[int, int]:
     """Returns the number of shifts, or NONE if out of room, and the number of links that they touch."""
     count = terms = 0
     space.is_touched[:] = False
     for commodity in range(len(pool.first) - 1):
         start, end = np.int64(pool.first[commodity]), np.int64(pool.first[commodity + 1])
         # The busiest route is basic, since it is the least likely to run out of flow.
-        basic = start
+        basic = int(start)
         for route in range(start + 1, end):
             if pool.routes[route].flow > pool.routes[basic].flow:
                 basic = route
         for route in range(start, end):
-            if route == basic:
+            if route == basic or pool.routes[route].flow < least_flow:
                 continue
             own, other = links_of(pool, pool.routes[route]), links_of(pool, pool.routes[basic])
             front, back = _shared_ends(own, other)
@@ -70,7 +70,8 @@ def list_shifts(pool: Pool, space: Shifts) -> tuple[int, int]:
             if count == len(space.shifts) or terms + len(own) + len(other) > len(space.terms):
                 return NONE, 0
             shift = space.shifts[count]
-            shift.route, shift.basic, shift.start, shift.momentum = route, basic, terms, 0.0
+            shift.route, shift.basic, shift.start = route, basic, terms
+            shift.step = shift.momentum = 0.0
             shift.end = terms = _write_terms(space, own, other, terms)
             count += 1
     return count, _list_touched(space)
