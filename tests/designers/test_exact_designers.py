@@ -12,8 +12,7 @@ import pytest
 
 from erbench import Oracle, load_instance, solve
 from erbench.designers.registry import make_designer
-from erbench.equilibrium.solution import Equilibrium
-from erbench.oracle.evaluation import TIE, Evaluation
+from erbench.oracle.evaluation import TIE
 from erbench.oracle.oracle import SearchOver
 from erbench.oracle.settings import OracleSettings
 from tests.conftest import CASES
@@ -108,17 +107,8 @@ class Hesitant(Oracle):
         super().__init__(instance)
         self.hidden = hidden
 
-    def evaluate(self, design):
-        design = self.problem.checked(design)
-        if tuple(design) not in self.hidden:
-            return super().evaluate(design)
-        self.undecided += 1
-        return Evaluation(design, "undecided", math.inf, 0.0, self.problem.cost(design), True)
-
-    def equilibrium(self, design):
-        if self.evaluate(design).status != "undecided":
-            return super().equilibrium(design)
-        return Equilibrium("undecided", 0.0, np.zeros(len(self.problem.instance.pairs.demand), dtype=bool))
+    def _hold(self, design, key=None):
+        return "undecided" if tuple(design) in self.hidden else super()._hold(design, key)
 
 
 @pytest.mark.parametrize("designer", EXACT)

@@ -65,9 +65,9 @@ def test_label_search_agrees_with_the_milp(family):
 
 def test_both_pricings_give_one_equilibrium():
     statuses = Counter()
-    for seed in range(15):
+    for seed, links in itertools.product(range(6), ["all", "none"]):
         instance = random_instance(seed, routes="simple")
-        labels, milp = (evaluate(instance, "all", pricing=pricing) for pricing in ("labels", "milp"))
+        labels, milp = (evaluate(instance, links, pricing=pricing) for pricing in ("labels", "milp"))
         assert milp.status == labels.status
         if labels.status == "feasible":
             assert milp.total_travel_time == pytest.approx(labels.total_travel_time, rel=1e-6)

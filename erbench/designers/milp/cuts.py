@@ -69,7 +69,7 @@ class Cutter:
             bit = 1 << project
             if all(route.remedies(needed ^ bit) is None for route in used if route.projects & bit):
                 needed ^= bit
-        most = self._grow(design, lambda larger: not oracle.opens_faster_route(design, larger))
+        most = oracle.extend(design, self._by_cost.tolist())
         least = book.design(needed)
         oracle.evaluate(least)  # it ties with the design, and is the cheapest of those removed
         return Cut(least, most)
