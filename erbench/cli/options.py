@@ -23,9 +23,7 @@ GapOption = Annotated[
 ]
 WorkLimitOption = Annotated[
     int | None,
-    typer.Option(
-        metavar="N", help="Work allowed in the route search from one origin, before a design is undecided."
-    ),
+    typer.Option(metavar="N", help="Route-search work allowed in one evaluation, before it is undecided."),
 ]
 
 
