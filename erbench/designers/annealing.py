@@ -21,8 +21,8 @@ _STEPS = 16  # moves between two looks at the run's progress
 class Annealing(Designer):
     """Simulated annealing over add, drop and swap moves, cooled to fit the run's limit."""
 
-    initial_acceptance: float = 0.2  # share of uphill moves accepted as a cycle begins
-    final_acceptance: float = 0.01  # and as it ends
+    initial_acceptance: float = 0.06  # share of uphill moves accepted as a cycle begins
+    final_acceptance: float = 0.002  # and as it ends
     cycles: int = 4  # each from a new start, but the last reheats the best design
     thrift: float = 0.5  # reluctance to pay for a move that leaves the total as it is
     swap: float = 0.4
@@ -30,7 +30,7 @@ class Annealing(Designer):
 
     ranges: ClassVar[dict[str, Any]] = {
         "initial_acceptance": (0.02, 0.6, "log"),
-        "final_acceptance": (0.001, 0.1, "log"),
+        "final_acceptance": (0.0005, 0.1, "log"),
         "cycles": (1, 8),
         "thrift": (0.0, 4.0),
         "swap": (0.1, 0.8),

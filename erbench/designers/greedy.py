@@ -32,7 +32,8 @@ def _flipped(oracle: Oracle, current: Evaluation, project: int) -> Evaluation:
 
 
 def _drop(oracle: Oracle, current: Evaluation) -> Evaluation:
-    for project in sorted(np.flatnonzero(current.design), key=lambda built: -oracle.problem.costs[built]):
+    built = np.flatnonzero(current.design).tolist()
+    for project in sorted(built, key=lambda project: -oracle.problem.costs[project]):
         if current.feasible and (smaller := _flipped(oracle, current, project)).beats(current):
             current = smaller
     return current

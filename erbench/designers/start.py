@@ -41,7 +41,7 @@ def constructive_start(oracle: Oracle, rng: np.random.Generator) -> Evaluation:
     if start.status == "undecided":
         # More electrified links leave the route search fewer reasons to circle.
         filled, left = start.design.copy(), problem.spending_limit - start.cost
-        for project in rng.permutation(np.flatnonzero(~filled)):
+        for project in rng.permutation(np.flatnonzero(~filled)).tolist():
             if problem.costs[project] <= left:
                 filled[project] = True
                 left -= problem.costs[project]

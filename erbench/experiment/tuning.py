@@ -133,7 +133,9 @@ def _space(reference: str, designer: Any, fixed: Mapping[str, Any]) -> dict[str,
             whole = fields[name].type not in (float, "float") and all(
                 isinstance(end, int) for end in span[:2]
             )
-            space[name] = (IntDistribution if whole else FloatDistribution)(*span[:2], log=len(span) == 3)
+            space[name] = (IntDistribution if whole else FloatDistribution)(
+                span[0], span[1], log=len(span) == 3
+            )
         else:
             raise InputError(
                 f"The range of '{name}' must be (low, high), (low, high, \"log\") with low above 0, "

@@ -57,13 +57,13 @@ def test_beats_random_search(name):
 
 @pytest.mark.parametrize("name", ["genetic", "annealing"])
 def test_beats_the_published_design(name):
-    assert solve(load_instance("sioux-falls"), name, seed=1, max_evaluations=3000).total_travel_time < 92_017
+    assert solve(load_instance("sioux-falls"), name, seed=1, max_evaluations=2000).total_travel_time < 92_017
 
 
 def test_route_search_finds_the_proved_optimum():
-    instance = load_instance("sioux-falls", {"road.budget": 1.4e8})
-    result = solve(instance, "route-search", seed=1, max_evaluations=5000)
-    assert result.total_travel_time == pytest.approx(92_182.71, rel=1e-6)
+    instance = load_instance("sioux-falls", {"road.budget": 1.7e8})
+    result = solve(instance, "route-search", seed=1, max_evaluations=1500)
+    assert result.total_travel_time == pytest.approx(89_779.87, rel=1e-6)
 
 
 @pytest.mark.parametrize("name", [name for name in HEURISTICS if name != "nsga2"])

@@ -56,6 +56,7 @@ def test_a_pruned_cover_serves_everyone_and_has_nothing_to_spare(oracle):
 def test_dropping_idle_projects_leaves_the_equilibrium_alone(oracle):
     coverer = Coverer(oracle, uniforms(np.random.default_rng(0)), noise=2)
     dense = oracle.evaluate(np.ones(oracle.problem.size, dtype=bool))
-    lean = oracle.evaluate(coverer.book.design(Position(oracle, coverer, dense).built))
+    position = Position(oracle, coverer, dense, oracle.equilibrium(dense.design))
+    lean = oracle.evaluate(coverer.book.design(position.built))
     assert lean.cost < dense.cost
     assert lean.total_travel_time == pytest.approx(dense.total_travel_time, rel=1e-6)

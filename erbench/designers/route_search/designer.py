@@ -27,10 +27,10 @@ class RouteSearch(Designer):
     opening: float = 0.5  # share of the moves that open a route
     closing: float = 0.6  # share of the other moves that withhold one; the rest replace projects
     chain: float = 0.2  # chance of one more move in the same proposal
-    noise: float = 2.0  # 0 always takes the project that looks best; more is more random
-    acceptance: float = 0.03  # share of uphill moves accepted
+    noise: float = 3.0  # 0 always takes the project that looks best; more is more random
+    acceptance: float = 0.08  # share of uphill moves accepted
     patience: int = 6  # proposals without a lower total, per built project, that end a descent
-    excursions: int = 15  # fruitless descents with a route withheld, before a new start
+    excursions: int = 8  # fruitless descents with a route withheld, before a new start
 
     ranges: ClassVar[dict[str, Any]] = {
         "opening": (0.2, 0.8),
@@ -55,9 +55,7 @@ class RouteSearch(Designer):
             return
         walk = _Walk(self, oracle, rng)
         while True:
-            start = walk.to_feasibility(start)
-            if start.feasible:
-                walk.explore(start)
+            walk.explore(walk.to_feasibility(start))
             if walk.blind.exhausted:
                 return
             start = constructive_start(oracle, rng)
@@ -88,13 +86,16 @@ class _Walk:
         Withholding often pays only once the rest of the design has adapted, and a free descent would
         simply reopen the route.
         """
-        elite = self._descend(self._position(start))
+        if (first := self._position(start)) is None:
+            self.blind.neighbour(start)  # so that the search ends if it is only ever given this design
+            return
+        elite = self._descend(first)
         failures = 0
         while failures < self.settings.excursions and elite.flows and not self.blind.exhausted:
             failures += 1
             built, route = self.editor.withhold(elite)
-            if (kicked := self.oracle.evaluate(self.book.design(built))).feasible:
-                found = self._descend(self._position(kicked), route)
+            if kicked := self._position(self.oracle.evaluate(self.book.design(built))):
+                found = self._descend(kicked, route)
                 if rise(elite.evaluation, found.evaluation) < 0:
                     elite, failures = self._descend(found), 0
 
@@ -108,8 +109,8 @@ class _Walk:
                 if change == 0 and position.carries_over(candidate):
                     self._claim_savings(position)
                 else:
-                    position = self._position(candidate)
-                if rise(leader.evaluation, candidate) < 0:
+                    position = self._position(candidate) or position
+                if rise(leader.evaluation, position.evaluation) < 0:
                     leader, stalled = position, 0
         return leader
 
@@ -128,8 +129,14 @@ class _Walk:
         self._repeats = self._repeats + 1 if self.oracle.evaluations == before else 0
         return candidate
 
-    def _position(self, evaluation: Evaluation) -> Position:
-        position = Position(self.oracle, self.editor.coverer, evaluation)
+    def _position(self, evaluation: Evaluation) -> Position | None:
+        """None without an equilibrium. Solved again from another warm start, a design may be undecided."""
+        if not evaluation.feasible:
+            return None
+        equilibrium = self.oracle.equilibrium(evaluation.design)
+        if equilibrium.status != "feasible":
+            return None
+        position = Position(self.oracle, self.editor.coverer, evaluation, equilibrium)
         self._claim_savings(position)
         return position
 

@@ -59,7 +59,7 @@ class Editor:
         return draft.built, route
 
     def propose(self, position: Position, moves: int, withheld: Itinerary | None) -> int:
-        """An affordable design, this many moves away, with no project that would reopen the withheld route."""
+        """An affordable design, this many moves away, that adds nothing to reopen the withheld route."""
         draft = _Draft(position.built, dict(position.flows), banned=self._too_dear)
         if withheld is not None:
             draft.banned |= _openers(withheld, draft.built)
@@ -105,7 +105,7 @@ class Editor:
         draft.pinned |= added
 
     def _close(self, draft: _Draft, position: Position) -> Itinerary:
-        """Withhold the more harmful of two used routes, and keep the others open by projects that do not help it."""
+        """Withhold the more harmful of two used routes, and keep the others open in other ways."""
         routes = list(draft.routes)
         route = max(self._pick(routes), self._pick(routes), key=lambda rival: position.harm.get(rival, 0.0))
         del draft.routes[route]
@@ -152,7 +152,7 @@ class Editor:
         self._settle(draft, built, loose)
 
     def _settle(self, draft: _Draft, built: int, loose: int = 0) -> None:
-        """Only projects on abandoned routes (``loose``), or on a route with a new one, can have become idle."""
+        """Only projects on abandoned routes (``loose``), or beside a new one, can have become idle."""
         if added := built & ~draft.built:
             for route in draft.routes:
                 if route.projects & added:

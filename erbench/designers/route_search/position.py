@@ -7,6 +7,7 @@ import numpy as np
 from erbench.arrays import Floats
 from erbench.designers.covering import Coverer, unusable
 from erbench.designers.itinerary import Itinerary, as_bits
+from erbench.equilibrium.solution import Equilibrium
 from erbench.oracle.evaluation import Evaluation
 from erbench.oracle.oracle import Oracle
 
@@ -19,8 +20,9 @@ class Position:
     Dropping projects only takes routes away, so while the used routes stay usable the equilibrium stands.
     """
 
-    def __init__(self, oracle: Oracle, coverer: Coverer, evaluation: Evaluation) -> None:
-        equilibrium = oracle.equilibrium(evaluation.design)
+    def __init__(
+        self, oracle: Oracle, coverer: Coverer, evaluation: Evaluation, equilibrium: Equilibrium
+    ) -> None:
         assert equilibrium.routes is not None
         assert equilibrium.times is not None
         self._oracle, self._coverer, self._book = oracle, coverer, coverer.book
