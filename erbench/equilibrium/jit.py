@@ -17,7 +17,7 @@ def _stamp() -> str:
     return f"{zlib.crc32(b''.join(source.read_bytes() for source in sources)):08x}"
 
 
-def _compile(function: Callable[..., Any], **options: bool | str) -> Any:
+def _compile(function: Callable[..., Any], **options: Any) -> Any:
     # Kernels never allocate: they work in arrays that the caller owns and enlarges on request. That lets
     # us switch off Numba's reference counting (_nrt), which would cost more than a small kernel's work.
     common: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}

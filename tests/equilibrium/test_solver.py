@@ -7,7 +7,6 @@ from erbench.equilibrium import workspace
 from erbench.equilibrium.solver import Solver
 from tests.equilibrium.test_cases import PAPER
 
-
 pytestmark = pytest.mark.filterwarnings("ignore:.*the units look wrong")
 
 
