@@ -1,8 +1,12 @@
 """The exact designers on the paper's instance, on one core."""
 
+import subprocess
+import sys
+
 import pytest
 
 from erbench import load_instance, solve
+from erbench.experiment.record import read_record
 from tests.benchmarks.table import duration
 
 # From independent implementations.
@@ -13,15 +17,27 @@ BEST_KNOWN = 89_525.46  # at the base budget, 2e8
 def outcome(result):
     best = "no design" if result.total_travel_time is None else f"{result.total_travel_time:,.2f}"
     if result.status == "optimal":
-        return f"{best} proved in {duration(result.seconds)}"
+        work = f"{result.evaluations:,} evaluations and {result.relaxations:,} relaxations"
+        return f"{best} proved in {duration(result.seconds)}, with {work}"
     return f"{best}, bound {result.lower_bound or 0:,.0f} after {duration(result.seconds)}"
 
 
-@pytest.mark.parametrize("budget", ["1.2e8", "1.3e8", "1.4e8", "1.5e8", "1.6e8", "1.7e8", "1.8e8"])
-def test_proof_time(budget, measure, add_row):
-    instance = load_instance("sioux-falls", {"road.budget": float(budget)})
-    target = 300 if budget == "1.8e8" else 60
-    _, result = measure(lambda: solve(instance, "exact", time_limit=2 * target))
+@pytest.mark.parametrize("budget", [*(f"1.{digit}e8" for digit in range(2, 10)), "2e8"])
+def test_proof_time(budget, measure, add_row, tmp_path):
+    target = {"1.8e8": 300, "1.9e8": 3600, "2e8": 3600}.get(budget, 60)
+    options = f"--designer exact --set road.budget={budget} --time-limit {2 * target}".split()
+    command = [
+        sys.executable,
+        "-m",
+        "erbench",
+        "solve",
+        "sioux-falls",
+        *options,
+        "--out",
+        tmp_path / "run.json",
+    ]
+    measure(lambda: subprocess.run(command, check=True))
+    result = read_record(tmp_path / "run.json")
     assert result.lower_bound <= OPTIMA.get(budget, result.total_travel_time) * (1 + 1e-6)
     if result.status == "optimal" and budget in OPTIMA:
         assert result.total_travel_time == pytest.approx(OPTIMA[budget], rel=1e-6)
