@@ -21,12 +21,12 @@ _STEPS = 16  # moves between two looks at the run's progress
 class Annealing(Designer):
     """Simulated annealing over add, drop and swap moves, cooled to fit the run's limit."""
 
-    initial_acceptance: float = 0.06  # share of uphill moves accepted as a cycle begins
-    final_acceptance: float = 0.002  # and as it ends
+    initial_acceptance: float = 0.0344  # share of uphill moves accepted as a cycle begins
+    final_acceptance: float = 0.000671  # and as it ends
     cycles: int = 4  # each from a new start, but the last reheats the best design
-    thrift: float = 0.5  # reluctance to pay for a move that leaves the total as it is
-    swap: float = 0.4
-    nearby: float = 0.8
+    thrift: float = 1.01  # reluctance to pay for a move that leaves the total as it is
+    swap: float = 0.189
+    nearby: float = 0.725
 
     ranges: ClassVar[dict[str, Any]] = {
         "initial_acceptance": (0.02, 0.6, "log"),

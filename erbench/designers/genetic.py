@@ -27,13 +27,13 @@ from erbench.oracle.oracle import Oracle
 class Genetic(Designer):
     """pymoo's genetic algorithm, binary, with budget repair and restarts."""
 
-    population: int = 40
-    crossover: float = 0.8  # chance that a child has two parents
-    inherit: float = 0.6  # chance that it gets a project which only one of them has
-    mutation: float = 0.5  # chance of a move; a child that was evaluated before is always mutated
-    patience: int = 50  # generations without a lower total before a restart
-    swap: float = 0.4
-    nearby: float = 0.8
+    population: int = 128
+    crossover: float = 0.921  # chance that a child has two parents
+    inherit: float = 0.696  # chance that it gets a project which only one of them has
+    mutation: float = 0.546  # chance of a move; a child that was evaluated before is always mutated
+    patience: int = 85  # generations without a lower total before a restart
+    swap: float = 0.639
+    nearby: float = 0.677
 
     ranges: ClassVar[dict[str, Any]] = {
         "population": (10, 150, "log"),

@@ -20,11 +20,11 @@ from erbench.oracle.oracle import Oracle
 class Tabu(Designer):
     """Tabu search over sampled add, drop and swap moves, with aspiration and restarts."""
 
-    candidates: int = 40  # neighbours sampled in one iteration, unless one of them improves
-    tenure: int = 5  # mean number of iterations for which a changed project stays as it is
-    patience: int = 12  # iterations without a better design before a restart
-    swap: float = 0.4
-    nearby: float = 0.8
+    candidates: int = 17  # neighbours sampled in one iteration, unless one of them improves
+    tenure: int = 2  # mean number of iterations for which a changed project stays as it is
+    patience: int = 135  # iterations without a better design before a restart
+    swap: float = 0.116
+    nearby: float = 0.358
 
     ranges: ClassVar[dict[str, Any]] = {
         "candidates": (5, 200, "log"),
