@@ -6,6 +6,7 @@ import pytest
 
 import erbench
 from erbench.experiment.best_known import best_known
+from erbench.experiment.plan import make_plan
 from erbench.experiment.record import read_record, write_record
 from erbench.instance.serial import digest
 from tests.cli.calling import call
@@ -28,6 +29,18 @@ def test_each_recorded_design_has_its_recorded_total(key):
     assert (found.total_travel_time, found.cost) == pytest.approx((entry.total_travel_time, entry.cost))
     assert (entry.lower_bound or 0) <= entry.total_travel_time * (1 + 3e-6)
     assert not entry.proved or entry.lower_bound == pytest.approx(entry.total_travel_time, rel=3e-6)
+
+
+@pytest.mark.parametrize("experiment", ["paper", "standard"])
+def test_the_record_covers_the_published_experiments(experiment):
+    inputs = [task.inputs for task in make_plan(experiment).tasks]
+    entries = [RECORD[key] for key in {each.instance_digest for each in inputs}]
+    assert len(entries) > 20
+    assert [entry.instance for entry in entries if not (entry.links and entry.lower_bound)] == []
+
+
+def test_every_small_instance_has_a_proved_optimum():
+    assert [entry.proved for entry in RECORD.values() if entry.source.startswith("small-")] == [True] * 8
 
 
 def test_nothing_that_a_designer_uses_knows_the_record():
