@@ -130,7 +130,8 @@ def _proofs(study: Study) -> str:
         only = references[0]
         return f"Gaps are to the {only.kind}, {wording.total(only.total)} vehicle-hours{_above_bound(only)}."
     share = "all" if optima == len(references) else f"{optima or 'none'} of the"
-    text = f"The optimum is proved on {share} {len(references)} instances"
+    which = "both" if optima == len(references) == 2 else f"{share} {len(references)}"
+    text = f"The optimum is proved on {which} instances"
     if infeasible:
         text += f", and {infeasible} {'is' if infeasible == 1 else 'are'} proved infeasible"
     still_open = [r for r in references if not r.proved and r.best is not None]
