@@ -20,6 +20,8 @@ GRID = json.dumps(str(CASES / "grid-a"))
 RUN_WITHOUT_REPORT = [
     sys.executable,
     "-c",
+    # Answer Ctrl-C as in a terminal: tests started as a background job hand down an ignored SIGINT.
+    "import signal; signal.signal(signal.SIGINT, signal.default_int_handler); "
     "from erbench.cli import app, run; run._report = lambda store: None; app.main()",
     "run",
 ]

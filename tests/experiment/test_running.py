@@ -84,7 +84,7 @@ def test_ctrl_c_keeps_finished_runs_and_leaves_no_worker(tmp_path, start, stop):
     process = start(experiment, "--out", out, "--jobs", 1)
     (worker,) = wait_until(lambda: gated_pids(tmp_path))
     process.send_signal(stop)
-    said = process.communicate()[1]
+    said = process.communicate(timeout=120)[1]
     assert process.returncode == 130
     assert said.endswith(f"To resume: erbench run {experiment} --out '{out}' --jobs 1\n")
     assert "Traceback" not in said
@@ -104,7 +104,7 @@ def test_a_second_process_waits_for_the_folder_and_repeats_nothing(tmp_path, sta
 
     run_experiment(experiment, out, on_run=start_second)
     finished = run_files(out)
-    assert "0 to run, 4 already" in second[0].communicate()[1]
+    assert "0 to run, 4 already" in second[0].communicate(timeout=120)[1]
     assert second[0].returncode == 0
     assert run_files(out) == finished
 
