@@ -17,7 +17,7 @@ def pytest_addoption(parser):
 
 @pytest.fixture(scope="session")
 def networks(request):
-    folder = Path(request.config.getoption("--networks"))
+    folder = Path(request.config.getoption("--networks")).resolve()
     if not folder.is_dir():
         pytest.skip("the third-party networks are absent: name their folder with --networks")
     return folder
