@@ -95,7 +95,7 @@ def test_ten_times_the_pairs(networks, measure, add_row):
 
 
 def test_berlin_center(networks, tmp_path, benchmark, add_row):
-    stem = (networks / "berlin-center" / "berlin-center").resolve()
+    stem = networks / "berlin-center" / "berlin-center"
     files = {"links": json.dumps(f"{stem}_net.tntp"), "demand": json.dumps(f"{stem}_trips.tntp")}
     (tmp_path / "instance.toml").write_text(BERLIN.format(**files))
     arguments = tmp_path, "evaluate", tmp_path, "--gap", "1e-6"

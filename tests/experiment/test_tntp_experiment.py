@@ -5,7 +5,7 @@ def test_it_finds_a_download_in_the_home_folder(capfd, monkeypatch, tmp_path, ne
     download = tmp_path / "TransportationNetworks"
     download.mkdir()
     for folder in "Eastern-Massachusetts", "Anaheim", "Chicago-Sketch":
-        (download / folder).symlink_to(networks.resolve() / folder.lower())
+        (download / folder).symlink_to(networks / folder.lower())
     monkeypatch.setenv("HOME", str(tmp_path))
     status, out, _ = call(capfd, "run", "tntp", "--dry-run", "--out", tmp_path / "results")
     assert status == 0
