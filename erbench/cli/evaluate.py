@@ -186,7 +186,7 @@ def _summary(assessment: "Assessment") -> list[tuple[str, str]]:
     return [
         *rows,
         ("Links built", f"{len(assessment.links):,} of {instance.candidates.sum():,} candidates"),
-        ("Cost", f"{assessment.cost:,.0f}, {side} the budget of {instance.road.budget:,.0f}"),
+        ("Cost", f"{assessment.cost:,.0f}, {side} the budget of {instance.budget:,.0f}"),
         ("Seconds", f"{assessment.seconds:.3g}"),
     ]
 

@@ -99,7 +99,7 @@ def _describe(instance: "Instance", rows: list[tuple[str, str]]) -> None:
             ),
             ("Range", reach),
             ("Candidates", f"{instance.candidates.sum():,} links in {len(instance.projects):,} projects"),
-            ("Cost of all", f"{cost:,.0f}, against a budget of {instance.road.budget:,.0f}"),
+            ("Cost of all", f"{cost:,.0f}, against a budget of {instance.budget:,.0f}"),
             ("Stranded", stranded),
         ]
     )

@@ -128,7 +128,7 @@ def _summary(instance: "Instance", result: "Result") -> list[tuple[str, str]]:
     if result.total_travel_time is not None:
         rows += [
             ("Total travel time", f"{result.total_travel_time:,.2f} vehicle-hours"),
-            ("Cost", f"{result.cost:,.0f} of a budget of {instance.road.budget:,.0f}"),
+            ("Cost", f"{result.cost:,.0f} of a budget of {instance.budget:,.0f}"),
             ("Links", ",".join(result.links) or "none"),
         ]
     if result.lower_bound is not None:

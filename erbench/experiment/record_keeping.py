@@ -69,7 +69,7 @@ def _eligible(runs: list[RunRecord], instance: Instance) -> list[RunRecord]:
             f"{len(runs) - len(comparable)} runs on {runs[0].instance} are left out: "
             f"their gap is above {DEFAULT_GAP:g}, or they are of another model version."
         )
-    affordable = instance.road.budget * (1 + 1e-12)
+    affordable = instance.budget * (1 + 1e-12)
     return [
         r for r in comparable if r.kind == "run" or (r.status == "feasible" and (r.cost or 0) <= affordable)
     ]

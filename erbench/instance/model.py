@@ -9,7 +9,9 @@ from typing import TYPE_CHECKING, Any, Self
 import numpy as np
 
 from erbench.arrays import Bools, Floats
-from erbench.instance.network import Links, Nodes, Pairs
+from erbench.instance.arcs import Arcs, arcs_of
+from erbench.instance.distances import shortest_distances
+from erbench.instance.network import NO_STATIONS, Links, Nodes, Pairs, Stations
 from erbench.instance.parameters import Road, Specification, Vehicle
 from erbench.instance.units import HOURS
 
@@ -20,11 +22,12 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Project:
-    """Candidate links that are built together, as one decision."""
+    """Candidate links and stations that are built together, as one decision."""
 
     name: str
     links: tuple[int, ...]
     cost: float
+    stations: tuple[int, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,12 +40,14 @@ class Instance:
     pairs: Pairs
     vehicle: Vehicle
     road: Road
+    stations: Stations = NO_STATIONS
 
     @classmethod
-    def specified(cls, spec: Specification, nodes: Nodes, links: Links, pairs: Pairs) -> Self:
-        return cls(
-            spec.name, spec.network.time_unit, spec.rate_unit, nodes, links, pairs, spec.vehicle, spec.road
-        )
+    def specified(
+        cls, spec: Specification, nodes: Nodes, links: Links, pairs: Pairs, stations: Stations = NO_STATIONS
+    ) -> Self:
+        units = spec.network.time_unit, spec.rate_unit
+        return cls(spec.name, *units, nodes, links, pairs, spec.vehicle, spec.road, stations)
 
     @classmethod
     def from_frames(
@@ -106,6 +111,17 @@ class Instance:
         return self.links.closed
 
     @cached_property
+    def built_links(self) -> Bools:
+        """Links that are electrified already."""
+        return np.zeros(len(self.links.ids), np.bool_) if self.links.built is None else self.links.built
+
+    @cached_property
+    def new_links(self) -> Bools:
+        """Links that exist only once they are built."""
+        new = self.links.new
+        return np.zeros(len(self.links.ids), np.bool_) if new is None else new & ~self.built_links
+
+    @cached_property
     def link_energy(self) -> Floats:
         """The kWh spent on each link; negative where a descent recharges the battery."""
         links, vehicle = self.links, self.vehicle
@@ -127,6 +143,30 @@ class Instance:
     def pair_reserve(self) -> Floats:
         return np.where(np.isnan(self.pairs.reserve), self.vehicle.reserve, self.pairs.reserve)
 
+    @cached_property
+    def pair_penalty(self) -> Floats:
+        """The time that the fallback adds to a trip of each pair; inf where there is no fallback."""
+        rate, own = self.vehicle.fallback_penalty, self.pairs.fallback_penalty
+        penalty = np.full(len(self.pairs.demand), np.inf)
+        if not self.range_limited:
+            return penalty
+        if rate is not None:
+            distance = shortest_distances(self.nodes, self.links, self.pairs)
+            np.multiply(rate, distance, out=penalty, where=np.isfinite(distance))
+        return penalty if own is None else np.where(np.isnan(own), penalty, own)
+
+    @cached_property
+    def has_fallback(self) -> bool:
+        return bool(np.isfinite(self.pair_penalty).any())
+
+    @cached_property
+    def budget(self) -> float:
+        """The budget as an amount, also where ``road.budget`` is a percentage."""
+        budget = self.road.budget
+        if isinstance(budget, str):
+            return float(budget.removesuffix("%")) * math.fsum(one.cost for one in self.projects) / 100
+        return budget
+
     @property
     def min_length(self) -> float:
         road = self.road
@@ -139,16 +179,29 @@ class Instance:
         length = self.links.length
         # The slack keeps a link of exactly the minimum length after a change of unit.
         long_enough = (length > 0) & (length >= self.min_length * (1 - 1e-12))
-        return long_enough & self.links.candidate & ~self.closed
+        return (long_enough | self.new_links) & self.links.candidate & ~self.closed & ~self.built_links
 
     @cached_property
     def projects(self) -> tuple[Project, ...]:
-        """The decisions of the design problem, in the order of their first links."""
-        members: dict[tuple[bool, str], list[int]] = {}
-        for link in np.flatnonzero(self.candidates).tolist():
-            project = self.links.project[link]
-            members.setdefault((bool(project), project or self.links.ids[link]), []).append(link)
+        """The decisions of the design problem, in the order of their first links, and then stations."""
+        members: dict[tuple[bool, str], tuple[list[int], list[int]]] = {}
+        for kind, (table, chosen) in enumerate(
+            ((self.links, self.candidates), (self.stations, ~self.stations.built))
+        ):
+            for row in np.flatnonzero(chosen).tolist():
+                shared = table.project[row]
+                members.setdefault((bool(shared), shared or table.ids[row]), ([], []))[kind].append(row)
         return tuple(
-            Project(name, tuple(links), float(self.link_cost[links].sum()))
-            for (_, name), links in members.items()
+            Project(
+                name,
+                tuple(links),
+                float(self.link_cost[links].sum() + self.stations.cost[stations].sum()),
+                tuple(stations),
+            )
+            for (_, name), (links, stations) in members.items()
         )
+
+    @cached_property
+    def arcs(self) -> Arcs:
+        """The links, and then the stations. The indices in routes point into this table."""
+        return arcs_of(self)

@@ -1,4 +1,4 @@
-"""Nodes, links and origin-destination pairs, as columns."""
+"""Nodes, links, origin-destination pairs and stations, as columns."""
 
 from dataclasses import dataclass
 
@@ -31,6 +31,8 @@ class Links:
     cost: Floats
     candidate: Bools  # False where the file rules the link out
     project: tuple[str, ...]  # empty where the link is built alone
+    new: Bools | None = None  # exists only once built; None if no link is new
+    built: Bools | None = None  # electrified already; None if no link is
 
     @property
     def closed(self) -> Bools:
@@ -47,3 +49,24 @@ class Pairs:
     demand: Floats  # already scaled
     reserve: Floats  # NaN where the vehicle's reserve applies
     intrazonal: float = 0.0  # demand left out because it never enters the network
+    fallback_penalty: Floats | None = None  # time units per trip; NaN or None where the vehicle's applies
+
+
+@dataclass(frozen=True, eq=False)
+class Stations:
+    ids: tuple[str, ...]  # distinct from the links' ids
+    node: Ints
+    stop_time: Floats  # with no queue, in the instance's time unit
+    energy: Floats  # kWh that a stop adds; inf fills the battery
+    capacity: Floats  # inf where there is never a queue
+    b: Floats
+    power: Floats
+    cost: Floats  # 0 where the station is built
+    built: Bools
+    project: tuple[str, ...]  # empty where the station is built alone
+
+
+_NONE = np.zeros(0)
+NO_STATIONS = Stations(
+    (), _NONE.astype(np.int64), _NONE, _NONE, _NONE, _NONE, _NONE, _NONE, _NONE.astype(np.bool_), ()
+)

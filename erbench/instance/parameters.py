@@ -1,8 +1,18 @@
 """The tables of instance.toml."""
 
+import re
 from typing import Annotated, Any, Literal
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
+import numpy as np
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    PlainValidator,
+    TypeAdapter,
+)
 
 from erbench.instance.units import is_imperial, unit_symbol
 
@@ -33,12 +43,21 @@ def _text_encoding(name: str) -> str:
     return name
 
 
+def _budget(value: Any) -> float | str:
+    if not (isinstance(value, str) and "%" in value):
+        return _AMOUNT.validate_python(value)
+    if not (match := re.fullmatch(r"\s*(\d{1,15}(\.\d*)?|\.\d+)\s*%\s*", value)):
+        raise ValueError("should be an amount, or a share of the cost of all projects such as '5%'")
+    return f"{np.format_float_positional(float(match[1]), trim='-')}%"
+
+
 _Number = BeforeValidator(_no_truth_value)
 _Unit = BeforeValidator(_symbol)
 Finite = Annotated[float, Field(allow_inf_nan=False), AfterValidator(_moderate), _Number]
 NonNegative = Annotated[float, Field(ge=0, allow_inf_nan=False), AfterValidator(_moderate), _Number]
 Positive = Annotated[float, Field(gt=0, allow_inf_nan=False), AfterValidator(_moderate), _Number]
 Share = Annotated[float, Field(ge=0, le=1), _Number]
+_AMOUNT: TypeAdapter[float] = TypeAdapter(NonNegative)
 LengthUnit = Annotated[Literal["mi", "km", "m", "ft"], _Unit]
 
 
@@ -56,6 +75,7 @@ class Vehicle(Table):
     reserve: NonNegative = 0.0
     electric_share: Share = 1.0
     routes: Literal["simple", "walks"] = "simple"
+    fallback_penalty: NonNegative | None = None  # time units per distance unit
 
 
 class Road(Table):
@@ -63,13 +83,14 @@ class Road(Table):
     unit_cost: NonNegative  # per distance unit per metre of width
     default_width: NonNegative = 3.5
     min_length: NonNegative | Literal["full-charge"] = "full-charge"
-    budget: NonNegative
+    budget: Annotated[float | str, PlainValidator(_budget)]  # an amount, or as in "5%"
 
 
 class Network(Table):
     links: str
     demand: str
     nodes: str | None = None
+    stations: str | None = None
     time_unit: Annotated[Literal["s", "min", "h"], _Unit]
     length_unit: LengthUnit
     demand_scale: Positive = 1.0

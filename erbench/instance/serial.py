@@ -4,23 +4,25 @@ import hashlib
 import json
 import math
 from collections.abc import Mapping
-from dataclasses import fields
 from typing import Any
 
 import numpy as np
 
 from erbench.errors import InputError
-from erbench.instance.model import Instance, Links, Nodes, Pairs
+from erbench.instance.model import Instance
+from erbench.instance.network import NO_STATIONS, Links, Nodes, Pairs, Stations
 from erbench.instance.parameters import Road, Vehicle
 
 _TEXT = {"ids", "project"}
-_TYPES = dict.fromkeys(("tail", "head", "origin", "destination"), "<i8") | {"through": "?", "candidate": "?"}
+_TYPES = dict.fromkeys(("tail", "head", "origin", "destination", "node"), "<i8")
+_TYPES |= dict.fromkeys(("through", "candidate", "new", "built"), "?")
+_OPTIONAL = {"links": ("new", "built"), "pairs": ("fallback_penalty",)}
 
 
 def to_dict(instance: Instance) -> dict[str, Any]:
     """JSON has neither NaN nor infinity, so they become null and "inf"."""
     tables = {
-        name: {field.name: _to_json(getattr(table, field.name)) for field in fields(table)}
+        name: {key: _to_json(column) for key, column in table.items()}
         for name, table in _tables(instance).items()
     }
     return {"name": instance.name, **_settings(instance), **tables}
@@ -37,6 +39,7 @@ def from_dict(stored: Mapping[str, Any]) -> Instance:
             pairs=Pairs(**_columns(stored["pairs"])),
             vehicle=Vehicle(**stored["vehicle"]),
             road=Road(**stored["road"]),
+            stations=Stations(**_columns(stored["stations"])) if "stations" in stored else NO_STATIONS,
         )
         _check_shapes(instance)
     except (KeyError, TypeError, ValueError, AttributeError, OverflowError) as error:
@@ -48,10 +51,11 @@ def from_dict(stored: Mapping[str, Any]) -> Instance:
 def digest(instance: Instance) -> str:
     """Equal for instances that differ only in name, or in how their files are spelled."""
     content = hashlib.sha256(json.dumps(_settings(instance), sort_keys=True).encode())
-    for table in _tables(instance).values():
-        for field in fields(table):
-            column = getattr(table, field.name)
-            if field.name in _TEXT:
+    for name, table in _tables(instance).items():
+        for key, column in table.items():
+            if key in _OPTIONAL.get(name, ()):
+                content.update(key.encode())
+            if key in _TEXT:
                 content.update(json.dumps(column).encode())
                 continue
             # Adding zero turns -0.0 into 0.0, and NaN has many bit patterns.
@@ -60,15 +64,28 @@ def digest(instance: Instance) -> str:
     return content.hexdigest()[:16]
 
 
-def _tables(instance: Instance) -> dict[str, Nodes | Links | Pairs]:
-    return {"nodes": instance.nodes, "links": instance.links, "pairs": instance.pairs}
+def _tables(instance: Instance) -> dict[str, dict[str, Any]]:
+    """An unused extension is left out, so that it changes neither the stored form nor the digest."""
+    names = ["nodes", "links", "pairs", *(["stations"] if instance.stations.ids else [])]
+    return {
+        name: {
+            key: column
+            for key, column in vars(getattr(instance, name)).items()
+            if key not in _OPTIONAL.get(name, ()) or _is_used(column)
+        }
+        for name in names
+    }
+
+
+def _is_used(column: Any) -> bool:
+    return column is not None and bool((column if column.dtype == np.bool_ else ~np.isnan(column)).any())
 
 
 def _settings(instance: Instance) -> dict[str, Any]:
     return {
         "time_unit": instance.time_unit,
         "distance_unit": instance.distance_unit,
-        "vehicle": {key: _to_json(value) for key, value in instance.vehicle},
+        "vehicle": {key: _to_json(value) for key, value in instance.vehicle if value is not None},
         "road": {key: _to_json(value) for key, value in instance.road},
     }
 
@@ -97,10 +114,11 @@ def _columns(table: Mapping[str, Any]) -> dict[str, Any]:
 
 def _check_shapes(instance: Instance) -> None:
     """Compiled code does not check its indices."""
-    for name, table in _tables(instance).items():
-        if len({len(column) for key, column in vars(table).items() if key != "intrazonal"}) > 1:
+    for name in ("nodes", "links", "pairs", "stations"):
+        columns = vars(getattr(instance, name)).values()
+        if len({len(column) for column in columns if isinstance(column, np.ndarray | tuple)}) > 1:
             raise ValueError(f"the columns of its {name} differ in length")
     links, pairs = instance.links, instance.pairs
-    ends = np.concatenate([links.tail, links.head, pairs.origin, pairs.destination])
+    ends = np.concatenate([links.tail, links.head, pairs.origin, pairs.destination, instance.stations.node])
     if ((ends < 0) | (ends >= len(instance.nodes.ids))).any():
-        raise ValueError("a link or a pair ends at an unknown node")
+        raise ValueError("a link, a pair or a station is at an unknown node")

@@ -16,7 +16,7 @@ class Problem:
     def __init__(self, instance: Instance) -> None:
         self.instance = instance
         self.size = len(instance.projects)
-        self.budget = instance.road.budget
+        self.budget = instance.budget
         # Costs are sums of floats: a design that costs exactly the budget must not fail by rounding.
         self.spending_limit = self.budget * (1 + 1e-12)
         self.costs: Floats = np.array([project.cost for project in instance.projects], dtype=np.float64)

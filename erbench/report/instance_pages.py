@@ -113,7 +113,7 @@ def _design(
             "The front of cost against total travel time among all designs that each designer evaluated, up "
             "to 30% above the best."
         )
-        blocks.append(Plot(f"front-{stem}", caption, partial(fronts, case, instance.road.budget, looks)))
+        blocks.append(Plot(f"front-{stem}", caption, partial(fronts, case, instance.budget, looks)))
     if (
         equilibrium is not None
         and instance.range_limited

@@ -97,8 +97,8 @@ def _checked_design(record: RunRecord, instance: Instance) -> set[int]:
             raise VerificationError(f"it builds only a part of project {project.name}")
     cost = math.fsum(instance.link_cost[link] for link in built)
     require_equal("the cost", record.cost, cost)
-    if record.kind == "run" and cost > instance.road.budget * (1 + 2e-12):
-        raise VerificationError(f"its cost of {cost} is over the budget of {instance.road.budget}")
+    if record.kind == "run" and cost > instance.budget * (1 + 2e-12):
+        raise VerificationError(f"its cost of {cost} is over the budget of {instance.budget}")
     return built
 
 

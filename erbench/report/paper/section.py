@@ -135,7 +135,7 @@ def _headlines(tested: list[Claim], scenarios: Mapping[str, Scenario]) -> list[s
         if best is None or claim.quantity != "total" or claims.verdict(claim, best, None) != claims.BETTER:
             continue
         first, ours = claim.scenarios[0], best.values[0]
-        budgets = [scenarios[name].instance.road.budget for name in claim.scenarios]
+        budgets = [scenarios[name].instance.budget for name in claim.scenarios]
         if claim.test == "value":
             kind = scenarios[first].case.reference.kind
             sentence = (

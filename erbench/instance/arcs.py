@@ -1,0 +1,62 @@
+"""Arcs: the steps that a route is made of, which are the links and then a stop at each station.
+
+A project does one thing to its arcs: it changes the charge that they take. An arc that takes infinite charge
+does not exist. So electric roads, new links and stations are one mechanism for the solver and the designers.
+"""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from erbench.arrays import Bools, Floats, Ints
+
+if TYPE_CHECKING:
+    from erbench.instance.model import Instance
+
+
+@dataclass(frozen=True, eq=False)
+class Arcs:
+    ids: tuple[str, ...]
+    tail: Ints  # a stop begins and ends at its station's node
+    head: Ints
+    free_flow_time: Floats
+    capacity: Floats
+    b: Floats
+    power: Floats
+    closed: Bools  # no design makes it exist
+    project: Ints  # index into the instance's projects; -1 where there is nothing to decide
+    unbuilt_drain: Floats  # net kWh taken from the battery without the project
+    built_drain: Floats  # and with it; -inf fills the battery
+
+    def built_by(self, design: Bools) -> Bools:
+        return np.append(design, False)[self.project]
+
+    def drain(self, design: Bools) -> Floats:
+        return np.where(self.built_by(design), self.built_drain, self.unbuilt_drain)
+
+
+def arcs_of(instance: "Instance") -> Arcs:
+    links, stations = instance.links, instance.stations
+    project = np.full(len(links.ids) + len(stations.ids), -1)
+    for index, members in enumerate(instance.projects):
+        project[[*members.links, *(len(links.ids) + station for station in members.stations)]] = index
+    energy, new = instance.link_energy, instance.new_links
+    built_drain = np.append(np.where(new, energy, energy - instance.link_recharge), -stations.energy)
+    unbuilt_drain = np.append(np.where(new, np.inf, energy), np.full(len(stations.ids), np.inf))
+    unbuilt_drain = np.where(np.append(instance.built_links, stations.built), built_drain, unbuilt_drain)
+    closed = np.append(instance.closed, np.zeros(len(stations.ids), np.bool_))
+    closed |= (unbuilt_drain == np.inf) & (project < 0)
+    return Arcs(
+        ids=links.ids + stations.ids,
+        tail=np.append(links.tail, stations.node),
+        head=np.append(links.head, stations.node),
+        free_flow_time=np.append(links.free_flow_time, stations.stop_time),
+        capacity=np.append(links.capacity, stations.capacity),
+        b=np.append(links.b, stations.b),
+        power=np.append(links.power, stations.power),
+        closed=closed,
+        project=project,
+        unbuilt_drain=np.where(closed, np.inf, unbuilt_drain),
+        built_drain=np.where(closed, np.inf, built_drain),
+    )
