@@ -56,6 +56,7 @@ class Instance:
         demand: "pd.DataFrame | Mapping[tuple[Any, Any], float]",
         nodes: "pd.DataFrame | None" = None,
         *,
+        stations: "pd.DataFrame | None" = None,
         name: str = "instance",
         time_unit: str,
         length_unit: str,
@@ -76,7 +77,7 @@ class Instance:
         tables = {"network": network, "vehicle": vehicle, "road": road}
         values = {"name": name, "distance_unit": distance_unit, **tables}
         spec = validate(Specification, values, lambda at: "In the arguments")
-        return cls.specified(spec, *read_frames(links, demand, nodes, spec))
+        return cls.specified(spec, *read_frames(links, demand, nodes, spec, stations))
 
     @classmethod
     def from_networkx(
@@ -90,7 +91,8 @@ class Instance:
     ) -> Self:
         """An instance from a graph whose edge and node attributes are named like the CSV columns.
 
-        An undirected edge gives a link each way. ``settings`` are the keywords of ``from_frames``.
+        An undirected edge gives a link each way. ``settings`` are the keywords of ``from_frames``,
+        such as ``stations``.
         """
         from erbench.instance.readers.graphs import graph_frames
 

@@ -6,16 +6,17 @@ from itertools import compress
 
 import numpy as np
 
-from erbench.arrays import Bools
+from erbench.arrays import Bools, Ints
 from erbench.errors import InputError
-from erbench.instance.network import Links, Nodes, Pairs
+from erbench.instance.network import NO_STATIONS, Links, Nodes, Pairs, Stations
 from erbench.instance.parameters import Specification
 from erbench.instance.reachability import unroutable
-from erbench.instance.readers.demand import build_pairs
+from erbench.instance.readers.demand import build_pairs, select_pairs
 from erbench.instance.readers.gmns import Config
 from erbench.instance.readers.links import build_links, build_nodes
 from erbench.instance.readers.plausibility import check_units
 from erbench.instance.readers.problems import SHOWN_OF_A_KIND, Problems, counted, some, warn
+from erbench.instance.readers.stations import build_stations
 from erbench.instance.readers.table import Table
 from erbench.instance.readers.values import Values
 
@@ -26,9 +27,10 @@ class Tables:
     demand: Table
     nodes: Table | None
     config: Config
+    stations: Table | None = None
 
 
-def assemble(tables: Tables, spec: Specification, problems: Problems) -> tuple[Nodes, Links, Pairs]:
+def assemble(tables: Tables, spec: Specification, problems: Problems) -> tuple[Nodes, Links, Pairs, Stations]:
     """``problems`` holds what reading the tables has found, and is raised with what is found here."""
     if not len(tables.links):
         problems.add(tables.links.source, "there are no links.")
@@ -41,6 +43,9 @@ def assemble(tables: Tables, spec: Specification, problems: Problems) -> tuple[N
     pairs, pair_rows = build_pairs(
         Values(tables.demand, problems), nodes, node_values, spec.network.demand_scale
     )
+    stations = NO_STATIONS
+    if tables.stations is not None:
+        stations = build_stations(Values(tables.stations, problems), nodes, links)
     problems.raise_if_any()
 
     check_units(tables.links, nodes, links, spec, tables.config)
@@ -51,28 +56,39 @@ def assemble(tables: Tables, spec: Specification, problems: Problems) -> tuple[N
     if closed:
         count = counted(len(closed), "link")
         warn(f"{tables.links.source}: closed {count} with infinite time or no capacity: {some(closed)}.")
+    _check_new_links(tables.links, links, link_rows)
     if pairs.intrazonal:
         warn(
             f"{tables.demand.source}: left out {pairs.intrazonal:,.10g} intrazonal trips, which use no link."
         )
-    stranded = unroutable(nodes, links, pairs, ~links.closed)
+    stranded = unroutable(nodes, links, pairs, ~links.closed & ~_never_built(links))
     if stranded.any():
         amount = f"{counted(int(stranded.sum()), 'pair')} ({pairs.demand[stranded].sum():,.10g} trips)"
         if spec.network.unroutable == "error":
             listing = _name_pairs(nodes, pairs, stranded, lambda pair: tables.demand.place(pair_rows[pair]))
-            remedy = _remedy(nodes, links, _select(pairs, stranded), tables.links.source, closed)
+            remedy = _remedy(nodes, links, select_pairs(pairs, stranded), tables.links.source, closed)
             raise InputError(f"No route at all, whatever the range, for {amount}:\n{listing}\n{remedy}")
         warn(f"{tables.demand.source}: left out {amount} with no route, as network.unroutable asks.")
-        pairs = _select(pairs, ~stranded)
+        pairs = select_pairs(pairs, ~stranded)
     if not len(pairs.demand):
         raise InputError(f"{tables.demand.source}: there is no demand between two different nodes.")
-    return nodes, links, pairs
+    return nodes, links, pairs, stations
 
 
-def _select(pairs: Pairs, kept: Bools) -> Pairs:
-    return Pairs(
-        pairs.origin[kept], pairs.destination[kept], pairs.demand[kept], pairs.reserve[kept], pairs.intrazonal
-    )
+def _never_built(links: Links) -> Bools:
+    return np.zeros(len(links.ids), dtype=bool) if links.new is None else links.new & ~links.candidate
+
+
+def _check_new_links(table: Table, links: Links, rows: Ints) -> None:
+    if links.new is None:
+        return
+    unpriced = links.new & links.candidate & np.isnan(links.cost)
+    for chosen, finding in (
+        (unpriced, "no cost is given for {}, so road.unit_cost, the price of electrifying, was used"),
+        (_never_built(links), "'candidate' rules out {}, which no design can then build"),
+    ):
+        if names := [f"{links.ids[link]} on {table.line(rows[link])}" for link in np.flatnonzero(chosen)]:
+            warn(f"{table.source}: {finding.format(counted(len(names), 'new link'))}: {some(names)}.")
 
 
 def _name_pairs(nodes: Nodes, pairs: Pairs, chosen: Bools, place: Callable[[int], str]) -> str:
@@ -95,7 +111,9 @@ def _remedy(nodes: Nodes, links: Links, stranded: Pairs, source: str, closed: li
     if not unroutable(nodes, links, stranded, ~links.closed | connectors).any():
         closed = list(compress(closed, connectors[links.closed]))
     no_centroids = Nodes(nodes.ids, nodes.x, nodes.y, np.ones(len(nodes.ids), dtype=bool))
-    if closed and (count := int((~unroutable(nodes, links, stranded, every_link)).sum())):
+    if _never_built(links).any() and not unroutable(nodes, links, stranded, ~links.closed).all():
+        fix = f"Some need a new link that is no candidate. In {source}, put 1 under its 'candidate'."
+    elif closed and (count := int((~unroutable(nodes, links, stranded, every_link)).sum())):
         fix = (
             f"Closed links cut off {count:,} of them. In {source}, give {counted(len(closed), 'link')} "
             f"({some(closed)}) a finite time and a positive capacity."

@@ -54,6 +54,8 @@ _DESIGN = {
     "consumption": "",
     "candidate": "iscandidate",
     "project": "projectid corridor",
+    "new": "isnew newlink",
+    "built": "isbuilt alreadybuilt",
 }
 
 LINKS = Layout(
@@ -102,6 +104,7 @@ DEMAND = Layout(
         "dtaz dnodeid tozone tozoneid tonode tonodeid",
         "demand": "volume total trips flow vehicles count value oddemand",
         "reserve": "",
+        "fallback_penalty": "",
     },
     required=("origin", "destination", "demand"),
 )
@@ -116,6 +119,22 @@ _NODES = {
 }
 NODES = Layout("nodes", _NODES, required=("id",))
 GMNS_NODES = Layout("nodes", _NODES, required=("id",), open_ended=True)
+STATIONS = Layout(
+    "stations",
+    {
+        "node": "nodeid",
+        "stop_time": "chargetime chargingtime stopduration",
+        "cost": "buildcost",
+        "id": "stationid station",
+        "energy": "energykwh",
+        "capacity": "cap",
+        "b": "alpha bpralpha bprb",
+        "power": "beta bprbeta bprpower",
+        "project": _DESIGN["project"],
+        "built": _DESIGN["built"],
+    },
+    required=("node", "stop_time"),
+)
 GMNS_CONFIG = Layout(
     "config", dict.fromkeys(("long_length", "speed", "crs"), ""), ("speed",), open_ended=True
 )
@@ -129,12 +148,12 @@ def layout_for(kind: str, headings: Sequence[str]) -> Layout:
         return GMNS_LINKS if gmns else LINKS
     if kind == "nodes":
         return GMNS_NODES if {"nodeid", "xcoord"} <= keys else NODES
-    return DEMAND if kind == "demand" else GMNS_CONFIG
+    return {"demand": DEMAND, "stations": STATIONS}.get(kind, GMNS_CONFIG)
 
 
 def kind_of(headings: Sequence[str]) -> str | None:
-    """Whether these are the headings of links, demand or nodes."""
-    for kind in ("links", "demand"):
+    """Whether these are the headings of links, demand, stations or nodes."""
+    for kind in ("links", "demand", "stations"):
         if layout_for(kind, headings).fit(headings) == 1:
             return kind
     names = set(NODES.names(headings))

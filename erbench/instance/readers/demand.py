@@ -17,6 +17,7 @@ def build_pairs(values: Values, nodes: Nodes, node_values: Values | None, scale:
     names = {end: values.ids(end) for end in ("origin", "destination")}
     demand = values.numbers("demand", 0.0, required=True) * scale
     reserve = values.numbers("reserve")
+    penalty = values.numbers("fallback_penalty", infinite=True)
     index = {node: position for position, node in enumerate(nodes.ids)}
     zones = None
     if node_values and "zone_id" in node_values:
@@ -37,9 +38,20 @@ def build_pairs(values: Values, nodes: Nodes, node_values: Values | None, scale:
         _refuse_unknown(values, end, names[end], matters & (found < 0), zones)
     _refuse_repeats(values, np.where(known, origin * len(nodes.ids) + destination, -1), names)
     rows = np.flatnonzero(known & ~within & (demand > 0))
+    every_row = Pairs(origin, destination, demand, reserve, float(demand[within].sum()), penalty)
+    return select_pairs(every_row, rows), rows
+
+
+def select_pairs(pairs: Pairs, kept: Bools | Ints) -> Pairs:
+    penalty = None if pairs.fallback_penalty is None else pairs.fallback_penalty[kept]
     return Pairs(
-        origin[rows], destination[rows], demand[rows], reserve[rows], float(demand[within].sum())
-    ), rows
+        pairs.origin[kept],
+        pairs.destination[kept],
+        pairs.demand[kept],
+        pairs.reserve[kept],
+        pairs.intrazonal,
+        None if penalty is None or np.isnan(penalty).all() else penalty,
+    )
 
 
 def _refuse_unknown(

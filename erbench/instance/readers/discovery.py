@@ -1,4 +1,4 @@
-"""Find the links, demand and nodes among the files of a folder."""
+"""Find the links, demand, nodes and stations among the files of a folder."""
 
 import re
 from collections import defaultdict
@@ -28,7 +28,12 @@ _SUFFIXES = {
     ".xls",
     ".omx",
 }
-_USUAL_NAMES = {"links": r"link|edge|net", "demand": r"demand|trip|(\b|_)od(\b|_)", "nodes": r"node"}
+_USUAL_NAMES = {
+    "links": r"link|edge|net",
+    "demand": r"demand|trip|(\b|_)od(\b|_)",
+    "nodes": r"node",
+    "stations": r"station|charg",
+}
 _HEAD_BYTES = 64_000
 
 
@@ -49,7 +54,7 @@ def find_files(folder: Path, given: Mapping[str, str]) -> dict[str, str]:
             chosen[kind] = likely[0]
             if others := [name for name in names if name != likely[0]]:
                 warn(f"Took the {kind} from {likely[0]}, not from {some(others)}. --{kind} chooses another.")
-        elif kind != "nodes":
+        elif kind in ("links", "demand"):
             cause = f"{folder}: found no {kind}. Name the file with --{kind}, to be told what it lacks."
             raise InputError("\n  ".join([cause, *unreadable]))
     return chosen

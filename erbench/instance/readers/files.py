@@ -5,7 +5,7 @@ import re
 from pathlib import Path
 
 from erbench.errors import InputError
-from erbench.instance.network import Links, Nodes, Pairs
+from erbench.instance.network import Links, Nodes, Pairs, Stations
 from erbench.instance.parameters import Specification
 from erbench.instance.readers.assembly import Tables, assemble
 from erbench.instance.readers.columns import GMNS_LINKS
@@ -20,11 +20,16 @@ from erbench.instance.readers.tntp import read_tntp, tntp_kind
 ZIP, HDF5 = b"PK\x03\x04", b"\x89HDF"
 
 
-def read_network(spec: Specification, toml: Path) -> tuple[Nodes, Links, Pairs]:
+def read_network(spec: Specification, toml: Path) -> tuple[Nodes, Links, Pairs, Stations]:
     network, problems = spec.network, Problems()
     tables: dict[str, Table] = {}
     config = Config()
-    names = {"links": network.links, "demand": network.demand, "nodes": network.nodes}
+    names = {
+        "links": network.links,
+        "demand": network.demand,
+        "nodes": network.nodes,
+        "stations": network.stations,
+    }
     for kind in names:
         with problems.collecting():
             if (name := names[kind]) is None:
@@ -40,7 +45,8 @@ def read_network(spec: Specification, toml: Path) -> tuple[Nodes, Links, Pairs]:
                     )  # its zones say what the demand means
     if any(name is not None and kind not in tables for kind, name in names.items()):
         raise problems.error()
-    return assemble(Tables(tables["links"], tables["demand"], tables.get("nodes"), config), spec, problems)
+    found = Tables(tables["links"], tables["demand"], tables.get("nodes"), config, tables.get("stations"))
+    return assemble(found, spec, problems)
 
 
 def locate(toml: Path, name: str) -> tuple[Path, str | None]:

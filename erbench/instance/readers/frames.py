@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from erbench.errors import InputError
-from erbench.instance.network import Links, Nodes, Pairs
+from erbench.instance.network import Links, Nodes, Pairs, Stations
 from erbench.instance.parameters import Specification
 from erbench.instance.readers.assembly import Tables, assemble
 from erbench.instance.readers.columns import layout_for
@@ -18,13 +18,17 @@ from erbench.instance.readers.problems import Problems
 from erbench.instance.readers.table import Cell, Table, heading_units, match_columns
 
 
-def read_frames(links: Any, demand: Any, nodes: Any, spec: Specification) -> tuple[Nodes, Links, Pairs]:
+def read_frames(
+    links: Any, demand: Any, nodes: Any, spec: Specification, stations: Any = None
+) -> tuple[Nodes, Links, Pairs, Stations]:
     if isinstance(demand, Mapping) and all(isinstance(pair, tuple) and len(pair) == 2 for pair in demand):
         rows = [(*pair, trips) for pair, trips in demand.items()]
         demand = pd.DataFrame(rows, columns=["origin", "destination", "demand"], dtype=object)
     tables = Tables(_table(links, "links"), _table(demand, "demand"), None, Config())
     if nodes is not None:
         tables = replace(tables, nodes=_table(nodes, "nodes"))
+    if stations is not None:
+        tables = replace(tables, stations=_table(stations, "stations"))
     return assemble(tables, spec, Problems())
 
 

@@ -3,7 +3,7 @@
 from erbench.errors import InputError
 
 FILE_BYTES = 500_000_000  # also of a workbook once unpacked
-ROWS = {"links": 2_000_000, "nodes": 2_000_000, "demand": 25_000_000, "config": 1_000}
+ROWS = {"links": 2_000_000, "nodes": 2_000_000, "demand": 25_000_000, "stations": 2_000_000, "config": 1_000}
 
 
 class TooLargeError(InputError):

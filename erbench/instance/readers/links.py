@@ -1,13 +1,13 @@
 """From tables of nodes and links to the checked network."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from itertools import chain
 from typing import Any
 
 import numpy as np
 
-from erbench.arrays import Bools, Ints
+from erbench.arrays import Bools, Floats, Ints
 from erbench.instance.network import Links, Nodes
 from erbench.instance.parameters import Specification
 from erbench.instance.readers import gmns
@@ -60,36 +60,50 @@ def build_links(
         capacity = values.numbers("capacity", required=True)
         time = values.numbers("free_flow_time", required=capacity != 0, infinite=True)
         cost = values.numbers("cost")
-    power = values.numbers("power", 4.0)
-    values.refuse("power", power > _LARGEST_POWER, f"is larger than the limit of {_LARGEST_POWER}")
+    new, built = values.flags("new", False), values.flags("built", False)
+    values.refuse(
+        "built",
+        new & built,
+        "says that a new link is electrified already. Put 0 under 'new' if it exists, else under 'built'",
+    )
     index = {node: position for position, node in enumerate(nodes.ids)}
     tail, head = (np.array([index.get(node, -1) for node in column], dtype=np.int64) for column in ends)
     links = Links(
-        ids=_link_ids(values, ends),
+        ids=ids_with_defaults(values, [f"{start}-{end}" for start, end in zip(*ends, strict=True)]),
         tail=tail,
         head=head,
         free_flow_time=np.where(np.isnan(time), np.inf, time),  # a link with no capacity needs no time
         capacity=capacity,
         length=length * (METRES[spec.network.length_unit] / METRES[spec.rate_unit]),
         b=values.numbers("b", 0.15),
-        power=power,
+        power=bpr_power(values),
         grade=values.numbers("grade", 0.0, signed=True),
         width=values.numbers("width"),
         consumption=values.numbers("consumption", signed=True),
         cost=cost,
         candidate=values.flags("candidate", True),
         project=tuple(values.ids("project", required=False)),
+        new=new if new.any() else None,
+        built=built if built.any() else None,
     )
     return _both_ways(links, ~values.flags("directed", True), values)
 
 
-def _link_ids(values: Values, ends: tuple[list[str], list[str]]) -> tuple[str, ...]:
+def bpr_power(values: Values) -> Floats:
+    power = values.numbers("power", 4.0)
+    values.refuse("power", power > _LARGEST_POWER, f"is larger than the limit of {_LARGEST_POWER}")
+    return power
+
+
+def ids_with_defaults(
+    values: Values, defaults: Sequence[str], reserved: Collection[str] = ()
+) -> tuple[str, ...]:
+    """A row with no id takes its default, followed by #2, #3 and so on where that is taken."""
     ids = values.ids("id", required=False)
     _refuse_repeats(values, ids)
-    taken = set(ids)
+    taken = {*ids, *reserved}
     seen: Counter[str] = Counter()
-    for row, (tail, head) in enumerate(zip(*ends, strict=True)):
-        plain = f"{tail}-{head}"
+    for row, plain in enumerate(defaults):
         while not ids[row]:
             seen[plain] += 1
             default = plain if seen[plain] == 1 else f"{plain}#{seen[plain]}"

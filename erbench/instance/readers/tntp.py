@@ -15,6 +15,7 @@ from erbench.instance.readers.table import Cell, Table
 from erbench.instance.readers.values import Values
 
 _NET_COLUMNS = ("from", "to", "capacity", "length", "free_flow_time", "b", "power")
+_COST_COLUMN = 10  # after speed limit, toll and type
 _TAG = re.compile(r"\s*<([^<>]+)>(.*)")
 _ORIGIN = re.compile(r"origin[\s:]*([^\s:;]+)[\s:;]*(.*)", re.IGNORECASE)
 _ROUNDING = 2e-5  # by which the stated totals of published files are off
@@ -116,6 +117,9 @@ def _read_net(parts: _Parts, source: str, problems: Problems) -> Table:
         named = {name: index for index, name in reversed(list(enumerate(LINKS.names(titles[-1])))) if name}
         if any(named[name] != positions[name] for name in _NET_COLUMNS if name in named):
             positions = {name: named[name] for name in _NET_COLUMNS if name in named}
+    if "NUMBER OF NEW LINKS" in parts.tags:
+        names = LINKS.names(titles[-1]) if titles and len(titles[-1]) == usual else []
+        positions["cost"] = names.index("cost") if "cost" in names else _COST_COLUMN
     full = max(usual, len(titles[-1]) if titles else 0)
     kept = []
     for (line, text), cells in zip(data, rows, strict=True):
@@ -136,6 +140,8 @@ def _read_net(parts: _Parts, source: str, problems: Problems) -> Table:
     }
     headings = {name: name for name in columns} | {"from": "init_node", "to": "term_node"}
     table = Table(source, LINKS, columns, headings, [line for line, _ in kept])
+    if "cost" in columns:
+        _mark_new_links(parts, table, problems)
     table.first_through_node = int(_tag(parts, "FIRST THRU NODE", source) or 0)
     for title in titles:
         for name, heading in zip(LINKS.names(title), title, strict=True):
@@ -144,12 +150,28 @@ def _read_net(parts: _Parts, source: str, problems: Problems) -> Table:
     return table
 
 
-def _check_link_count(parts: _Parts, count: int, source: str, problems: Problems) -> None:
-    stated = _tag(parts, "NUMBER OF LINKS", source)
+def _mark_new_links(parts: _Parts, table: Table, problems: Problems) -> None:
+    """In the network design form of TNTP, a link with a cost is new, and a cost of 0 means no cost."""
+    cost = Values(table, Problems()).numbers("cost")  # a bad number is reported later, with the others
+    cells = ["" if value == 0 else cell for cell, value in zip(table.columns["cost"], cost, strict=True)]
+    table.columns["cost"], table.columns["new"] = cells, ["1" if cell else "0" for cell in cells]
+    stated, count = _tag(parts, "NUMBER OF NEW LINKS", table.source), len(cells) - cells.count("")
     if stated is not None and stated != count:
+        place = f"{table.source}, line {parts.tags['NUMBER OF NEW LINKS'][0]}"
+        cause = f"<NUMBER OF NEW LINKS> is {stated}, but the column Cost marks {count} as new."
+        if count:
+            warn(f"{place}: {cause} The column was followed.")
+        else:
+            problems.add(place, f"{cause} Give each new link its cost, as the eleventh value of its row.")
+
+
+def _check_link_count(parts: _Parts, count: int, source: str, problems: Problems) -> None:
+    stated, new = (_tag(parts, f"NUMBER OF {which}", source) for which in ("LINKS", "NEW LINKS"))
+    if stated is not None and stated + (new or 0) != count:
         place = f"{source}, line {parts.tags['NUMBER OF LINKS'][0]}"
-        cause = f"<NUMBER OF LINKS> is {stated}, but the file has {count}."
-        if count < stated:
+        besides = f" and <NUMBER OF NEW LINKS> is {new}" if new else ""
+        cause = f"<NUMBER OF LINKS> is {stated}{besides}, but the file has {count}."
+        if count < stated + (new or 0):
             problems.add(place, f"{cause} {_CUT_SHORT}")
         else:
             warn(f"{place}: {cause} All were read.")

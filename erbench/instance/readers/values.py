@@ -15,6 +15,7 @@ from erbench.instance.readers.table import Cell, Table
 
 _NOT_NUMBERS = {
     "id",
+    "node",
     "from",
     "to",
     "origin",

@@ -35,12 +35,12 @@ def read_workbook(data: bytes, source: str, sheet: str | None, kind: str, proble
 
 
 def workbook_kinds(data: bytes, source: str) -> list[tuple[str, str]]:
-    """Each sheet that holds links, demand or nodes, with its kind."""
+    """Each sheet that holds links, demand, nodes or stations, with its kind."""
     with _opened(data, source) as (results, _):
         return [
             (name, kind)
             for name, sheet in results.items()
-            for kind in ("links", "demand", "nodes")
+            for kind in ("links", "demand", "nodes", "stations")
             if kind_of(list(map(str, _header(sheet, kind)[1]))) == kind
         ]
 
