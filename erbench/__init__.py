@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from erbench.oracle.evaluation import Evaluation
     from erbench.oracle.oracle import Oracle
     from erbench.oracle.problem import Problem
-    from erbench.report.frames import load_results
+    from erbench.report.formats.frames import load_results
 
 # Imported on first use, so that `erbench --help` does not wait for NumPy, Numba or pandas.
 _HOMES = {
@@ -34,7 +34,7 @@ _HOMES = {
     "constructive_start": "designers.start",
     "evaluate": "oracle.assessment",
     "load_instance": "instance.loading",
-    "load_results": "report.frames",
+    "load_results": "report.formats.frames",
     "solve": "designers.solving",
 }
 

@@ -3,7 +3,7 @@ from pathlib import Path
 
 import erbench
 
-LAYERS = ["instance", "equilibrium", "oracle", "designers", "experiment", "report", "cli"]
+LAYERS = ["instance", "equilibrium", "oracle", "designers", "results", "experiment", "report", "cli"]
 PACKAGE = Path(erbench.__file__).parent
 
 

@@ -35,7 +35,7 @@ def check_designer(
     """Try a designer for limits, reproducibility, budget, awkward instances and valid bounds."""
     from erbench.designers.registry import make_designer
     from erbench.experiment.conformance import CHECKS, check
-    from erbench.experiment.supervisor import Supervisor
+    from erbench.experiment.workers.supervisor import Supervisor
 
     params = parse_assignments("--param", param)
     make_designer(designer, params)  # bad input is refused before the wait for the solver

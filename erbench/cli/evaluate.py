@@ -70,9 +70,9 @@ def evaluate(
         design = _parse_links(links, instance.links.ids)
         compile_solver()
     if out:  # storing needs imports that a plain evaluation should not wait for
-        from erbench.experiment.provenance import Meter
-        from erbench.experiment.record import write_record
-        from erbench.experiment.recording import evaluation_record
+        from erbench.results.conversion import evaluation_record
+        from erbench.results.provenance import Meter
+        from erbench.results.run_file import write_record
 
         meter = Meter()
     with output_to_stderr():

@@ -37,9 +37,9 @@ def export(
         _export_traces(source, out or (source if source.is_dir() else source.parent) / "ioh")
         return
 
-    from erbench.experiment.atomic import write_atomically
-    from erbench.experiment.results import read_results
-    from erbench.report.design_export import best_run, design_csv, design_geojson
+    from erbench.report.formats.design_export import best_run, design_csv, design_geojson
+    from erbench.results.atomic_write import write_atomically
+    from erbench.results.reading import read_results
 
     results = read_results([source])
     run = best_run(results, instance, designer)
@@ -58,6 +58,6 @@ def export(
 
 
 def _export_traces(source: Path, out: Path) -> None:
-    from erbench.report.ioh import export_ioh
+    from erbench.report.formats.ioh import export_ioh
 
     note(f"Wrote {export_ioh(source, out):,} runs to {out}")

@@ -10,9 +10,9 @@ from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedCo
 
 from erbench.cli.terminal import note, print_columns
 from erbench.experiment.plan import Plan
-from erbench.experiment.record import RunRecord, StoredLimits
 from erbench.experiment.running import worst_case_seconds
-from erbench.experiment.task import Task
+from erbench.experiment.workers.task import Task
+from erbench.results.run_file import RunRecord, StoredLimits
 
 LOG_SECONDS = 30.0
 

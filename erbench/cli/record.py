@@ -8,7 +8,7 @@ import typer
 from erbench.cli.terminal import print_columns
 
 if TYPE_CHECKING:
-    from erbench.experiment.best_known import Entry
+    from erbench.results.best_known import Entry
 
 
 def record(
@@ -18,9 +18,9 @@ def record(
     ] = None,
 ) -> None:
     """Enter better designs, bounds and proofs from stored runs in the best-known record."""
-    from erbench.experiment.best_known import RECORD
-    from erbench.experiment.record_keeping import update_record
-    from erbench.experiment.results import read_results
+    from erbench.results.best_known import RECORD
+    from erbench.results.best_known_update import update_record
+    from erbench.results.reading import read_results
 
     path = file or RECORD
     changes = update_record(read_results(sources), path)

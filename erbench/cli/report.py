@@ -45,7 +45,7 @@ def report(
 def print_report(report: "Report") -> None:
     from erbench.report.document import leaves
     from erbench.report.escaping import printable
-    from erbench.report.quality import results_table
+    from erbench.report.sections.quality import results_table
     from erbench.report.tables import Table
 
     cases = report.study.cases.values()

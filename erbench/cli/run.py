@@ -18,8 +18,8 @@ from erbench.errors import InputError
 
 if TYPE_CHECKING:
     from erbench.experiment.plan import Plan
-    from erbench.experiment.store import Store
-    from erbench.experiment.task import Task
+    from erbench.experiment.workers.task import Task
+    from erbench.results.folder import Store
 
 INTERRUPTED = 130
 
@@ -43,9 +43,9 @@ def run(
     """Run an experiment, or the part of it that is missing, then report."""
     from erbench.cli.progress import print_dry_run
     from erbench.experiment.plan import make_plan
-    from erbench.experiment.provenance import usable_cores
     from erbench.experiment.running import missing_tasks, prepare
-    from erbench.experiment.store import Store
+    from erbench.results.folder import Store
+    from erbench.results.provenance import usable_cores
 
     if scheduler is not None and jobs is not None and not dry_run:
         note("Warning: --jobs has no effect with --scheduler: the Dask workers' threads set the number.")
@@ -80,9 +80,9 @@ def _make_runs(
 ) -> int:
     """The number that failed."""
     from erbench.cli.progress import RunProgress
-    from erbench.experiment.atomic import WriteError
-    from erbench.experiment.cluster import ClusterError
     from erbench.experiment.running import make_runs
+    from erbench.experiment.workers.cluster import ClusterError
+    from erbench.results.atomic_write import WriteError
 
     total = len({task.inputs.key for task in plan.tasks})
     note(f"{plan.name}: {len(tasks):,} to run, {total - len(tasks):,} already in {store.folder}.")

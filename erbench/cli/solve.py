@@ -54,12 +54,12 @@ def solve(
     """Run one designer on one instance."""
     from erbench.designers import solving
     from erbench.designers.registry import make_designer
-    from erbench.experiment.provenance import Meter
-    from erbench.experiment.record import write_record
-    from erbench.experiment.recording import solve_record
     from erbench.instance.candidacy import why_no_candidates
     from erbench.instance.loading import load_instance
     from erbench.oracle.settings import Limits, OracleSettings
+    from erbench.results.conversion import solve_record
+    from erbench.results.provenance import Meter
+    from erbench.results.run_file import write_record
 
     if time_limit is None and max_evaluations is None:
         time_limit = solving.DEFAULT_SECONDS

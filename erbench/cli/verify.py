@@ -18,11 +18,11 @@ def verify(
     ] = None,
 ) -> None:
     """Re-check stored results in plain Python, without the compiled solver."""
-    from erbench.experiment.verification import audit
+    from erbench.results.verification import runs
 
     verdicts = []
     for source in sources:
-        for verdict in audit.verify(source, **given(label_limit=label_limit)):
+        for verdict in runs.verify(source, **given(label_limit=label_limit)):
             verdicts.append(verdict)
             if verdict.fault:
                 print(f"FAILED {verdict.path}: {verdict.fault}", flush=True)

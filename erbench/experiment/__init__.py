@@ -1,1 +1,1 @@
-"""Experiment files, the runner and the store of results."""
+"""Experiment files, and making their runs; tuning and checking designers."""

@@ -6,16 +6,16 @@ from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
 from erbench.designers.registry import make_designer
-from erbench.experiment.keys import designer_fields, keyed
-from erbench.experiment.record import RunRecord
+from erbench.experiment.check_instance import trial_instance, trial_optimum
 from erbench.experiment.specification import OracleTable
-from erbench.experiment.supervisor import Supervisor
-from erbench.experiment.task import Recipe, Task
-from erbench.experiment.trials import trial_instance, trial_optimum
+from erbench.experiment.workers.supervisor import Supervisor
+from erbench.experiment.workers.task import Recipe, Task
 from erbench.instance.loading import load_instance
 from erbench.instance.model import Instance
 from erbench.instance.serial import digest, to_dict
 from erbench.oracle.evaluation import TIE
+from erbench.results.run_file import RunRecord
+from erbench.results.run_key import designer_fields, keyed
 
 ROOMY, TIGHT, TOO_SMALL, EVERYTHING = 50.0, 20.0, 8.5, 120.0  # budgets of the trial instance
 STALL_SECONDS = 10.0

@@ -7,10 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from erbench.errors import InputError, InputWarning
-from erbench.experiment.keys import keyed
-from erbench.experiment.record import StoredLimits, StoredSettings
 from erbench.experiment.specification import MAX_RUNS, Specification, find_experiment
-from erbench.experiment.task import DEFAULT_STALL_SECONDS, Task
 from erbench.experiment.variants import (
     DesignerVariant,
     InstanceVariant,
@@ -19,7 +16,10 @@ from erbench.experiment.variants import (
     tell_designers_apart,
     tell_instances_apart,
 )
+from erbench.experiment.workers.task import DEFAULT_STALL_SECONDS, Task
 from erbench.instance.readers.toml_file import place_in, read_toml
+from erbench.results.run_file import StoredLimits, StoredSettings
+from erbench.results.run_key import keyed
 
 DEFAULT_SECONDS = 60.0  # with neither limit, as in `erbench solve`
 

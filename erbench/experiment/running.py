@@ -4,12 +4,12 @@ import heapq
 import math
 from collections.abc import Callable, Sequence
 
-from erbench.experiment.cluster import run_on_cluster
-from erbench.experiment.local import run_locally
 from erbench.experiment.plan import Plan
-from erbench.experiment.record import RunRecord
-from erbench.experiment.store import Manifest, Store
-from erbench.experiment.task import Task
+from erbench.experiment.workers.cluster import run_on_cluster
+from erbench.experiment.workers.local import run_locally
+from erbench.experiment.workers.task import Task
+from erbench.results.folder import Manifest, Store
+from erbench.results.run_file import RunRecord
 
 
 def missing_tasks(plan: Plan, store: Store, *, set_aside: bool = False) -> list[Task]:

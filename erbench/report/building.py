@@ -6,21 +6,27 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from erbench.errors import InputError
-from erbench.experiment.atomic import write_atomically
-from erbench.experiment.results import write_results
-from erbench.report import answer, comparison, quality, sections
-from erbench.report.cautions import cautions
+from erbench.report.analysis import comparison
+from erbench.report.analysis.ranking import rank_designers
+from erbench.report.analysis.study import Study, read_study
 from erbench.report.document import Document, Plot, leaves, without_empty
 from erbench.report.figures.saving import render
 from erbench.report.figures.style import designer_looks
-from erbench.report.frames import results_csv
-from erbench.report.instance_pages import detailed_cases, instances_section
-from erbench.report.page import page_html
-from erbench.report.paper.section import paper_section
-from erbench.report.provenance import provenance_section
-from erbench.report.study import Study, read_study
-from erbench.report.summary import summary_markdown
+from erbench.report.formats.frames import results_csv
+from erbench.report.formats.html import page_html
+from erbench.report.formats.markdown import summary_markdown
+from erbench.report.sections import answer
+from erbench.report.sections.anytime import anytime_section
+from erbench.report.sections.cautions import cautions
+from erbench.report.sections.instances import detailed_cases, instances_section
+from erbench.report.sections.paper.section import paper_section
+from erbench.report.sections.provenance import provenance_section
+from erbench.report.sections.quality import quality_section
+from erbench.report.sections.statistics import statistics_section
+from erbench.report.sections.sweeps import sweeps_section
 from erbench.report.tables import Table
+from erbench.results.atomic_write import write_atomically
+from erbench.results.reading import write_results
 
 PAGE, SUMMARY, RESULTS = "index.html", "summary.md", "results.csv"
 
@@ -75,16 +81,16 @@ def publish_report(folders: Sequence[Path], out: Path, detail: Sequence[str] = (
 def compose(study: Study, detail: Sequence[str] = ()) -> Document:
     detailed = detailed_cases(study, detail)
     looks = designer_looks(study.designers)
-    standings = quality.standings(study)
+    standings = rank_designers(study)
     across = comparison.compare_across(study, [row.designer for row in standings])
     within = {case: comparison.compare_on(case) for case in study.contested}
     findings, paper = paper_section(study)
     parts = [
         paper,
-        sections.quality_section(study, standings, looks),
-        sections.anytime_section(study, standings, looks),
-        sections.statistics_section(standings, across, within, looks),
-        sections.sweeps_section(study, standings, looks),
+        quality_section(study, standings, looks),
+        anytime_section(study, standings, looks),
+        statistics_section(standings, across, within, looks),
+        sweeps_section(study, standings, looks),
         instances_section(study, detailed, looks),
         provenance_section(study),
     ]

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from erbench.report import escaping
-from erbench.report.measures import Estimate
+from erbench.report.analysis.measures import Estimate
 
 
 class Column(NamedTuple):

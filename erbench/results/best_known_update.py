@@ -9,18 +9,18 @@ from typing import Any, NamedTuple
 
 from erbench.equilibrium.solution import DEFAULT_GAP, DEFAULT_WORK_LIMIT
 from erbench.errors import InputError, InputWarning
-from erbench.experiment.atomic import write_atomically
-from erbench.experiment.best_known import RECORD, Entry, best_known, record_text
-from erbench.experiment.keys import label
-from erbench.experiment.record import RunRecord
-from erbench.experiment.results import Results
-from erbench.experiment.verification.audit import check_record
-from erbench.experiment.verification.search import LabelLimitError
-from erbench.experiment.verification.traffic import VerificationError
 from erbench.instance.loading import built_in_instances, load_instance
 from erbench.instance.model import Instance
 from erbench.instance.serial import digest
 from erbench.oracle.evaluation import TIE
+from erbench.results.atomic_write import write_atomically
+from erbench.results.best_known import RECORD, Entry, best_known, record_text
+from erbench.results.reading import Results
+from erbench.results.run_file import RunRecord
+from erbench.results.run_key import label
+from erbench.results.verification.equilibrium import VerificationError
+from erbench.results.verification.route_search import LabelLimitError
+from erbench.results.verification.runs import check_record
 from erbench.version import MODEL_VERSION
 
 

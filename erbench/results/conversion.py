@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING, Any
 from erbench.designers.base import Designer
 from erbench.designers.registry import designer_name
 from erbench.equilibrium.solution import Equilibrium
-from erbench.experiment.keys import designer_fields, keyed, label, short_hash
-from erbench.experiment.packing import PackedFront, PackedRoutes
-from erbench.experiment.record import Provenance, RunInputs, RunRecord, StoredEquilibrium
 from erbench.instance.model import Instance
 from erbench.instance.serial import digest, to_dict
 from erbench.oracle.settings import Limits, OracleSettings
+from erbench.results.packing import PackedFront, PackedRoutes
+from erbench.results.run_file import Provenance, RunInputs, RunRecord, StoredEquilibrium
+from erbench.results.run_key import designer_fields, keyed, label, short_hash
 
 if TYPE_CHECKING:
     from erbench.designers.solving import Result

@@ -11,11 +11,11 @@ from filelock import FileLock, Timeout
 from pydantic import Field, ValidationError
 
 from erbench.errors import InputError, InputWarning
-from erbench.experiment.atomic import PARTIAL_SUFFIX, WriteError, write_atomically
-from erbench.experiment.packing import Stored
-from erbench.experiment.record import Labels, NewerFormatError, RunRecord, read_record, write_record
 from erbench.instance.model import Instance
 from erbench.instance.serial import digest, from_dict
+from erbench.results.atomic_write import PARTIAL_SUFFIX, WriteError, write_atomically
+from erbench.results.packing import Stored
+from erbench.results.run_file import Labels, NewerFormatError, RunRecord, read_record, write_record
 
 
 class Manifest(Stored):

@@ -13,7 +13,7 @@ from pathlib import Path
 
 import psutil
 
-from erbench.experiment.record import Provenance
+from erbench.results.run_file import Provenance
 from erbench.version import __version__
 
 MEGABYTE = 2**20

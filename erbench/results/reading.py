@@ -7,10 +7,10 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from erbench.errors import InputError, InputWarning
-from erbench.experiment.record import RunRecord, read_record
-from erbench.experiment.store import Manifest, Store, instance_from
 from erbench.instance.model import Instance
 from erbench.instance.serial import to_dict
+from erbench.results.folder import Manifest, Store, instance_from
+from erbench.results.run_file import RunRecord, read_record
 
 
 @dataclass

@@ -8,9 +8,9 @@ from typing import Annotated, Any, Literal
 from pydantic import AfterValidator, Field, ValidationError
 
 from erbench.errors import InputError
-from erbench.experiment.atomic import write_atomically
-from erbench.experiment.packing import PackedFront, PackedRoutes, Stored
 from erbench.oracle.trace import BoundStep, Improvement
+from erbench.results.atomic_write import write_atomically
+from erbench.results.packing import PackedFront, PackedRoutes, Stored
 from erbench.version import MODEL_VERSION
 
 FORMAT = 1

@@ -9,7 +9,7 @@ from erbench.designers.base import Designer
 from erbench.designers.parameters import parameter_values
 from erbench.designers.registry import designer_name
 from erbench.designers.sources import source_digest
-from erbench.experiment.record import RunInputs
+from erbench.results.run_file import RunInputs
 
 _DETERMINING = {
     "instance_digest",

@@ -6,7 +6,7 @@ import sys
 import pytest
 
 from erbench import load_instance, solve
-from erbench.experiment.record import read_record
+from erbench.results.run_file import read_record
 from tests.benchmarks.table import duration
 
 # From independent implementations.

@@ -6,12 +6,12 @@ import numpy as np
 
 from erbench.designers.registry import make_designer
 from erbench.designers.solving import solve
-from erbench.experiment.recording import solve_record
-from erbench.experiment.store import Manifest, Store
 from erbench.instance.loading import load_instance
 from erbench.instance.serial import to_dict
 from erbench.oracle.settings import Limits, OracleSettings
 from erbench.report.building import build_report
+from erbench.results.conversion import solve_record
+from erbench.results.folder import Manifest, Store
 from tests.benchmarks.table import duration
 from tests.report.made_up import PROVENANCE
 

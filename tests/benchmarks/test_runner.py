@@ -7,9 +7,9 @@ from time import perf_counter
 import pytest
 
 from erbench.experiment.plan import make_plan
-from erbench.experiment.provenance import usable_cores
-from erbench.experiment.results import read_results
-from erbench.experiment.store import Store
+from erbench.results.folder import Store
+from erbench.results.provenance import usable_cores
+from erbench.results.reading import read_results
 from tests.benchmarks.table import duration, ratio
 from tests.experiment.support import RUN_WITHOUT_REPORT, outcomes, run_experiment
 

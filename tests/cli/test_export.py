@@ -4,7 +4,7 @@ import shutil
 
 import pytest
 
-from erbench.experiment.results import read_results, write_results
+from erbench.results.reading import read_results, write_results
 from tests.cli.calling import call
 from tests.conftest import CASES
 

@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 from erbench.equilibrium.solution import Routes
-from erbench.experiment.packing import PackedRoutes
-from erbench.experiment.results import read_results, write_results
+from erbench.results.packing import PackedRoutes
+from erbench.results.reading import read_results, write_results
 from tests.cli.calling import call
 from tests.conftest import CASES
 

@@ -1,7 +1,7 @@
 import pytest
 
 from erbench.equilibrium.compiling import ensure_compiled
-from erbench.experiment.supervisor import Supervisor
+from erbench.experiment.workers.supervisor import Supervisor
 
 
 @pytest.fixture(scope="session", autouse=True)

@@ -8,9 +8,9 @@ from pathlib import Path
 import psutil
 
 from erbench.experiment.plan import make_plan
-from erbench.experiment.results import read_results
 from erbench.experiment.running import make_runs, prepare
-from erbench.experiment.store import Store
+from erbench.results.folder import Store
+from erbench.results.reading import read_results
 from tests.conftest import CASES
 
 DESIGNERS = Path(__file__).with_name("designers.py")

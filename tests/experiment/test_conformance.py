@@ -6,8 +6,8 @@ import erbench
 from erbench.designers.registry import BUILT_IN
 from erbench.designers.scaffold import write_designer
 from erbench.experiment import conformance
+from erbench.experiment.check_instance import trial_instance, trial_optimum
 from erbench.experiment.conformance import check
-from erbench.experiment.trials import trial_instance, trial_optimum
 from tests.experiment.support import DESIGNERS, outcomes, run_experiment, write_experiment
 
 EXACT = {"exact", "milp", "enumerate"}

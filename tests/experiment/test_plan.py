@@ -4,9 +4,9 @@ import shutil
 import pytest
 
 from erbench.errors import InputError, InputWarning
-from erbench.experiment.keys import keyed, label
 from erbench.experiment.plan import make_plan
-from erbench.experiment.record import StoredLimits
+from erbench.results.run_file import StoredLimits
+from erbench.results.run_key import keyed, label
 from tests.conftest import CASES
 
 INSTANCE = '[[instances]]\ninstance = "sioux-falls"\n'

@@ -10,9 +10,9 @@ import erbench
 from erbench.cli.app import main
 from erbench.errors import InputWarning
 from erbench.experiment.plan import make_plan
-from erbench.experiment.results import read_results
 from erbench.experiment.running import worst_case_seconds
-from erbench.experiment.store import Store
+from erbench.results.folder import Store
+from erbench.results.reading import read_results
 from tests.experiment.support import (
     RUN_WITHOUT_REPORT,
     entry,

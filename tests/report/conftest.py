@@ -4,12 +4,12 @@ import pytest
 
 from erbench.designers.registry import make_designer
 from erbench.designers.solving import solve
-from erbench.experiment.record import write_record
-from erbench.experiment.recording import solve_record
-from erbench.experiment.results import read_results, write_results
 from erbench.instance.loading import load_instance
 from erbench.oracle.settings import Limits, OracleSettings
 from erbench.report.building import build_report
+from erbench.results.conversion import solve_record
+from erbench.results.reading import read_results, write_results
+from erbench.results.run_file import write_record
 from tests.report.made_up import AWKWARD, PROVENANCE
 
 

@@ -1,8 +1,8 @@
 """Runs with chosen outcomes, so that what a report should say can be worked out on paper."""
 
-from erbench.experiment.record import RunRecord
-from erbench.experiment.results import Results
-from erbench.report.study import arrange
+from erbench.report.analysis.study import arrange
+from erbench.results.reading import Results
+from erbench.results.run_file import RunRecord
 
 AWKWARD = ["</title><script>alert(1)</script>", "_$\\frac{$ [/red]", '=HYPERLINK("x")', "../東京 & <b>\x1b"]
 

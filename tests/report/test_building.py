@@ -9,11 +9,11 @@ import pytest
 
 import erbench
 from erbench.cli.report import print_report
-from erbench.experiment.results import read_results
 from erbench.report import building
+from erbench.report.analysis.study import read_study
 from erbench.report.document import Plot, leaves
 from erbench.report.figures.saving import Picture, render
-from erbench.report.study import read_study
+from erbench.results.reading import read_results
 from tests.cli.calling import call
 from tests.report.made_up import AWKWARD, run, study_of
 
@@ -166,5 +166,7 @@ def test_a_report_without_any_design(status):
 
 
 def test_reports_do_not_load_the_solver():
-    script = "import sys, erbench.report.building, erbench.report.ioh; sys.exit('numba' in sys.modules)"
+    script = (
+        "import sys, erbench.report.building, erbench.report.formats.ioh; sys.exit('numba' in sys.modules)"
+    )
     assert subprocess.run([sys.executable, "-c", script], check=False).returncode == 0

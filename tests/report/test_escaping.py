@@ -6,7 +6,7 @@ import pytest
 from markdown_it import MarkdownIt
 
 from erbench.report import escaping, wording
-from erbench.report.measures import Estimate
+from erbench.report.analysis.measures import Estimate
 from erbench.report.tables import Column, Table
 
 NAMES = [

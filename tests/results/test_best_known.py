@@ -5,10 +5,10 @@ from pathlib import Path
 import pytest
 
 import erbench
-from erbench.experiment.best_known import best_known
 from erbench.experiment.plan import make_plan
-from erbench.experiment.record import read_record, write_record
 from erbench.instance.serial import digest
+from erbench.results.best_known import best_known
+from erbench.results.run_file import read_record, write_record
 from tests.cli.calling import call
 from tests.conftest import CASES
 
@@ -48,7 +48,7 @@ def test_nothing_that_a_designer_uses_knows_the_record():
     layers = ("designers", "oracle", "equilibrium", "instance")
     sources = [path for layer in layers for path in (package / layer).rglob("*.py")]
     assert len(sources) > 20
-    reading = re.compile(r"best_known|best-known\.json|erbench\.(experiment|report)\b")
+    reading = re.compile(r"best_known|best-known\.json|erbench\.(results|experiment|report)\b")
     assert [path.name for path in sources if reading.search(path.read_text("utf-8"))] == []
 
 

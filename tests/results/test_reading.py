@@ -9,13 +9,13 @@ import pytest
 import erbench
 from erbench.designers.registry import make_designer
 from erbench.errors import InputError, InputWarning
-from erbench.experiment.packing import PackedFront
-from erbench.experiment.provenance import Meter
-from erbench.experiment.record import read_record, write_record
-from erbench.experiment.recording import evaluation_record, solve_record
-from erbench.experiment.results import read_results, write_results
-from erbench.experiment.store import Store
 from erbench.oracle.settings import Limits, OracleSettings
+from erbench.results.conversion import evaluation_record, solve_record
+from erbench.results.folder import Store
+from erbench.results.packing import PackedFront
+from erbench.results.provenance import Meter
+from erbench.results.reading import read_results, write_results
+from erbench.results.run_file import read_record, write_record
 from tests.conftest import CASES
 
 SAMPLE = Path(__file__).with_name("format-1")

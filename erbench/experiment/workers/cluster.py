@@ -10,11 +10,11 @@ from contextlib import suppress
 from typing import Any
 
 from erbench.errors import InputError
-from erbench.experiment.provenance import provenance
-from erbench.experiment.record import RunRecord
-from erbench.experiment.recording import failed_record
-from erbench.experiment.supervisor import Supervisor
-from erbench.experiment.task import Task
+from erbench.experiment.workers.supervisor import Supervisor
+from erbench.experiment.workers.task import Task
+from erbench.results.conversion import failed_record
+from erbench.results.provenance import provenance
+from erbench.results.run_file import RunRecord
 
 CONNECT_SECONDS = 10
 

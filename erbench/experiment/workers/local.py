@@ -5,9 +5,9 @@ from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
 from queue import Empty, SimpleQueue
 
-from erbench.experiment.record import RunRecord
-from erbench.experiment.supervisor import Supervisor
-from erbench.experiment.task import Task
+from erbench.experiment.workers.supervisor import Supervisor
+from erbench.experiment.workers.task import Task
+from erbench.results.run_file import RunRecord
 
 
 def run_locally(

@@ -20,7 +20,7 @@ from typing import Any
 import psutil
 
 from erbench.designers.files import designer_folders
-from erbench.experiment.provenance import MEGABYTE
+from erbench.results.provenance import MEGABYTE
 
 _THREAD_VARIABLES = (
     "OMP_NUM_THREADS",
@@ -40,7 +40,7 @@ class WorkerProcess:
         environment |= {"PYTHONHASHSEED": "0", "PYTHONPATH": os.pathsep.join(_import_path())}
         self._scratch = tempfile.mkdtemp(prefix="erbench-")
         self._popen = subprocess.Popen(
-            [sys.executable, "-P", "-m", "erbench.experiment.worker", self._scratch],
+            [sys.executable, "-P", "-m", "erbench.experiment.workers.worker", self._scratch],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             env=environment,

@@ -6,12 +6,12 @@ import time
 from types import TracebackType
 from typing import Self
 
-from erbench.experiment.process import WorkerProcess
-from erbench.experiment.provenance import provenance
-from erbench.experiment.record import RunRecord
-from erbench.experiment.recording import failed_record
-from erbench.experiment.task import Task
-from erbench.experiment.watch import Fault, Watch
+from erbench.experiment.workers.process import WorkerProcess
+from erbench.experiment.workers.task import Task
+from erbench.experiment.workers.watchdog import Fault, Watch
+from erbench.results.conversion import failed_record
+from erbench.results.provenance import provenance
+from erbench.results.run_file import RunRecord
 
 POLL_SECONDS = 0.05
 # A worker is replaced once its runs have left this much memory behind: a share of the limit, if there is one.

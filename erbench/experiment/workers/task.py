@@ -9,7 +9,7 @@ from typing import Any, Self
 from erbench.designers.base import Designer
 from erbench.designers.registry import make_designer, split_reference
 from erbench.designers.sources import source_files
-from erbench.experiment.record import RunInputs
+from erbench.results.run_file import RunInputs
 
 DEFAULT_STALL_SECONDS = 300.0
 

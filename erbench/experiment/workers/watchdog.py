@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from erbench.experiment.record import StoredLimits
+from erbench.results.run_file import StoredLimits
 
 GRACE_SECONDS = 2.0
 GRACE_SHARE = 0.05  # of the time limit, on top

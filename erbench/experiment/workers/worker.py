@@ -27,12 +27,12 @@ from erbench.designers.files import describe_error
 from erbench.designers.solving import Result, solve
 from erbench.designers.sources import source_digest, source_files
 from erbench.errors import InputError
-from erbench.experiment.provenance import Meter
-from erbench.experiment.record import RunRecord
-from erbench.experiment.recording import failed_record, finished_record
-from erbench.experiment.task import Task
+from erbench.experiment.workers.task import Task
 from erbench.instance.serial import from_dict
 from erbench.oracle.oracle import Oracle
+from erbench.results.conversion import failed_record, finished_record
+from erbench.results.provenance import Meter
+from erbench.results.run_file import RunRecord
 from erbench.version import MODEL_VERSION
 
 HEARTBEAT_SECONDS = 0.25

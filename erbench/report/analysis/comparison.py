@@ -1,15 +1,21 @@
 """Which differences between designers are significant, and when there is too little evidence to ask."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import combinations
 from typing import NamedTuple
 
-from erbench.report import measures, statistics, wording
-from erbench.report.statistics import ALPHA, MIN_INSTANCES, MIN_SEEDS, MIN_SEEDS_ACROSS, Difference, Friedman
-from erbench.report.study import Case, Sample, Study
-from erbench.report.tables import Column, Table
+from erbench.report.analysis import measures, statistics
+from erbench.report.analysis.statistics import (
+    ALPHA,
+    MIN_INSTANCES,
+    MIN_SEEDS,
+    MIN_SEEDS_ACROSS,
+    Difference,
+    Friedman,
+)
+from erbench.report.analysis.study import Case, Sample, Study
 
 
 class Pair(NamedTuple):
@@ -102,35 +108,3 @@ def _adjusted(differences: dict[tuple[str, str], Difference]) -> list[Pair]:
         better = (first if direction > 0 else second) if holm < ALPHA else None
         pairs.append(Pair(first, second, effect, p, holm, better))
     return pairs
-
-
-def _columns(effect: str) -> list[Column]:
-    tests = [
-        Column(effect, "{:.2f}".format),
-        Column("p", wording.p_value),
-        Column("p (Holm)", wording.p_value),
-    ]
-    return [Column("First"), Column("Second"), *tests, Column("Significantly better")]
-
-
-def _row(pair: Pair) -> list[object]:
-    return [*pair[:5], pair.better or ("no test" if math.isnan(pair.p) else "neither")]
-
-
-def across_table(comparison: Comparison) -> Table:
-    caption = (
-        "Wilcoxon signed-rank tests on the mean gap per instance, with Holm's correction over all pairs. The "
-        "effect is the share of instances on which the first is better, ties counting half."
-    )
-    return Table("pairwise", caption, _columns("Effect"), [_row(p) for p in comparison.pairs], grouped=True)
-
-
-def per_instance_table(comparisons: Mapping[Case, Comparison]) -> Table:
-    caption = (
-        "Tests over the seeds on each instance, with Holm's correction within it: Mann-Whitney, or the sign "
-        "test against a deterministic designer. A12 is the chance that a run of the first beats a run of the "
-        "second, ties counting half. There is no test between deterministic designers, or with too few seeds."
-    )
-    rows = [[case.label, *_row(pair)] for case, tests in comparisons.items() for pair in tests.pairs]
-    columns = [Column("Instance"), *_columns("A12")]
-    return Table("pairwise-per-instance", caption, columns, rows, grouped=True, long=len(rows) > 21)

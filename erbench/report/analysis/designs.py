@@ -7,12 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from erbench.arrays import Bools, Floats, Ints
-from erbench.experiment.record import RunRecord
 from erbench.instance.model import Instance
-from erbench.report import wording
-from erbench.report.reference import design_of
-from erbench.report.study import Case
-from erbench.report.tables import Column, Table
+from erbench.report.analysis.reference import design_of
+from erbench.results.run_file import RunRecord
 
 
 def link_shares(runs: Sequence[RunRecord]) -> dict[str, float]:
@@ -20,18 +17,6 @@ def link_shares(runs: Sequence[RunRecord]) -> dict[str, float]:
     designs = [run.links for run in runs if design_of(run) is not None]
     counts = Counter(link for links in designs for link in links)
     return {link: count / len(designs) for link, count in counts.most_common()}
-
-
-def links_table(case: Case, name: str) -> Table:
-    best = set(case.best_run.links if case.best_run else ())
-    own = [link_shares(sample.runs) for sample in case.samples.values()]
-    rows = [
-        [link, "yes" if link in best else "no", share, *(shares.get(link, 0.0) for shares in own)]
-        for link, share in link_shares(case.runs).items()
-    ]
-    shares = [Column(title, wording.rate) for title in ("All", *case.samples)]
-    caption = f"The share of final designs on {case.label} that build each link."
-    return Table(name, caption, [Column("Link"), Column("In the best run"), *shares], rows, long=True)
 
 
 def pooled_front(runs: Sequence[RunRecord]) -> Floats:

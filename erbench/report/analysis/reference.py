@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from erbench.experiment.best_known import Entry
-from erbench.experiment.record import RunRecord
 from erbench.oracle.evaluation import TIE
 from erbench.report import wording
+from erbench.results.best_known import Entry
+from erbench.results.run_file import RunRecord
 
 
 class Design(NamedTuple):

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from scipy import stats
 
 from erbench.arrays import Floats
-from erbench.report.measures import Estimate
+from erbench.report.analysis.measures import Estimate
 
 ALPHA = 0.05
 RESAMPLES = 2000

@@ -11,14 +11,14 @@ import numpy as np
 
 from erbench.arrays import Floats
 from erbench.errors import InputError
-from erbench.experiment.best_known import Entry, best_known
-from erbench.experiment.record import RunRecord
-from erbench.experiment.results import Results, read_results
 from erbench.instance.model import Instance
-from erbench.report import measures
+from erbench.report.analysis import measures
+from erbench.report.analysis.measures import Steps
+from erbench.report.analysis.reference import Reference, best_of, design_of, find_reference, total_of
 from erbench.report.escaping import printable
-from erbench.report.measures import Steps
-from erbench.report.reference import Reference, best_of, design_of, find_reference, total_of
+from erbench.results.best_known import Entry, best_known
+from erbench.results.reading import Results, read_results
+from erbench.results.run_file import RunRecord
 
 Effort = Literal["seconds", "evaluations"]
 EFFORTS: tuple[Effort, ...] = ("seconds", "evaluations")

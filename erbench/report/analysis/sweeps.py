@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
-from erbench.report.study import Study
+from erbench.report.analysis.study import Study
 
 
 class Sweep(NamedTuple):

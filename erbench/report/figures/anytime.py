@@ -7,10 +7,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from erbench.arrays import Floats
-from erbench.report import anytime, measures
+from erbench.report.analysis import anytime, measures
+from erbench.report.analysis.study import Case, Effort, Study
 from erbench.report.figures import style
 from erbench.report.figures.style import Look, Looks
-from erbench.report.study import Case, Effort, Study
 
 _LABELS = {"seconds": "Time (s)", "evaluations": "Evaluations"}
 _POINTS = 80

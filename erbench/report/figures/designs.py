@@ -7,10 +7,10 @@ from matplotlib.patches import Patch
 from erbench.equilibrium.solution import Routes
 from erbench.instance.model import Instance
 from erbench.report import wording
-from erbench.report.designs import charge_profile, pooled_front
+from erbench.report.analysis.designs import charge_profile, pooled_front
+from erbench.report.analysis.study import Case
 from erbench.report.figures import style
 from erbench.report.figures.style import Looks
-from erbench.report.study import Case
 
 TOTAL_LABEL = "Total travel time (veh-h)"
 _ROUTES = 3

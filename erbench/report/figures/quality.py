@@ -8,11 +8,12 @@ import seaborn as sns
 from matplotlib.colors import SymLogNorm
 from matplotlib.figure import Figure
 
-from erbench.report import measures, wording
+from erbench.report import wording
+from erbench.report.analysis import measures
+from erbench.report.analysis.ranking import Standing
+from erbench.report.analysis.study import Study
 from erbench.report.figures import style
 from erbench.report.figures.style import Looks
-from erbench.report.quality import Standing
-from erbench.report.study import Study
 
 GAP_LABEL = "gap to optimum or best known (%)"
 _MOST_DOTS = 120  # per designer; more would only hide each other

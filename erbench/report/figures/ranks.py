@@ -5,10 +5,10 @@ from collections.abc import Sequence
 
 from matplotlib.figure import Figure
 
+from erbench.report.analysis.ranking import Standing
+from erbench.report.analysis.statistics import Friedman, cliques
 from erbench.report.figures import style
 from erbench.report.figures.style import Looks
-from erbench.report.quality import Standing
-from erbench.report.statistics import Friedman, cliques
 
 
 def critical_difference(

@@ -8,13 +8,13 @@ import seaborn as sns
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from erbench.report import measures
+from erbench.report.analysis import measures
+from erbench.report.analysis.ranking import Standing
+from erbench.report.analysis.study import Study
+from erbench.report.analysis.sweeps import Sweep
 from erbench.report.figures import style
 from erbench.report.figures.designs import TOTAL_LABEL
 from erbench.report.figures.style import Looks
-from erbench.report.quality import Standing
-from erbench.report.study import Study
-from erbench.report.sweeps import Sweep
 
 _UNITS = {
     "road.budget": "currency",

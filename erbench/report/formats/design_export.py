@@ -10,11 +10,11 @@ from typing import Any
 import numpy as np
 
 from erbench.errors import InputError, suggest
-from erbench.experiment.record import RunRecord
-from erbench.experiment.results import Results
 from erbench.instance.model import Instance
 from erbench.oracle.evaluation import TIE
 from erbench.report.escaping import spreadsheet
+from erbench.results.reading import Results
+from erbench.results.run_file import RunRecord
 
 KM_PER_DEGREE = 111.2
 KM = {"km": 1.0, "mi": 1.609344, "m": 0.001, "ft": 0.0003048}

@@ -9,11 +9,11 @@ from typing import Any
 
 import pandas as pd
 
-from erbench.experiment.record import RunRecord
-from erbench.report import measures
-from erbench.report.reference import seconds_to_best, total_of
-from erbench.report.study import Study, read_study
+from erbench.report.analysis import measures
+from erbench.report.analysis.reference import seconds_to_best, total_of
+from erbench.report.analysis.study import Study, read_study
 from erbench.report.tables import csv_text
+from erbench.results.run_file import RunRecord
 
 _RUN = ["instance", "designer", "seed"]
 

@@ -14,7 +14,7 @@ MOST_ROWS = 400  # of one table; its files hold the rest
 
 def page_html(document: Document, pictures: Mapping[str, Picture]) -> str:
     environment = Environment(
-        loader=PackageLoader("erbench.report"),
+        loader=PackageLoader("erbench.report.formats"),
         autoescape=True,
         undefined=StrictUndefined,
         trim_blocks=True,

@@ -4,12 +4,12 @@ import json
 from pathlib import Path
 from typing import Any
 
-from erbench.experiment.atomic import write_atomically
-from erbench.experiment.record import RunRecord
 from erbench.oracle.problem import Problem
+from erbench.report.analysis.reference import design_of
+from erbench.report.analysis.study import read_study
 from erbench.report.escaping import file_stems, printable
-from erbench.report.reference import design_of
-from erbench.report.study import read_study
+from erbench.results.atomic_write import write_atomically
+from erbench.results.run_file import RunRecord
 
 FORMAT_VERSION = "0.3.18"  # of IOHexperimenter, whose files these follow
 

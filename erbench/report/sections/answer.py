@@ -5,10 +5,10 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 
 from erbench.report import wording
-from erbench.report.comparison import Comparison
-from erbench.report.quality import Standing
-from erbench.report.reference import Reference
-from erbench.report.study import Case, Study
+from erbench.report.analysis.comparison import Comparison
+from erbench.report.analysis.ranking import Standing
+from erbench.report.analysis.reference import Reference
+from erbench.report.analysis.study import Case, Study
 from erbench.report.wording import counted, listed, number, percent
 
 

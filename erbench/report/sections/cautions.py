@@ -4,11 +4,11 @@ from collections import Counter
 from collections.abc import Iterator
 
 from erbench.equilibrium.solution import DEFAULT_GAP
-from erbench.experiment.record import StoredLimits
 from erbench.report import wording
-from erbench.report.statistics import MIN_INSTANCES
-from erbench.report.study import Study
+from erbench.report.analysis.statistics import MIN_INSTANCES
+from erbench.report.analysis.study import Study
 from erbench.report.wording import counted, listed
+from erbench.results.run_file import StoredLimits
 
 
 def cautions(study: Study) -> list[str]:

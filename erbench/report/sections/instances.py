@@ -8,8 +8,9 @@ from functools import partial
 import numpy as np
 
 from erbench.errors import InputError, InputWarning, suggest
-from erbench.experiment.record import RunRecord
-from erbench.report import designs, wording
+from erbench.report import wording
+from erbench.report.analysis import designs
+from erbench.report.analysis.study import EFFORTS, Case, Study
 from erbench.report.document import Block, Plot, Section
 from erbench.report.escaping import file_stems
 from erbench.report.figures import maps
@@ -17,7 +18,8 @@ from erbench.report.figures.anytime import convergence
 from erbench.report.figures.designs import fronts, state_of_charge
 from erbench.report.figures.layout import node_layout
 from erbench.report.figures.style import Looks
-from erbench.report.study import EFFORTS, Case, Study
+from erbench.report.tables import Column, Table
+from erbench.results.run_file import RunRecord
 
 _DETAILED = 3  # instances that get every figure, unless the user names others
 _MOST_DRAWN = 30  # instances that get convergence plots and a map
@@ -123,4 +125,16 @@ def _design(
         blocks.append(
             Plot(f"charge-{stem}", caption, partial(state_of_charge, instance, routes, set(run.links)))
         )
-    return [*blocks, designs.links_table(case, f"links-{stem}")]
+    return [*blocks, links_table(case, f"links-{stem}")]
+
+
+def links_table(case: Case, name: str) -> Table:
+    best = set(case.best_run.links if case.best_run else ())
+    own = [designs.link_shares(sample.runs) for sample in case.samples.values()]
+    rows = [
+        [link, "yes" if link in best else "no", share, *(shares.get(link, 0.0) for shares in own)]
+        for link, share in designs.link_shares(case.runs).items()
+    ]
+    shares = [Column(title, wording.rate) for title in ("All", *case.samples)]
+    caption = f"The share of final designs on {case.label} that build each link."
+    return Table(name, caption, [Column("Link"), Column("In the best run"), *shares], rows, long=True)

@@ -4,9 +4,9 @@ import json
 from collections.abc import Iterable
 
 from erbench.report import wording
-from erbench.report.cautions import describe_limits
+from erbench.report.analysis.study import Study
 from erbench.report.document import Block, Code, Section
-from erbench.report.study import Study
+from erbench.report.sections.cautions import describe_limits
 from erbench.report.tables import Column, Table
 from erbench.version import __version__
 

@@ -1,70 +1,57 @@
 """How good each designer's final designs are, per instance and overall."""
 
-import math
-from collections.abc import Callable, Sequence
-from typing import NamedTuple
+from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
-from erbench.arrays import Floats
-from erbench.report import measures, wording
-from erbench.report.measures import Estimate
-from erbench.report.reference import seconds_to_best, total_of
-from erbench.report.statistics import bootstrap_mean, mean_ranks
-from erbench.report.study import Case, Sample, Study
+from erbench.report import wording
+from erbench.report.analysis import measures
+from erbench.report.analysis.ranking import Standing, quality_estimates
+from erbench.report.analysis.reference import total_of
+from erbench.report.analysis.study import Case, Sample, Study
+from erbench.report.document import Block, Plot, Section
+from erbench.report.figures import quality as quality_figures
+from erbench.report.figures.style import Looks
 from erbench.report.tables import Column, Table
 
-
-class Standing(NamedTuple):
-    designer: str
-    rank: float
-    gap: Estimate
-    success: Estimate
-    feasible: Estimate
-    seconds_to_best: float
-    seconds: float
-    evaluations: float
-    failed: int
-
-
-def standings(study: Study) -> list[Standing]:
-    """The designers over the compared instances, best first: by mean rank, then gap, then time to best."""
-    if not study.compared:
-        return []
-    ranks = mean_ranks(study.scores)
-    table = [
-        _standing(designer, float(rank), study.samples(designer))
-        for designer, rank in zip(study.ranked, ranks, strict=True)
-    ]
-    return sorted(table, key=lambda row: (round(row.rank, 9), round(row.gap.mean, 12), row.seconds_to_best))
-
-
-def _standing(designer: str, rank: float, samples: Sequence[Sample]) -> Standing:
-    runs = [run for sample in samples for run in sample.runs]
-    found_after = [seconds for seconds in map(seconds_to_best, runs) if seconds is not None]
-    return Standing(
-        designer,
-        rank,
-        *_estimates(samples),
-        seconds_to_best=measures.median(found_after or [math.inf]),
-        seconds=measures.median([run.seconds for run in runs]),
-        evaluations=round(measures.median([run.evaluations for run in runs])),
-        failed=sum(run.status == "failed" for run in runs),
-    )
-
-
-def _estimates(samples: Sequence[Sample]) -> tuple[Estimate, Estimate, Estimate]:
-    def estimate(measure: Callable[[Floats], np.ndarray]) -> Estimate:
-        return bootstrap_mean([sample.independent(measure(sample.gaps)) for sample in samples])
-
-    return estimate(measures.capped), estimate(lambda gaps: gaps == 0), estimate(np.isfinite)
-
-
+_MOST_ROWS = 30  # of a table that is shown unfolded
 _ESTIMATES = [
     Column("Mean gap", wording.percent),
     Column("Success", wording.rate),
     Column("Feasible", wording.rate),
 ]
+
+
+def quality_section(study: Study, standings: Sequence[Standing], looks: Looks) -> Section:
+    order = [row.designer for row in standings]
+    blocks: list[Block] = [standings_table(study, standings)]
+    if any(row.feasible.mean for row in standings):
+        blocks += [
+            Plot(
+                "quality-time",
+                "Quality against running time. The marker is at the median time to a run's best design, "
+                "the tick at the median end of a run. Bars are 95% intervals. A designer that found no "
+                "design at all is not drawn.",
+                partial(quality_figures.quality_against_time, standings, looks),
+            ),
+            Plot(
+                "final-gaps",
+                "Final gaps and their median. Runs without a design, or beyond 100%, are drawn at 100%.",
+                partial(quality_figures.final_gaps, study, order, looks),
+            ),
+        ]
+    if 3 < len(study.compared) <= 60:
+        caption = "The median gap on each instance. A dash means that half the runs or more found no design."
+        blocks.append(Plot("gap-matrix", caption, partial(quality_figures.gap_matrix, study, order)))
+    cases = list(study.cases.values())
+    blocks += [
+        references_table(study),
+        results_table(cases, long=sum(len(case.samples) for case in cases) > _MOST_ROWS),
+        rates_table(study),
+        failures_table(study),
+    ]
+    return Section("Quality", blocks)
 
 
 def standings_table(study: Study, rows: Sequence[Standing]) -> Table:
@@ -152,7 +139,7 @@ def _results(case: Case, sample: Sample) -> list[object]:
 
 def rates_table(study: Study) -> Table:
     rows = [
-        [case.label, name, len(sample.runs), *_estimates([sample])]
+        [case.label, name, len(sample.runs), *quality_estimates([sample])]
         for case in study.contested
         for name, sample in case.samples.items()
     ]

@@ -5,9 +5,9 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
-from erbench.experiment.record import StoredEquilibrium
-from erbench.experiment.verification.network import CHARGE_TOLERANCE, Network
-from erbench.experiment.verification.search import OriginSearch
+from erbench.results.run_file import StoredEquilibrium
+from erbench.results.verification.network import CHARGE_TOLERANCE, Network
+from erbench.results.verification.route_search import OriginSearch
 
 
 class VerificationError(Exception):

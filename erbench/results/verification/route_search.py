@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 from heapq import heapify, heappop, heappush
 
-from erbench.experiment.verification.network import CHARGE_TOLERANCE, Network
+from erbench.results.verification.network import CHARGE_TOLERANCE, Network
 
 DEFAULT_LABEL_LIMIT = 2_000_000
 

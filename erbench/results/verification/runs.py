@@ -7,11 +7,10 @@ from pathlib import Path
 from typing import NamedTuple
 
 from erbench.errors import InputError
-from erbench.experiment.record import RunRecord, read_record
-from erbench.experiment.store import Store, instance_from
-from erbench.experiment.verification.network import Network
-from erbench.experiment.verification.search import DEFAULT_LABEL_LIMIT, LabelLimitError
-from erbench.experiment.verification.traffic import (
+from erbench.instance.model import Instance
+from erbench.results.folder import Store, instance_from
+from erbench.results.run_file import RunRecord, read_record
+from erbench.results.verification.equilibrium import (
     VerificationError,
     check_totals,
     checked_routes,
@@ -19,7 +18,8 @@ from erbench.experiment.verification.traffic import (
     true_gap,
     unserved_demand,
 )
-from erbench.instance.model import Instance
+from erbench.results.verification.network import Network
+from erbench.results.verification.route_search import DEFAULT_LABEL_LIMIT, LabelLimitError
 
 GAP_ROUNDING = 1e-11  # two programs add the same times in different orders
 

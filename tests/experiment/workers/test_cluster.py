@@ -9,7 +9,7 @@ import psutil
 import pytest
 
 from erbench.errors import InputError
-from erbench.experiment.cluster import run_on_cluster
+from erbench.experiment.workers.cluster import run_on_cluster
 from tests.experiment.support import (
     DESIGNERS,
     gated_pids,

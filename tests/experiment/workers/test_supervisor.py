@@ -4,8 +4,8 @@ import psutil
 import pytest
 
 from erbench.experiment.plan import make_plan
-from erbench.experiment.record import StoredLimits
-from erbench.experiment.watch import Watch
+from erbench.experiment.workers.watchdog import Watch
+from erbench.results.run_file import StoredLimits
 from tests.experiment.support import entry, is_running, outcome, wait_until, write_experiment
 
 
@@ -20,7 +20,11 @@ def run(supervisor, tmp_path):
 
 
 def workers():
-    return [child for child in psutil.Process().children() if "erbench.experiment.worker" in child.cmdline()]
+    return [
+        child
+        for child in psutil.Process().children()
+        if "erbench.experiment.workers.worker" in child.cmdline()
+    ]
 
 
 @pytest.mark.parametrize(

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from erbench.instance.loading import load_instance
-from erbench.report import designs
+from erbench.report.analysis import designs
 from erbench.report.figures import maps
 from erbench.report.figures.layout import node_layout
 from tests.conftest import CASES

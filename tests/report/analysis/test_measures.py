@@ -3,8 +3,8 @@ from math import inf
 import numpy as np
 from pytest import approx  # noqa: PT013
 
-from erbench.report import measures
-from erbench.report.measures import Steps
+from erbench.report.analysis import measures
+from erbench.report.analysis.measures import Steps
 
 
 def steps(*points):

@@ -1,8 +1,8 @@
 import pytest
 
-from erbench.experiment.best_known import Entry
-from erbench.report.cautions import cautions
-from erbench.report.quality import results_table
+from erbench.report.sections.cautions import cautions
+from erbench.report.sections.quality import results_table
+from erbench.results.best_known import Entry
 from tests.report.made_up import only_case, rows_of, run, study_of
 
 

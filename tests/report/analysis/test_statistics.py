@@ -3,7 +3,7 @@ import math
 import numpy as np
 from pytest import approx  # noqa: PT013
 
-from erbench.report import statistics
+from erbench.report.analysis import statistics
 
 
 def test_holm():

@@ -4,15 +4,18 @@ import numpy as np
 import pytest
 
 from erbench.errors import InputError
-from erbench.report import anytime, quality, sweeps
-from erbench.report.cautions import cautions
+from erbench.report.analysis import anytime, sweeps
+from erbench.report.analysis.ranking import rank_designers
+from erbench.report.sections import quality
+from erbench.report.sections.anytime import overtaking_tables
+from erbench.report.sections.cautions import cautions
 from tests.report.made_up import PROVENANCE, only_case, rows_of, run, seeds, study_of
 
 
 def test_failed_and_designless_runs_count_against_a_designer():
     crash = run("a", None, seed=4, status="failed", seconds=0.1, error="boom")
     study = study_of([*seeds("a", [100.0, 110.0, None]), crash, *seeds("b", [120.0] * 4)])
-    first, second = quality.standings(study)
+    first, second = rank_designers(study)
     assert (first.designer, second.designer) == ("b", "a")
     assert second.gap.mean == pytest.approx((0 + 0.1 + 1 + 1) / 4)
     assert (second.success.mean, second.feasible.mean, second.failed) == (0.25, 0.5, 1)
@@ -32,12 +35,12 @@ def test_median_and_spread():
 
 def test_a_cheaper_tie_does_not_delay_the_time_to_best():
     trace = [(1, 1.0, 120.0, 9), (2, 2.0, 100.0, 9), (3, 8.0, 100.00001, 5)]
-    assert quality.standings(study_of([run("a", 100.0, trace=trace)]))[0].seconds_to_best == 2
+    assert rank_designers(study_of([run("a", 100.0, trace=trace)]))[0].seconds_to_best == 2
 
 
 def test_solver_noise_decides_no_rank():
     study = study_of([run("a", 110.00001), run("b", 110.0), run("c", 100.0)])
-    assert [row.rank for row in quality.standings(study)] == [1, 2.5, 2.5]
+    assert [row.rank for row in rank_designers(study)] == [1, 2.5, 2.5]
 
 
 def test_target_ecdf_weighs_instances_alike():
@@ -53,7 +56,7 @@ def test_target_ecdf_weighs_instances_alike():
 def test_when_exact_overtakes():
     trace = [(5, 2.0, 120.0, 5), (6, 3.0, 110.0, 5), (7, 4.0, 100.0, 5)]
     study = study_of([run("tabu", 110.0), run("exact", 100.0, lower_bound=90.0, trace=trace)])
-    summary, per_instance = anytime.overtaking_tables(study)
+    summary, per_instance = overtaking_tables(study)
     assert per_instance.rows == [["net", "exact", "tabu", 3, 4, 5, 5]]
     assert summary.rows == [["exact", "tabu", 1, 0, 0, 3, 4, 5, 5]]
 

@@ -1,7 +1,7 @@
 import pytest
 
-from erbench.experiment.results import read_results
-from erbench.report.ioh import export_ioh
+from erbench.report.formats.ioh import export_ioh
+from erbench.results.reading import read_results
 
 
 def test_iohinspector_loads_every_run(stored, tmp_path):

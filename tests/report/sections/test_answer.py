@@ -2,7 +2,9 @@
 
 import pytest
 
-from erbench.report import answer, comparison, quality
+from erbench.report.analysis import comparison
+from erbench.report.analysis.ranking import rank_designers
+from erbench.report.sections import answer
 from tests.report.made_up import run, seeds, study_of
 
 GOOD, BAD = [100.0, 101.0, 102.0, 103.0, 104.0, 105.0], [110.0, 111.0, 112.0, 113.0, 114.0, 115.0]
@@ -10,7 +12,7 @@ GOOD, BAD = [100.0, 101.0, 102.0, 103.0, 104.0, 105.0], [110.0, 111.0, 112.0, 11
 
 def opening(runs):
     study = study_of(runs)
-    standings = quality.standings(study)
+    standings = rank_designers(study)
     across = comparison.compare_across(study, [row.designer for row in standings])
     within = {case: comparison.compare_on(case) for case in study.contested}
     return " ".join(answer.answer(study, standings, across, within))

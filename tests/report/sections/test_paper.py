@@ -3,10 +3,10 @@ import pytest
 from erbench.experiment.plan import make_plan
 from erbench.instance.loading import load_instance
 from erbench.instance.serial import digest
-from erbench.report.paper import claims
-from erbench.report.paper.claims import Claim
-from erbench.report.paper.section import paper_section
-from erbench.report.reference import Design
+from erbench.report.analysis.reference import Design
+from erbench.report.sections.paper import claims
+from erbench.report.sections.paper.claims import Claim
+from erbench.report.sections.paper.section import paper_section
 from tests.report.made_up import rows_of, run, study_of
 
 PAPER = claims.read_paper()

@@ -7,8 +7,8 @@ import pandas as pd
 import pytest
 
 from erbench import Instance
-from erbench.experiment.verification.network import Network
-from erbench.experiment.verification.search import OriginSearch
+from erbench.results.verification.network import Network
+from erbench.results.verification.route_search import OriginSearch
 
 NODES = 7
 

@@ -9,7 +9,7 @@ from typing import Any, Literal, NamedTuple
 
 from erbench.instance.model import Instance
 from erbench.oracle.evaluation import TIE
-from erbench.report.reference import Design
+from erbench.report.analysis.reference import Design
 
 AGREE = "agree"
 BETTER = "we find better"

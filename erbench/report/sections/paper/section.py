@@ -7,12 +7,13 @@ from typing import NamedTuple
 from erbench.instance.loading import load_instance
 from erbench.instance.model import Instance
 from erbench.instance.serial import digest
-from erbench.report import measures, wording
+from erbench.report import wording
+from erbench.report.analysis import measures
+from erbench.report.analysis.reference import Design, best_of, design_of, total_of
+from erbench.report.analysis.study import Case, Study
 from erbench.report.document import Block, Section
-from erbench.report.paper import claims
-from erbench.report.paper.claims import Claim, Finding
-from erbench.report.reference import Design, best_of, design_of, total_of
-from erbench.report.study import Case, Study
+from erbench.report.sections.paper import claims
+from erbench.report.sections.paper.claims import Claim, Finding
 from erbench.report.tables import Column, Table
 
 _TITLE = "The paper, reproduced"

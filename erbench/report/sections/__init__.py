@@ -1,0 +1,1 @@
+"""What a report says: one module for each section, with its tables and captions."""

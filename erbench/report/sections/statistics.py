@@ -1,0 +1,74 @@
+"""The section on which differences between designers are significant."""
+
+import math
+from collections.abc import Mapping, Sequence
+from functools import partial
+
+from erbench.report import wording
+from erbench.report.analysis.comparison import Comparison, Pair
+from erbench.report.analysis.ranking import Standing
+from erbench.report.analysis.statistics import ALPHA
+from erbench.report.analysis.study import Case
+from erbench.report.document import Block, Plot, Section
+from erbench.report.figures.ranks import critical_difference
+from erbench.report.figures.style import Looks
+from erbench.report.tables import Column, Table
+
+
+def statistics_section(
+    standings: Sequence[Standing], across: Comparison, within: Mapping[Case, Comparison], looks: Looks
+) -> Section:
+    blocks: list[Block] = []
+    if across.obstacle:
+        blocks.append(f"Nothing is tested across instances: {across.obstacle}.")
+    if (test := across.friedman) is not None:
+        differ = test.p < ALPHA
+        blocks += [
+            f"Friedman's test across instances finds {'a' if differ else 'no'} significant difference "
+            f"between the designers (chi-squared = {test.statistic:.1f}, {wording.p_clause(test.p)}).",
+            Plot(
+                "critical-difference",
+                "Mean ranks over the instances. A bar joins designers that Nemenyi's test cannot tell "
+                "apart at the 5% level. It is more cautious than the pairwise tests, which decide the "
+                "winner.",
+                partial(critical_difference, standings, test, differ, looks),
+            ),
+        ]
+    blocks.append(across_table(across))
+    for obstacle in dict.fromkeys(tests.obstacle for tests in within.values() if tests.obstacle):
+        count = sum(tests.obstacle == obstacle for tests in within.values())
+        where = "any instance" if count == len(within) else wording.counted(count, "instance")
+        blocks.append(f"Nothing is tested over seeds on {where}: {obstacle}.")
+    return Section("Statistics", [*blocks, per_instance_table(within)])
+
+
+def _columns(effect: str) -> list[Column]:
+    tests = [
+        Column(effect, "{:.2f}".format),
+        Column("p", wording.p_value),
+        Column("p (Holm)", wording.p_value),
+    ]
+    return [Column("First"), Column("Second"), *tests, Column("Significantly better")]
+
+
+def _row(pair: Pair) -> list[object]:
+    return [*pair[:5], pair.better or ("no test" if math.isnan(pair.p) else "neither")]
+
+
+def across_table(comparison: Comparison) -> Table:
+    caption = (
+        "Wilcoxon signed-rank tests on the mean gap per instance, with Holm's correction over all pairs. The "
+        "effect is the share of instances on which the first is better, ties counting half."
+    )
+    return Table("pairwise", caption, _columns("Effect"), [_row(p) for p in comparison.pairs], grouped=True)
+
+
+def per_instance_table(comparisons: Mapping[Case, Comparison]) -> Table:
+    caption = (
+        "Tests over the seeds on each instance, with Holm's correction within it: Mann-Whitney, or the sign "
+        "test against a deterministic designer. A12 is the chance that a run of the first beats a run of the "
+        "second, ties counting half. There is no test between deterministic designers, or with too few seeds."
+    )
+    rows = [[case.label, *_row(pair)] for case, tests in comparisons.items() for pair in tests.pairs]
+    columns = [Column("Instance"), *_columns("A12")]
+    return Table("pairwise-per-instance", caption, columns, rows, grouped=True, long=len(rows) > 21)

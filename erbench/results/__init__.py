@@ -1,0 +1,1 @@
+"""Run files, results folders, their verification and the best-known record."""
