@@ -70,9 +70,9 @@ def evaluate(
         design = _parse_links(links, instance.links.ids)
         compile_solver()
     if out:  # storing needs imports that a plain evaluation should not wait for
-        from erbench.results.conversion import evaluation_record
+        from erbench.results.conversion import run_from_evaluation
         from erbench.results.provenance import Meter
-        from erbench.results.run_file import write_record
+        from erbench.results.run_file import write_run
 
         meter = Meter()
     with output_to_stderr():
@@ -91,10 +91,10 @@ def evaluate(
         )
     _print(assessment, paths, as_json)
     if out:
-        record = evaluation_record(
+        run = run_from_evaluation(
             assessment, meter.read(), settings=settings, source=source, overrides=changes
         )
-        write_record(record, out)
+        write_run(run, out)
 
 
 def _print(assessment: "Assessment", paths: bool, as_json: bool) -> None:

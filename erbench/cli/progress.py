@@ -12,7 +12,7 @@ from erbench.cli.terminal import note, print_columns
 from erbench.experiment.plan import Plan
 from erbench.experiment.running import worst_case_seconds
 from erbench.experiment.workers.task import Task
-from erbench.results.run_file import RunRecord, StoredLimits
+from erbench.results.run_file import StoredLimits, StoredRun
 
 LOG_SECONDS = 30.0
 
@@ -44,15 +44,15 @@ class RunProgress:
         if not self._bar.disable:
             self._bar.stop()
 
-    def add(self, record: RunRecord) -> None:
+    def add(self, run: StoredRun) -> None:
         self._done += 1
         self._bar.advance(self._row)
-        if record.status == "failed":
+        if run.status == "failed":
             self.failures += 1
             # A designer that fails in one way for every seed is worth one line.
-            if (kind := (record.instance, record.designer, record.error or "")) not in self._told:
+            if (kind := (run.instance, run.designer, run.error or "")) not in self._told:
                 self._told.add(kind)
-                note(f"Failed: {record.designer} on {record.instance}, seed {record.seed}: {record.error}")
+                note(f"Failed: {run.designer} on {run.instance}, seed {run.seed}: {run.error}")
         if self._bar.disable and time.monotonic() - self._logged > LOG_SECONDS:
             self._logged = time.monotonic()
             note(f"{self._done:,} of {self._total:,} runs")

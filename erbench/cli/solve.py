@@ -57,9 +57,9 @@ def solve(
     from erbench.instance.candidacy import why_no_candidates
     from erbench.instance.loading import load_instance
     from erbench.oracle.settings import Limits, OracleSettings
-    from erbench.results.conversion import solve_record
+    from erbench.results.conversion import run_from_result
     from erbench.results.provenance import Meter
-    from erbench.results.run_file import write_record
+    from erbench.results.run_file import write_run
 
     if time_limit is None and max_evaluations is None:
         time_limit = solving.DEFAULT_SECONDS
@@ -101,7 +101,7 @@ def solve(
     else:
         print_columns(_summary(instance, result))
     if out:
-        record = solve_record(
+        run = run_from_result(
             instance,
             designer,
             result,
@@ -114,7 +114,7 @@ def solve(
             reference=reference,
             params=params,
         )
-        write_record(record, out)
+        write_run(run, out)
 
 
 def _answer(result: "Result") -> dict[str, Any]:

@@ -28,7 +28,7 @@ _LINKS = (  # from, to, free-flow time, length, b
 )
 
 
-def trial_instance(budget: float, *, range_limited: bool = True, candidates: bool = True) -> Instance:
+def check_instance(budget: float, *, range_limited: bool = True, candidates: bool = True) -> Instance:
     """A budget below 9 is infeasible, one of 31 buys the best design, and 113 buys everything."""
     tails, heads, times, lengths, slopes = zip(*_LINKS, strict=True)
     names = tuple(dict.fromkeys(tails + heads))
@@ -67,8 +67,8 @@ def trial_instance(budget: float, *, range_limited: bool = True, candidates: boo
 
 
 @cache
-def trial_optimum(budget: float) -> float:
+def check_optimum(budget: float) -> float:
     """By trying every affordable design; inf if none is feasible."""
-    oracle = Oracle(trial_instance(budget))
+    oracle = Oracle(check_instance(budget))
     designs = filter(oracle.problem.affordable, product((False, True), repeat=oracle.problem.size))
     return min(oracle.evaluate(design).total_travel_time for design in designs)

@@ -19,7 +19,7 @@ from erbench.experiment.variants import (
 from erbench.experiment.workers.task import DEFAULT_STALL_SECONDS, Task
 from erbench.instance.readers.toml_file import place_in, read_toml
 from erbench.results.run_file import StoredLimits, StoredSettings
-from erbench.results.run_key import keyed
+from erbench.results.run_key import with_key
 
 DEFAULT_SECONDS = 60.0  # with neither limit, as in `erbench solve`
 
@@ -100,4 +100,4 @@ def _seeded(spec: Specification, instance: InstanceVariant, designer: DesignerVa
     shared = instance.fields | designer.fields | {"instance": instance.label, "designer": designer.label}
     shared |= {"limits": StoredLimits(**given), "settings": StoredSettings(**spec.oracle.model_dump())}
     for seed in designer.entry.seeds or spec.seeds:
-        yield Task(keyed(**shared, seed=seed), designer.recipe, stall_seconds)
+        yield Task(with_key(**shared, seed=seed), designer.portable, stall_seconds)

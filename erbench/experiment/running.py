@@ -8,25 +8,25 @@ from erbench.experiment.plan import Plan
 from erbench.experiment.workers.cluster import run_on_cluster
 from erbench.experiment.workers.local import run_locally
 from erbench.experiment.workers.task import Task
-from erbench.results.folder import Manifest, Store
-from erbench.results.run_file import RunRecord
+from erbench.results.folder import Manifest, ResultsFolder
+from erbench.results.run_file import StoredRun
 
 
-def missing_tasks(plan: Plan, store: Store, *, set_aside: bool = False) -> list[Task]:
+def missing_tasks(plan: Plan, folder: ResultsFolder, *, set_aside: bool = False) -> list[Task]:
     """Each run once, the longest first, so that no job is left alone with a long one at the end."""
     distinct: dict[str, Task] = {}
     for task in plan.tasks:
         distinct.setdefault(task.inputs.key, task)
-    missing = [task for key, task in distinct.items() if not store.finished(key, set_aside=set_aside)]
+    missing = [task for key, task in distinct.items() if not folder.finished(key, set_aside=set_aside)]
     return sorted(missing, key=lambda task: -(task.inputs.limits.seconds or math.inf))
 
 
-def prepare(plan: Plan, store: Store, command: str) -> list[Task]:
+def prepare(plan: Plan, folder: ResultsFolder, command: str) -> list[Task]:
     """Make the plan the locked folder's current experiment, and return the runs that it lacks."""
-    missing = missing_tasks(plan, store, set_aside=True)
+    missing = missing_tasks(plan, folder, set_aside=True)
     for instance_digest, content in plan.instances.items():
-        store.write_instance(instance_digest, content)
-    store.write_manifest(
+        folder.write_instance(instance_digest, content)
+    folder.write_manifest(
         Manifest(
             name=plan.name,
             description=plan.description,
@@ -41,16 +41,16 @@ def prepare(plan: Plan, store: Store, command: str) -> list[Task]:
 def make_runs(
     plan: Plan,
     tasks: Sequence[Task],
-    store: Store,
+    folder: ResultsFolder,
     *,
     jobs: int,
     scheduler: str | None = None,
-    on_run: Callable[[RunRecord], None] = lambda record: None,
+    on_run: Callable[[StoredRun], None] = lambda run: None,
     announce: Callable[[str], None] = lambda message: None,
 ) -> None:
-    def keep(record: RunRecord) -> None:
-        store.write_run(record)
-        on_run(record)
+    def keep(run: StoredRun) -> None:
+        folder.write_run(run)
+        on_run(run)
 
     if scheduler is None:
         run_locally(tasks, plan.instances, keep, jobs)

@@ -85,7 +85,7 @@ def tune(
         on_trial(number, score, params)
         if score < best_score:
             best, best_score = params, score
-    if not scorer.yardsticks:
+    if not scorer.references:
         raise InputError("No run found a feasible design, so there is nothing to compare. Raise the limits.")
     fresh_default = scorer.score(fixed, fresh)
     fresh_best = fresh_default if best is defaults else scorer.score(best | fixed, fresh)
@@ -96,7 +96,7 @@ def tune(
 class _Scorer:
     def __init__(self, reference: str, instances: Sequence[Instance], limits: Limits) -> None:
         self._reference, self._instances, self._limits = reference, instances, limits
-        self.yardsticks: dict[int, float] = {}  # fixed once set, so that all trials share one scale
+        self.references: dict[int, float] = {}  # fixed once set, so that all trials share one scale
 
     def score(self, params: Mapping[str, Any], seeds: range) -> float:
         designer = make_designer(self._reference, params)
@@ -110,8 +110,8 @@ class _Scorer:
             totals = [run.total_travel_time for run in runs if run.total_travel_time is not None]
             excesses += [_WORST] * (len(seeds) - len(totals))
             for total in totals:
-                yardstick = self.yardsticks.setdefault(index, min(totals))
-                excesses.append(min(total / yardstick - 1, _WORST) if yardstick else 0.0)
+                reference = self.references.setdefault(index, min(totals))
+                excesses.append(min(total / reference - 1, _WORST) if reference else 0.0)
         return fmean(excesses)
 
 

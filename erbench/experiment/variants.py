@@ -11,7 +11,7 @@ from typing import Any
 from erbench.designers.registry import make_designer
 from erbench.errors import InputError, InputWarning, suggest
 from erbench.experiment.specification import DesignerEntry, InstanceEntry, grid
-from erbench.experiment.workers.task import Recipe
+from erbench.experiment.workers.task import PortableDesigner
 from erbench.instance.candidacy import why_no_candidates
 from erbench.instance.loading import built_in_instances, load_instance
 from erbench.instance.serial import digest, to_dict
@@ -40,7 +40,7 @@ class DesignerVariant:
     entry: DesignerEntry
     label: str
     fields: dict[str, Any]
-    recipe: Recipe
+    portable: PortableDesigner
     instances: list[InstanceVariant]  # those that it runs on
 
 
@@ -77,7 +77,7 @@ def designer_variants(
         fields.update(designer_reference=entry.designer, params=params)
         name = _label(entry.label, fields["designer_name"], entry.params, params)
         yield DesignerVariant(
-            entry, name, fields, Recipe.of(designer, entry.designer, params, folder), chosen
+            entry, name, fields, PortableDesigner.of(designer, entry.designer, params, folder), chosen
         )
 
 

@@ -11,7 +11,7 @@ from erbench.report.analysis.ranking import rank_designers
 from erbench.report.analysis.study import Study, read_study
 from erbench.report.document import Document, Plot, leaves, without_empty
 from erbench.report.figures.saving import render
-from erbench.report.figures.style import designer_looks
+from erbench.report.figures.style import designer_styles
 from erbench.report.formats.frames import results_csv
 from erbench.report.formats.html import page_html
 from erbench.report.formats.markdown import summary_markdown
@@ -47,13 +47,13 @@ def build_report(folders: Sequence[Path], out: Path, detail: Sequence[str] = ())
     # First, so that the numbers are there even if drawing is interrupted.
     write_atomically(out / RESULTS, results_csv(study).encode())
     files: dict[str, str | bytes] = {}
-    pictures = {}
+    rendered_plots = {}
     for block in leaves(document.sections):
         if isinstance(block, Plot):
-            pictures[block.name] = picture = render(block, with_pdf=True)
+            rendered_plots[block.name] = rendered = render(block, with_pdf=True)
             files |= {
-                f"figures/{block.name}.svg": picture.svg,
-                f"figures/{block.name}.pdf": picture.pdf or b"",
+                f"figures/{block.name}.svg": rendered.svg,
+                f"figures/{block.name}.pdf": rendered.pdf or b"",
             }
         elif isinstance(block, Table):
             stem = f"tables/{block.name}"
@@ -62,7 +62,9 @@ def build_report(folders: Sequence[Path], out: Path, detail: Sequence[str] = ())
                 f"{stem}.md": block.markdown(),
                 f"{stem}.tex": block.latex(),
             }
-    _replace(out, files | {SUMMARY: summary_markdown(document), PAGE: page_html(document, pictures)}, PAGE)
+    _replace(
+        out, files | {SUMMARY: summary_markdown(document), PAGE: page_html(document, rendered_plots)}, PAGE
+    )
     return Report(study, document, out / PAGE)
 
 
@@ -80,21 +82,21 @@ def publish_report(folders: Sequence[Path], out: Path, detail: Sequence[str] = (
 
 def compose(study: Study, detail: Sequence[str] = ()) -> Document:
     detailed = detailed_cases(study, detail)
-    looks = designer_looks(study.designers)
-    standings = rank_designers(study)
-    across = comparison.compare_across(study, [row.designer for row in standings])
+    styles = designer_styles(study.designers)
+    ranking = rank_designers(study)
+    across = comparison.compare_across(study, [row.designer for row in ranking])
     within = {case: comparison.compare_on(case) for case in study.contested}
     findings, paper = paper_section(study)
     parts = [
         paper,
-        quality_section(study, standings, looks),
-        anytime_section(study, standings, looks),
-        statistics_section(standings, across, within, looks),
-        sweeps_section(study, standings, looks),
-        instances_section(study, detailed, looks),
+        quality_section(study, ranking, styles),
+        anytime_section(study, ranking, styles),
+        statistics_section(ranking, across, within, styles),
+        sweeps_section(study, ranking, styles),
+        instances_section(study, detailed, styles),
         provenance_section(study),
     ]
-    opening = [*findings, *answer.answer(study, standings, across, within)]
+    opening = [*findings, *answer.answer(study, ranking, across, within)]
     results = study.results
     return Document(
         results.name, results.description, answer.scope(study), opening, cautions(study), without_empty(parts)

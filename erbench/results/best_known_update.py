@@ -16,11 +16,11 @@ from erbench.oracle.evaluation import TIE
 from erbench.results.atomic_write import write_atomically
 from erbench.results.best_known import RECORD, Entry, best_known, record_text
 from erbench.results.reading import Results
-from erbench.results.run_file import RunRecord
+from erbench.results.run_file import StoredRun
 from erbench.results.run_key import label
 from erbench.results.verification.equilibrium import VerificationError
 from erbench.results.verification.route_search import LabelLimitError
-from erbench.results.verification.runs import check_record
+from erbench.results.verification.runs import verify_run
 from erbench.version import MODEL_VERSION
 
 
@@ -32,8 +32,8 @@ class Change(NamedTuple):
 def update_record(results: Results, path: Path = RECORD) -> list[Change]:
     """Enter every better design, bound and proof. Nothing in the record ever gets worse."""
     entries = dict(best_known(path))
-    by_instance: dict[str, list[RunRecord]] = {}
-    for run in results.records:
+    by_instance: dict[str, list[StoredRun]] = {}
+    for run in results.runs:
         by_instance.setdefault(run.instance_digest, []).append(run)
     changes = []
     for key, runs in by_instance.items():
@@ -47,7 +47,7 @@ def update_record(results: Results, path: Path = RECORD) -> list[Change]:
     return changes
 
 
-def _blank_entry(runs: list[RunRecord]) -> Entry | None:
+def _blank_entry(runs: list[StoredRun]) -> Entry | None:
     """Only for a built-in instance, as anyone must be able to re-evaluate an entry."""
     built_in = built_in_instances()
     for run in runs:
@@ -62,7 +62,7 @@ def _blank_entry(runs: list[RunRecord]) -> Entry | None:
     return None
 
 
-def _eligible(runs: list[RunRecord], instance: Instance) -> list[RunRecord]:
+def _eligible(runs: list[StoredRun], instance: Instance) -> list[StoredRun]:
     comparable = [r for r in runs if r.settings.gap <= DEFAULT_GAP and r.model_version == MODEL_VERSION]
     if len(comparable) < len(runs):
         _warn(
@@ -75,7 +75,7 @@ def _eligible(runs: list[RunRecord], instance: Instance) -> list[RunRecord]:
     ]
 
 
-def _improved(entry: Entry, runs: list[RunRecord], instance: Instance) -> Entry:
+def _improved(entry: Entry, runs: list[StoredRun], instance: Instance) -> Entry:
     with_design = [run for run in runs if run.total_travel_time is not None]
     for run in sorted(with_design, key=lambda run: run.total_travel_time or 0.0):
         if _beats(run, entry) and _confirmed(run, instance):
@@ -90,16 +90,16 @@ def _improved(entry: Entry, runs: list[RunRecord], instance: Instance) -> Entry:
     return entry
 
 
-def _beats(run: RunRecord, entry: Entry) -> bool:
+def _beats(run: StoredRun, entry: Entry) -> bool:
     total, best = run.total_travel_time or 0.0, entry.total_travel_time
     if best is None or total < best * (1 - TIE):
         return True
     return total <= best * (1 + TIE) and (run.cost or 0.0) < (entry.cost or 0.0) * (1 - 1e-12)
 
 
-def _confirmed(run: RunRecord, instance: Instance) -> bool:
+def _confirmed(run: StoredRun, instance: Instance) -> bool:
     try:
-        check_record(run, instance)
+        verify_run(run, instance)
     except (VerificationError, LabelLimitError, InputError) as error:
         _warn(f"Run {run.key} is left out, as it does not verify: {str(error) or 'the search gave up'}.")
         return False
@@ -116,7 +116,7 @@ def _without_bound(entry: Entry) -> Entry:
     return entry.model_copy(update={"lower_bound": None, "proved": False, "bound_command": None})
 
 
-def _with_bound(entry: Entry, run: RunRecord) -> Entry:
+def _with_bound(entry: Entry, run: StoredRun) -> Entry:
     total, bound, infeasible = entry.total_travel_time, run.lower_bound, run.status == "infeasible"
     if _refutes(entry, bound) or (infeasible and total is not None):
         _warn(f"A design for {entry.instance} refutes the bound of run {run.key}, which is left out.")
@@ -136,7 +136,7 @@ def _with_bound(entry: Entry, run: RunRecord) -> Entry:
     )
 
 
-def _command(run: RunRecord, entry: Entry) -> str:
+def _command(run: StoredRun, entry: Entry) -> str:
     words = [entry.source, *_assignments("--set", entry.overrides)]
     options: dict[str, Any] = {
         "--gap": None if run.settings.gap == DEFAULT_GAP else run.settings.gap,

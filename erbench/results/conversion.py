@@ -1,4 +1,4 @@
-"""From what a solve or an evaluation returned to a run record."""
+"""From what a solve or an evaluation returned to a stored run."""
 
 import math
 from collections.abc import Mapping
@@ -12,21 +12,21 @@ from erbench.instance.model import Instance
 from erbench.instance.serial import digest, to_dict
 from erbench.oracle.settings import Limits, OracleSettings
 from erbench.results.packing import PackedFront, PackedRoutes
-from erbench.results.run_file import Provenance, RunInputs, RunRecord, StoredEquilibrium
-from erbench.results.run_key import designer_fields, keyed, label, short_hash
+from erbench.results.run_file import Provenance, RunInputs, StoredEquilibrium, StoredRun
+from erbench.results.run_key import designer_fields, label, short_hash, with_key
 
 if TYPE_CHECKING:
     from erbench.designers.solving import Result
     from erbench.oracle.assessment import Assessment
 
 
-def finished_record(inputs: RunInputs, result: "Result", provenance: Provenance) -> RunRecord:
+def finished_run(inputs: RunInputs, result: "Result", provenance: Provenance) -> StoredRun:
     found = {name: value for name, value in vars(result).items() if name != "designer"}
     found |= {"front": PackedFront.pack(result.front), "equilibrium": _stored(result.equilibrium)}
-    return RunRecord(**dict(inputs), **found, provenance=provenance)
+    return StoredRun(**dict(inputs), **found, provenance=provenance)
 
 
-def failed_record(
+def failed_run(
     inputs: RunInputs,
     error: str,
     provenance: Provenance,
@@ -35,8 +35,8 @@ def failed_record(
     seconds: float = 0.0,
     evaluations: int = 0,
     traceback: str | None = None,
-) -> RunRecord:
-    return RunRecord(
+) -> StoredRun:
+    return StoredRun(
         **dict(inputs),
         status="failed",
         stopped_by=stopped_by,
@@ -48,7 +48,7 @@ def failed_record(
     )
 
 
-def solve_record(
+def run_from_result(
     instance: Instance,
     designer: Designer,
     result: "Result",
@@ -61,9 +61,9 @@ def solve_record(
     overrides: Mapping[str, Any] | None = None,
     reference: str = "",
     params: Mapping[str, Any] | None = None,
-) -> RunRecord:
-    """A record that holds its instance, so that its file can be verified and reported alone."""
-    inputs = keyed(
+) -> StoredRun:
+    """A run that holds its instance, so that its file can be verified and reported alone."""
+    inputs = with_key(
         **_instance_fields(instance, source, overrides or {}),
         **designer_fields(designer),
         designer=label(designer_name(designer), params or {}),
@@ -73,20 +73,20 @@ def solve_record(
         limits=asdict(limits),
         settings=asdict(settings),
     )
-    record = finished_record(inputs, result, provenance)
-    return record.model_copy(update={"embedded_instance": to_dict(instance)})
+    run = finished_run(inputs, result, provenance)
+    return run.model_copy(update={"embedded_instance": to_dict(instance)})
 
 
-def evaluation_record(
+def run_from_evaluation(
     assessment: "Assessment",
     provenance: Provenance,
     *,
     settings: OracleSettings,
     source: str = "",
     overrides: Mapping[str, Any] | None = None,
-) -> RunRecord:
-    """A record of one given design, which also holds its instance."""
-    inputs = keyed(
+) -> StoredRun:
+    """The stored form of one given design, which also holds its instance."""
+    inputs = with_key(
         **_instance_fields(assessment.instance, source, overrides or {}),
         designer="evaluate",
         designer_name="evaluate",
@@ -96,7 +96,7 @@ def evaluation_record(
         settings=asdict(settings),
     )
     equilibrium = assessment.equilibrium
-    return RunRecord(
+    return StoredRun(
         **dict(inputs),
         kind="evaluation",
         status=equilibrium.status,

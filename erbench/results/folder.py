@@ -15,7 +15,7 @@ from erbench.instance.model import Instance
 from erbench.instance.serial import digest, from_dict
 from erbench.results.atomic_write import PARTIAL_SUFFIX, WriteError, write_atomically
 from erbench.results.packing import Stored
-from erbench.results.run_file import Labels, NewerFormatError, RunRecord, read_record, write_record
+from erbench.results.run_file import Labels, NewerFormatError, StoredRun, read_run, write_run
 
 
 class Manifest(Stored):
@@ -40,17 +40,17 @@ def instance_from(data: Any, expected_digest: str, source: Path) -> Instance:
     return instance
 
 
-class Store:
-    def __init__(self, folder: Path) -> None:
-        self.folder = folder
-        self.runs = folder / "runs"
-        self.manifest_path = folder / "manifest.json"
+class ResultsFolder:
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self.runs = path / "runs"
+        self.manifest_path = path / "manifest.json"
 
     def run_path(self, key: str) -> Path:
         return self.runs / f"{key}.json"
 
     def instance_path(self, instance_digest: str) -> Path:
-        return self.folder / "instances" / f"{instance_digest}.json"
+        return self.path / "instances" / f"{instance_digest}.json"
 
     def read_manifest(self) -> Manifest | None:
         """None if there is none, or, with a warning, if it is damaged."""
@@ -81,16 +81,16 @@ class Store:
         if not path.exists():
             return False
         try:
-            record = read_record(path)
-            if record.key != key:
-                raise InputError(f"{path} holds another run, {record.key}.")
+            run = read_run(path)
+            if run.key != key:
+                raise InputError(f"{path} holds another run, {run.key}.")
         except NewerFormatError:
             raise
         except InputError as error:
             kept = f" The file is kept as {self._set_aside(path).name}." if set_aside else ""
             warnings.warn(f"{error} That run is to be repeated.{kept}", InputWarning, stacklevel=2)
             return False
-        return record.status != "failed"
+        return run.status != "failed"
 
     def _set_aside(self, path: Path) -> Path:
         earlier = len(list(self.runs.glob(f"{path.name}.damaged*")))
@@ -99,8 +99,8 @@ class Store:
         except OSError as error:
             raise WriteError(f"Cannot move the damaged {path} aside: {error.strerror}.") from None
 
-    def write_run(self, record: RunRecord) -> None:
-        write_record(record, self.run_path(record.key))
+    def write_run(self, run: StoredRun) -> None:
+        write_run(run, self.run_path(run.key))
 
     def write_manifest(self, manifest: Manifest) -> None:
         write_atomically(self.manifest_path, manifest.model_dump_json().encode() + b"\n")
@@ -115,7 +115,7 @@ class Store:
     @contextmanager
     def locked(self, on_wait: Callable[[], None] = lambda: None) -> Iterator[None]:
         """Be the folder's only writer. The system frees the lock of a process that was killed."""
-        lock = FileLock(self.folder / ".lock")
+        lock = FileLock(self.path / ".lock")
         try:
             self.runs.mkdir(parents=True, exist_ok=True)
             try:
@@ -124,7 +124,7 @@ class Store:
                 on_wait()
                 lock.acquire(poll_interval=0.2)
         except OSError as error:
-            raise WriteError(f"Cannot write to {self.folder}: {error.strerror}.") from None
+            raise WriteError(f"Cannot write to {self.path}: {error.strerror}.") from None
         try:
             for left_by_crash in self.runs.glob(f".*{PARTIAL_SUFFIX}"):
                 left_by_crash.unlink(missing_ok=True)

@@ -97,7 +97,7 @@ class RunInputs(Labels):
         return Labels.model_construct(**{name: getattr(self, name) for name in Labels.model_fields})
 
 
-class RunRecord(RunInputs):
+class StoredRun(RunInputs):
     format: Literal[1] = 1
     # An evaluation is of a given design: its status and cost are that design's, even over the budget.
     kind: Literal["run", "evaluation"] = "run"
@@ -126,7 +126,7 @@ class RunRecord(RunInputs):
     # Only in a file that stands alone: a results folder holds each instance once.
     embedded_instance: dict[str, Any] | None = Field(default=None, repr=False)
 
-    def labelled(self, labels: Labels) -> "RunRecord":
+    def labelled(self, labels: Labels) -> "StoredRun":
         return self.model_copy(update={name: getattr(labels, name) for name in Labels.model_fields})
 
 
@@ -134,9 +134,9 @@ class NewerFormatError(InputError):
     """The file is sound, but this release cannot read it."""
 
 
-def read_record(path: Path) -> RunRecord:
+def read_run(path: Path) -> StoredRun:
     try:
-        return RunRecord.model_validate_json(path.read_bytes())
+        return StoredRun.model_validate_json(path.read_bytes())
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}.") from None
     except ValidationError as error:
@@ -150,5 +150,5 @@ def read_record(path: Path) -> RunRecord:
         raise InputError(f"{path} is damaged, or is no run file ({reason}).") from None
 
 
-def write_record(record: RunRecord, path: Path) -> None:
-    write_atomically(path, record.model_dump_json().encode() + b"\n")
+def write_run(run: StoredRun, path: Path) -> None:
+    write_atomically(path, run.model_dump_json().encode() + b"\n")

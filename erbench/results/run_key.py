@@ -27,7 +27,7 @@ def short_hash(content: object) -> str:
     return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()[:24]
 
 
-def keyed(**fields: Any) -> RunInputs:
+def with_key(**fields: Any) -> RunInputs:
     """A run's inputs, from all their fields but the key."""
     inputs = RunInputs(key="pending", **fields)
     return inputs.model_copy(update={"key": short_hash(inputs.model_dump(include=_DETERMINING))})

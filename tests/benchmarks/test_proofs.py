@@ -6,7 +6,7 @@ import sys
 import pytest
 
 from erbench import load_instance, solve
-from erbench.results.run_file import read_record
+from erbench.results.run_file import read_run
 from tests.benchmarks.table import duration
 
 # From independent implementations.
@@ -37,7 +37,7 @@ def test_proof_time(budget, measure, add_row, tmp_path):
         tmp_path / "run.json",
     ]
     measure(lambda: subprocess.run(command, check=True))
-    result = read_record(tmp_path / "run.json")
+    result = read_run(tmp_path / "run.json")
     assert result.lower_bound <= OPTIMA.get(budget, result.total_travel_time) * (1 + 1e-6)
     if result.status == "optimal" and budget in OPTIMA:
         assert result.total_travel_time == pytest.approx(OPTIMA[budget], rel=1e-6)

@@ -10,8 +10,8 @@ from erbench.instance.loading import load_instance
 from erbench.instance.serial import to_dict
 from erbench.oracle.settings import Limits, OracleSettings
 from erbench.report.building import build_report
-from erbench.results.conversion import solve_record
-from erbench.results.folder import Manifest, Store
+from erbench.results.conversion import run_from_result
+from erbench.results.folder import Manifest, ResultsFolder
 from tests.benchmarks.table import duration
 from tests.report.made_up import PROVENANCE
 
@@ -44,13 +44,13 @@ def copies(record, rng):
 
 
 def fill(folder):
-    store, rng, labels = Store(folder), np.random.default_rng(0), []
+    store, rng, labels = ResultsFolder(folder), np.random.default_rng(0), []
     store.runs.mkdir(parents=True)
     for name in [*INSTANCES, "sioux-falls"]:
         instance, designer = load_instance(name), make_designer("annealing")
         result = solve(instance, designer, max_evaluations=100)
         limits, settings = Limits(seconds=5), OracleSettings()
-        record = solve_record(
+        record = run_from_result(
             instance, designer, result, PROVENANCE, seed=0, limits=limits, settings=settings
         )
         store.write_instance(record.instance_digest, json.dumps(to_dict(instance)).encode())

@@ -7,7 +7,7 @@ from time import perf_counter
 import pytest
 
 from erbench.experiment.plan import make_plan
-from erbench.results.folder import Store
+from erbench.results.folder import ResultsFolder
 from erbench.results.provenance import usable_cores
 from erbench.results.reading import read_results
 from tests.benchmarks.table import duration, ratio
@@ -36,7 +36,7 @@ def timed_run(path, out, jobs):
 def test_two_jobs_against_one(benchmark, add_row, tmp_path):
     run_experiment(experiment(tmp_path, 1, f"seconds = {RUN_SECONDS}"), tmp_path / "sizing")
     # Equal work, since under a time limit two jobs would be twice as fast even on one core.
-    evaluations = max(1, read_results([tmp_path / "sizing"]).records[0].evaluations)
+    evaluations = max(1, read_results([tmp_path / "sizing"]).runs[0].evaluations)
     path = experiment(tmp_path, RUNS, f"evaluations = {evaluations}")
     one, _ = timed_run(path, tmp_path / "one", 1)
     two, _ = benchmark.pedantic(timed_run, (path, tmp_path / "two", 2), rounds=1)
@@ -48,15 +48,15 @@ def test_two_jobs_against_one(benchmark, add_row, tmp_path):
 
 
 def test_resuming_a_finished_experiment(benchmark, add_row, tmp_path):
-    runs, store = max(2, round(10_000 * SCALE)), Store(tmp_path / "out")
-    run_experiment(experiment(tmp_path, 1, "evaluations = 5000"), store.folder)
-    (real,) = read_results([store.folder]).records
+    runs, store = max(2, round(10_000 * SCALE)), ResultsFolder(tmp_path / "out")
+    run_experiment(experiment(tmp_path, 1, "evaluations = 5000"), store.path)
+    (real,) = read_results([store.path]).runs
     # Resuming reads every file in full but solves nothing, so copies of one real run cost what real ones do.
     path = experiment(tmp_path, runs, "evaluations = 5000")
     for task in make_plan(path).tasks:
         copy = real.model_copy(update={"key": task.inputs.key, "seed": task.inputs.seed})
         store.run_path(copy.key).write_text(copy.model_dump_json())
-    seconds, said = benchmark.pedantic(timed_run, (path, store.folder, 2), rounds=1)
+    seconds, said = benchmark.pedantic(timed_run, (path, store.path, 2), rounds=1)
     assert f"0 to run, {runs:,} already" in said
     add_row(
         f"Resuming {runs:,} finished runs, until the report starts",

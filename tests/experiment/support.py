@@ -9,7 +9,7 @@ import psutil
 
 from erbench.experiment.plan import make_plan
 from erbench.experiment.running import make_runs, prepare
-from erbench.results.folder import Store
+from erbench.results.folder import ResultsFolder
 from erbench.results.reading import read_results
 from tests.conftest import CASES
 
@@ -41,7 +41,7 @@ def write_experiment(folder, *designers, seeds=2, limits="evaluations = 25"):
 
 def run_experiment(path, out, jobs=1, **options):
     """`erbench run` without its report. Returns the tasks that were missing."""
-    plan, store = make_plan(path), Store(out)
+    plan, store = make_plan(path), ResultsFolder(out)
     with store.locked():
         tasks = prepare(plan, store, "erbench run")
         make_runs(plan, tasks, store, jobs=jobs, **options)
@@ -55,7 +55,7 @@ def outcome(record):
 
 
 def outcomes(folder):
-    return [outcome(record) for record in read_results([folder]).records]
+    return [outcome(record) for record in read_results([folder]).runs]
 
 
 def wait_until(condition, seconds=120):

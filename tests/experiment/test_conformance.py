@@ -6,7 +6,7 @@ import erbench
 from erbench.designers.registry import BUILT_IN
 from erbench.designers.scaffold import write_designer
 from erbench.experiment import conformance
-from erbench.experiment.check_instance import trial_instance, trial_optimum
+from erbench.experiment.check_instance import check_instance, check_optimum
 from erbench.experiment.conformance import check
 from tests.experiment.support import DESIGNERS, outcomes, run_experiment, write_experiment
 
@@ -55,9 +55,9 @@ def test_each_check_catches_and_explains_its_fault(name, failed, explanation, su
 
 
 def test_the_trial_instance_is_what_the_checks_take_it_for():
-    assert trial_optimum(conformance.TOO_SMALL) == math.inf
-    assert trial_optimum(conformance.TIGHT) > trial_optimum(31) * 1.01
-    assert trial_optimum(31) == pytest.approx(trial_optimum(conformance.EVERYTHING))
-    everything = erbench.evaluate(trial_instance(conformance.EVERYTHING), "all")
+    assert check_optimum(conformance.TOO_SMALL) == math.inf
+    assert check_optimum(conformance.TIGHT) > check_optimum(31) * 1.01
+    assert check_optimum(31) == pytest.approx(check_optimum(conformance.EVERYTHING))
+    everything = erbench.evaluate(check_instance(conformance.EVERYTHING), "all")
     assert everything.within_budget
-    assert everything.total_travel_time > trial_optimum(31) * 1.01
+    assert everything.total_travel_time > check_optimum(31) * 1.01

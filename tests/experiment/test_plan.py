@@ -6,7 +6,7 @@ import pytest
 from erbench.errors import InputError, InputWarning
 from erbench.experiment.plan import make_plan
 from erbench.results.run_file import StoredLimits
-from erbench.results.run_key import keyed, label
+from erbench.results.run_key import label, with_key
 from tests.conftest import CASES
 
 INSTANCE = '[[instances]]\ninstance = "sioux-falls"\n'
@@ -80,8 +80,8 @@ def test_a_key_follows_what_determines_a_run_and_nothing_else(plan, tmp_path):
         ),
         key(instance="set = { 'road.budget' = 1e8 }\n"),
         key(designer="params = { start = false }"),
-        keyed(**fields | {"model_version": run.model_version + 1}).key,
-        keyed(**fields | {"source_digest": "edited"}).key,
+        with_key(**fields | {"model_version": run.model_version + 1}).key,
+        with_key(**fields | {"source_digest": "edited"}).key,
     ]
     assert len({same[0], *changed}) == len(changed) + 1
 

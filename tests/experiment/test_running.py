@@ -11,7 +11,7 @@ from erbench.cli.app import main
 from erbench.errors import InputWarning
 from erbench.experiment.plan import make_plan
 from erbench.experiment.running import worst_case_seconds
-from erbench.results.folder import Store
+from erbench.results.folder import ResultsFolder
 from erbench.results.reading import read_results
 from tests.experiment.support import (
     RUN_WITHOUT_REPORT,
@@ -117,7 +117,7 @@ def test_only_missing_failed_or_damaged_runs_are_made_and_stale_ones_kept_unseen
     old = entry("Coin", "params = { density = 0.9 }")
     run_experiment(write_experiment(tmp_path, entry("Coin"), old, failing), out)
     before = run_files(out)
-    damaged = Store(out).run_path(read_results([out]).records[0].key)
+    damaged = ResultsFolder(out).run_path(read_results([out]).runs[0].key)
     damaged.write_text(damaged.read_text()[:100])
 
     assert (
@@ -147,7 +147,7 @@ def test_a_full_disk_gives_a_message_and_loses_nothing(tmp_path, capsys, monkeyp
     assert "No space left on device.\nFinished runs are kept" in capsys.readouterr().err
     assert len(list((out / "runs").iterdir())) == 1
     with pytest.warns(InputWarning, match="lacks 2 of 3 runs"):
-        assert len(read_results([out]).records) == 1
+        assert len(read_results([out]).runs) == 1
 
 
 def test_a_misspelt_parameter_is_refused_before_any_run(tmp_path, capsys):

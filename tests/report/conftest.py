@@ -7,9 +7,9 @@ from erbench.designers.solving import solve
 from erbench.instance.loading import load_instance
 from erbench.oracle.settings import Limits, OracleSettings
 from erbench.report.building import build_report
-from erbench.results.conversion import solve_record
+from erbench.results.conversion import run_from_result
 from erbench.results.reading import read_results, write_results
-from erbench.results.run_file import write_record
+from erbench.results.run_file import write_run
 from tests.report.made_up import AWKWARD, PROVENANCE
 
 
@@ -23,7 +23,7 @@ def stored(tmp_path_factory):
             designer = make_designer(name)
             result = solve(instance, designer, seed=seed, max_evaluations=30)
             limits, settings = Limits(evaluations=30), OracleSettings()
-            record = solve_record(
+            record = run_from_result(
                 instance, designer, result, PROVENANCE, seed=seed, limits=limits, settings=settings
             )
             fields = json.loads(record.model_dump_json()) | {"designer": label, "instance": AWKWARD[3]}
@@ -31,7 +31,7 @@ def stored(tmp_path_factory):
                 fields |= dict.fromkeys(["total_travel_time", "cost", "equilibrium"])
                 fields |= {"status": "failed", "error": AWKWARD[0], "trace": [], "links": []}
             paths.append(scratch / f"{record.key}.json")
-            write_record(type(record)(**fields), paths[-1])
+            write_run(type(record)(**fields), paths[-1])
     results = read_results(paths)
     results.name = results.description = results.specification = AWKWARD[0]
     results.commands = ["erbench run '<b>.toml'"]

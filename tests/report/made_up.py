@@ -2,7 +2,7 @@
 
 from erbench.report.analysis.study import arrange
 from erbench.results.reading import Results
-from erbench.results.run_file import RunRecord
+from erbench.results.run_file import StoredRun
 
 AWKWARD = ["</title><script>alert(1)</script>", "_$\\frac{$ [/red]", '=HYPERLINK("x")', "../東京 & <b>\x1b"]
 
@@ -39,7 +39,7 @@ def run(designer, total, seed=1, instance="net", **changes):
         "trace": [(100, 1.0, total, 5.0)] if found else [],
         "provenance": PROVENANCE,
     }
-    return RunRecord(**fields | changes)
+    return StoredRun(**fields | changes)
 
 
 def seeds(designer, totals, **changes):

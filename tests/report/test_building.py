@@ -12,7 +12,7 @@ from erbench.cli.report import print_report
 from erbench.report import building
 from erbench.report.analysis.study import read_study
 from erbench.report.document import Plot, leaves
-from erbench.report.figures.saving import Picture, render
+from erbench.report.figures.saving import RenderedPlot, render
 from erbench.results.reading import read_results
 from tests.cli.calling import call
 from tests.report.made_up import AWKWARD, run, study_of
@@ -21,7 +21,7 @@ from tests.report.made_up import AWKWARD, run, study_of
 @pytest.fixture
 def undrawn(monkeypatch):
     """For tests of which files are written: drawing is slow, and tested apart."""
-    monkeypatch.setattr(building, "render", lambda plot, with_pdf: Picture("<svg/>", b"%PDF", 4, 3))
+    monkeypatch.setattr(building, "render", lambda plot, with_pdf: RenderedPlot("<svg/>", b"%PDF", 4, 3))
 
 
 def files_in(folder):
@@ -52,7 +52,7 @@ def test_names_stay_text_in_figures_and_the_terminal(built, stored, capsys):
 
 
 def test_results_csv_and_frames_hold_every_run(built, stored):
-    records = read_results([stored]).records
+    records = read_results([stored]).runs
     with (stored / "results.csv").open(encoding="utf-8") as file:
         rows = list(csv.DictReader(file))
     assert [row["total_travel_time"] for row in rows] == [str(run.total_travel_time or "") for run in records]

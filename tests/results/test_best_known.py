@@ -8,7 +8,7 @@ import erbench
 from erbench.experiment.plan import make_plan
 from erbench.instance.serial import digest
 from erbench.results.best_known import best_known
-from erbench.results.run_file import read_record, write_record
+from erbench.results.run_file import read_run, write_run
 from tests.cli.calling import call
 from tests.conftest import CASES
 
@@ -59,7 +59,7 @@ def enter(capfd, tmp_path):
     def enter(*command, **edits):
         path, record = tmp_path / "run.json", tmp_path / "record.json"
         assert call(capfd, *command, "--out", path).status == 0
-        write_record(read_record(path).model_copy(update=edits), path)
+        write_run(read_run(path).model_copy(update=edits), path)
         status, _, warnings = call(capfd, "record", path, "--file", record)
         assert status == 0
         return list(best_known(record).values()), warnings

@@ -10,12 +10,12 @@ import erbench
 from erbench.designers.registry import make_designer
 from erbench.errors import InputError, InputWarning
 from erbench.oracle.settings import Limits, OracleSettings
-from erbench.results.conversion import evaluation_record, solve_record
-from erbench.results.folder import Store
+from erbench.results.conversion import run_from_evaluation, run_from_result
+from erbench.results.folder import ResultsFolder
 from erbench.results.packing import PackedFront
 from erbench.results.provenance import Meter
 from erbench.results.reading import read_results, write_results
-from erbench.results.run_file import read_record, write_record
+from erbench.results.run_file import read_run, write_run
 from tests.conftest import CASES
 
 SAMPLE = Path(__file__).with_name("format-1")
@@ -35,8 +35,8 @@ def edit(path, change):
 def test_the_sample_of_format_1_opens():
     """Never regenerate the sample: every release must open the files that users already have."""
     results = read_results([SAMPLE])
-    record, instance = results.records[0], results.instance(results.records[0])
-    assert [(run.designer, run.seed, run.status) for run in results.records] == [
+    record, instance = results.runs[0], results.instance(results.runs[0])
+    assert [(run.designer, run.seed, run.status) for run in results.runs] == [
         ("random", 1, "feasible"),
         ("random", 2, "feasible"),
         ("enumerate(max_designs=1)", 1, "failed"),
@@ -56,15 +56,15 @@ def test_a_single_file_holds_its_instance_in_strict_json(tmp_path):
     instance, designer = erbench.load_instance(CASES / "grid-a", overrides), make_designer("random")
     result = erbench.solve(instance, designer, seed=3, max_evaluations=10)
     common = {"settings": OracleSettings(), "overrides": overrides}
-    solved = solve_record(
+    solved = run_from_result(
         instance, designer, result, Meter().read(), seed=3, limits=Limits(None, 10), **common
     )
-    evaluated = evaluation_record(erbench.evaluate(instance, result.links), Meter().read(), **common)
+    evaluated = run_from_evaluation(erbench.evaluate(instance, result.links), Meter().read(), **common)
     for record in (solved, evaluated):
-        write_record(record, tmp_path / "run.json")
+        write_run(record, tmp_path / "run.json")
         json.loads((tmp_path / "run.json").read_text(), parse_constant=pytest.fail)
         results = read_results([tmp_path / "run.json"])
-        assert results.records == [record]
+        assert results.runs == [record]
         assert record.total_travel_time == pytest.approx(result.total_travel_time)
         assert results.instance(record).vehicle.battery == float("inf")
         for stored, original in zip(
@@ -81,30 +81,30 @@ def test_a_front_keeps_its_designs():
 
 @pytest.mark.parametrize("content", [b"", b'{"format": 1, "key"', b"[]", b"\xff\x00", b'{"format": 1}'])
 def test_a_damaged_run_file_loses_only_itself(folder, content):
-    path = Store(folder).run_path(read_results([folder]).records[0].key)
+    path = ResultsFolder(folder).run_path(read_results([folder]).runs[0].key)
     path.write_bytes(content)
     with pytest.warns(InputWarning) as said:
         results = read_results([folder])
     assert f"{path} is damaged" in str(said[0].message)
-    assert (len(results.records), results.missing, results.damaged) == (2, 1, [path])
+    assert (len(results.runs), results.missing, results.damaged) == (2, 1, [path])
 
 
 def test_a_newer_format_is_not_taken_for_damage(folder):
-    key = read_results([folder]).records[0].key
-    edit(Store(folder).run_path(key), lambda run: run.update(format=2))
+    key = read_results([folder]).runs[0].key
+    edit(ResultsFolder(folder).run_path(key), lambda run: run.update(format=2))
     with pytest.raises(InputError, match="has format 2"):
-        Store(folder).finished(key, set_aside=True)
-    assert Store(folder).run_path(key).exists()
+        ResultsFolder(folder).finished(key, set_aside=True)
+    assert ResultsFolder(folder).run_path(key).exists()
 
 
 def test_a_damaged_manifest_falls_back_on_the_latest_runs(folder):
-    store, first = Store(folder), read_results([folder]).records[0]
+    store, first = ResultsFolder(folder), read_results([folder]).runs[0]
     earlier = first.provenance.model_copy(update={"finished": "2020-01-01T00:00:00.000+00:00"})
     store.write_run(first.model_copy(update={"key": "stale", "provenance": earlier}))
-    current = {record.key for record in read_results([folder]).records}
+    current = {record.key for record in read_results([folder]).runs}
     store.manifest_path.write_text("{")
     with pytest.warns(InputWarning) as said:
-        assert {record.key for record in read_results([folder]).records} == current
+        assert {record.key for record in read_results([folder]).runs} == current
     assert "manifest.json is damaged" in str(said[0].message)
     assert "stale" not in current
 
@@ -112,10 +112,11 @@ def test_a_damaged_manifest_falls_back_on_the_latest_runs(folder):
 def test_a_changed_instance_is_noticed(folder):
     results = read_results([folder])
     edit(
-        Store(folder).instance_path(results.records[0].instance_digest), lambda i: i["road"].update(budget=1)
+        ResultsFolder(folder).instance_path(results.runs[0].instance_digest),
+        lambda i: i["road"].update(budget=1),
     )
     with pytest.raises(InputError, match="its content has changed"):
-        results.instance(results.records[0])
+        results.instance(results.runs[0])
 
 
 def test_merging_counts_a_shared_run_once_and_the_result_stands_alone(folder, tmp_path):
@@ -123,18 +124,18 @@ def test_merging_counts_a_shared_run_once_and_the_result_stands_alone(folder, tm
         write_results(read_results([folder, SAMPLE]), tmp_path / "merged")
     shutil.rmtree(folder)
     merged = read_results([tmp_path / "merged"])
-    assert merged.records == read_results([SAMPLE]).records
-    assert merged.instance(merged.records[0]).name == "grid-a"
+    assert merged.runs == read_results([SAMPLE]).runs
+    assert merged.instance(merged.runs[0]).name == "grid-a"
 
 
 def test_merging_warns_of_other_hardware_and_never_pools_different_methods(folder):
-    other = read_results([folder]).records[0]
+    other = read_results([folder]).runs[0]
     provenance = other.provenance.model_copy(update={"cpu": "another processor"})
     other = other.model_copy(update={"key": "other", "source_digest": "edited", "provenance": provenance})
-    write_record(other, folder / "runs" / "other.json")
+    write_run(other, folder / "runs" / "other.json")
     with pytest.warns(InputWarning) as said:
         results = read_results([SAMPLE, folder / "runs" / "other.json"])
-    assert results.records[-1].designer == "random #2"
+    assert results.runs[-1].designer == "random #2"
     assert "different hardware" in str(said[-1].message)
 
 
@@ -142,7 +143,7 @@ def test_a_key_cannot_be_a_path(folder):
     path = next((folder / "runs").iterdir())
     edit(path, lambda run: run.update(key="../elsewhere"))
     with pytest.raises(InputError, match="damaged"):
-        read_record(path)
+        read_run(path)
 
 
 @pytest.mark.parametrize(

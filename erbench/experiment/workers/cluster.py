@@ -12,9 +12,9 @@ from typing import Any
 from erbench.errors import InputError
 from erbench.experiment.workers.supervisor import Supervisor
 from erbench.experiment.workers.task import Task
-from erbench.results.conversion import failed_record
+from erbench.results.conversion import failed_run
 from erbench.results.provenance import provenance
-from erbench.results.run_file import RunRecord
+from erbench.results.run_file import StoredRun
 
 CONNECT_SECONDS = 10
 
@@ -29,11 +29,11 @@ class ClusterError(RuntimeError):
 def run_on_cluster(
     tasks: Sequence[Task],
     instances: Mapping[str, bytes],
-    keep: Callable[[RunRecord], None],
+    keep: Callable[[StoredRun], None],
     address: str,
     announce: Callable[[str], None],
 ) -> None:
-    """Call `keep` with each record as it arrives. Dask repeats the runs of a worker that is lost."""
+    """Call `keep` with each run as it arrives. Dask repeats the runs of a worker that is lost."""
     session = uuid.uuid4().hex
     with _connect(address) as client:
         if not client.nthreads():
@@ -82,16 +82,16 @@ def _submit(
     return dict(zip(futures, tasks, strict=True))
 
 
-def _collect(futures: dict[Any, Task], keep: Callable[[RunRecord], None], address: str) -> None:
+def _collect(futures: dict[Any, Task], keep: Callable[[StoredRun], None], address: str) -> None:
     from distributed import KilledWorker, as_completed
 
     for future in as_completed(futures, loop=next(iter(futures)).client.loop):
         task = futures.pop(future)
         try:
-            record = RunRecord.model_validate_json(future.result())
+            run = StoredRun.model_validate_json(future.result())
         except KilledWorker:
             error = "Each Dask worker that tried this run was lost."
-            record = failed_record(task.inputs, error, provenance(0, 0, 0), stopped_by="exit")
+            run = failed_run(task.inputs, error, provenance(0, 0, 0), stopped_by="exit")
         except CancelledError:
             raise ClusterError(f"The scheduler at {address} was lost, or cancelled the runs.") from None
         except Exception as error:
@@ -99,7 +99,7 @@ def _collect(futures: dict[Any, Task], keep: Callable[[RunRecord], None], addres
                 f"The cluster could not make a run ({type(error).__name__}: {error}). "
                 "The scheduler and every worker need the same versions of erbench and Dask as this machine."
             ) from None
-        keep(record)
+        keep(run)
         future.release()
 
 

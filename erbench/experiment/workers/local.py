@@ -7,28 +7,28 @@ from queue import Empty, SimpleQueue
 
 from erbench.experiment.workers.supervisor import Supervisor
 from erbench.experiment.workers.task import Task
-from erbench.results.run_file import RunRecord
+from erbench.results.run_file import StoredRun
 
 
 def run_locally(
-    tasks: Sequence[Task], instances: Mapping[str, bytes], keep: Callable[[RunRecord], None], jobs: int
+    tasks: Sequence[Task], instances: Mapping[str, bytes], keep: Callable[[StoredRun], None], jobs: int
 ) -> None:
-    """Call `keep` with each record as its run ends, one call at a time."""
+    """Call `keep` with each run as it ends, one call at a time."""
     waiting: SimpleQueue[Task] = SimpleQueue()
     for task in tasks:
         waiting.put(task)
     keeping = threading.Lock()
 
-    # Records are kept in these threads because Ctrl-C reaches only the main one: it loses no finished run.
+    # Runs are kept in these threads because Ctrl-C reaches only the main one: it loses no finished run.
     def work(supervisor: Supervisor) -> None:
         while True:
             try:
                 task = waiting.get_nowait()
             except Empty:
                 return
-            record = supervisor.run(task, instances[task.inputs.instance_digest])
+            run = supervisor.run(task, instances[task.inputs.instance_digest])
             with keeping:
-                keep(record)
+                keep(run)
 
     # On the way out, the supervisor kills its workers before the threads are waited for.
     with ThreadPoolExecutor(jobs) as threads, Supervisor() as supervisor:

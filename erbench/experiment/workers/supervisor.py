@@ -8,10 +8,10 @@ from typing import Self
 
 from erbench.experiment.workers.process import WorkerProcess
 from erbench.experiment.workers.task import Task
-from erbench.experiment.workers.watchdog import Fault, Watch
-from erbench.results.conversion import failed_record
+from erbench.experiment.workers.watchdog import Fault, Watchdog
+from erbench.results.conversion import failed_run
 from erbench.results.provenance import provenance
-from erbench.results.run_file import RunRecord
+from erbench.results.run_file import StoredRun
 
 POLL_SECONDS = 0.05
 # A worker is replaced once its runs have left this much memory behind: a share of the limit, if there is one.
@@ -38,17 +38,17 @@ class Supervisor:
     def __exit__(self, kind: object, error: BaseException | None, trace: TracebackType | None) -> None:
         self.close()
 
-    def run(self, task: Task, instance: bytes) -> RunRecord:
+    def run(self, task: Task, instance: bytes) -> StoredRun:
         worker, reusable = self._take(task.inputs.limits.memory_mb or math.inf), False
         try:
-            record, reusable = self._follow(worker, task, instance)
+            run, reusable = self._follow(worker, task, instance)
         finally:
             with self._lock:
                 if reusable and not self._closed:
                     self._idle.append(worker)
                 else:
                     self._dismiss(worker)
-        return record
+        return run
 
     def release_idle(self) -> None:
         with self._lock:
@@ -80,9 +80,9 @@ class Supervisor:
         worker.kill()
         del self._leftover_mb[worker]
 
-    def _follow(self, worker: WorkerProcess, task: Task, instance: bytes) -> tuple[RunRecord, bool]:
-        """The run's record, and whether the worker is fit for another."""
-        watch = Watch(task.inputs.limits, task.stall_seconds)
+    def _follow(self, worker: WorkerProcess, task: Task, instance: bytes) -> tuple[StoredRun, bool]:
+        """The stored run, and whether the worker is fit for another."""
+        watchdog = Watchdog(task.inputs.limits, task.stall_seconds)
         memory_before, cpu_before = worker.usage()
         worker.send((task, instance))
         now, cpu, last = 0.0, cpu_before, time.monotonic()
@@ -93,25 +93,25 @@ class Supervisor:
             memory, cpu_now = worker.usage()
             cpu = max(cpu, cpu_now)
             if kind == "done":
-                self._leftover_mb[worker] += memory - memory_before if watch.started is not None else 0.0
-                record = _with_peak(RunRecord.model_validate_json(content[0]), watch.peak_memory_mb)
-                return record, content[1] and self._leftover_mb[worker] < _allowed_leftover(task)
+                self._leftover_mb[worker] += memory - memory_before if watchdog.started is not None else 0.0
+                run = _with_peak(StoredRun.model_validate_json(content[0]), watchdog.peak_memory_mb)
+                return run, content[1] and self._leftover_mb[worker] < _allowed_leftover(task)
             if self._closed:
                 raise StoppedError
             if kind == "searching":
                 memory_before = memory
             if kind != "ended":
-                watch.hear(kind, content, now)
-            if fault := Fault("exit", content) if kind == "ended" else watch.fault(now, memory):
-                record = failed_record(
+                watchdog.hear(kind, content, now)
+            if fault := Fault("exit", content) if kind == "ended" else watchdog.fault(now, memory):
+                run = failed_run(
                     task.inputs,
                     fault.error,
-                    provenance(now, cpu - cpu_before, watch.peak_memory_mb),
+                    provenance(now, cpu - cpu_before, watchdog.peak_memory_mb),
                     stopped_by=fault.stopped_by,
-                    seconds=watch.seconds(now),
-                    evaluations=watch.evaluations,
+                    seconds=watchdog.seconds(now),
+                    evaluations=watchdog.evaluations,
                 )
-                return record, False
+                return run, False
 
 
 def _allowed_leftover(task: Task) -> float:
@@ -119,8 +119,6 @@ def _allowed_leftover(task: Task) -> float:
     return LEFTOVER_MB if limit is None else LEFTOVER_SHARE * limit
 
 
-def _with_peak(record: RunRecord, seen_mb: float) -> RunRecord:
-    peak = round(max(seen_mb, record.provenance.peak_memory_mb), 1)
-    return record.model_copy(
-        update={"provenance": record.provenance.model_copy(update={"peak_memory_mb": peak})}
-    )
+def _with_peak(run: StoredRun, seen_mb: float) -> StoredRun:
+    peak = round(max(seen_mb, run.provenance.peak_memory_mb), 1)
+    return run.model_copy(update={"provenance": run.provenance.model_copy(update={"peak_memory_mb": peak})})

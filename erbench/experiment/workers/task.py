@@ -15,7 +15,7 @@ DEFAULT_STALL_SECONDS = 300.0
 
 
 @dataclass(frozen=True)
-class Recipe:
+class PortableDesigner:
     """How to make a designer elsewhere. One from a file brings that file and the neighbours it imports."""
 
     reference: str
@@ -50,7 +50,7 @@ class Recipe:
 @dataclass(frozen=True)
 class Task:
     inputs: RunInputs
-    recipe: Recipe
+    portable: PortableDesigner
     stall_seconds: float = DEFAULT_STALL_SECONDS  # how long the designer may leave the oracle unused
 
 

@@ -16,7 +16,7 @@ class Fault(NamedTuple):
 
 
 @dataclass
-class Watch:
+class Watchdog:
     """All times are in seconds since the task was handed over."""
 
     limits: StoredLimits

@@ -30,9 +30,9 @@ from erbench.errors import InputError
 from erbench.experiment.workers.task import Task
 from erbench.instance.serial import from_dict
 from erbench.oracle.oracle import Oracle
-from erbench.results.conversion import failed_record, finished_record
+from erbench.results.conversion import failed_run, finished_run
 from erbench.results.provenance import Meter
-from erbench.results.run_file import RunRecord
+from erbench.results.run_file import StoredRun
 from erbench.version import MODEL_VERSION
 
 HEARTBEAT_SECONDS = 0.25
@@ -56,21 +56,21 @@ class Runner:
                 self._leave()
             _hold_highs_to_one_thread()
             threads = threading.active_count()
-            record = self._run(task, instance)
+            run = self._run(task, instance)
             os.chdir(folder)
             sys.stdout.flush()
             # A thread that a designer left behind would take time from the next run.
-            self._send("done", (record.model_dump_json(), threading.active_count() <= threads))
+            self._send("done", (run.model_dump_json(), threading.active_count() <= threads))
 
-    def _run(self, task: Task, instance: bytes) -> RunRecord:
+    def _run(self, task: Task, instance: bytes) -> StoredRun:
         meter, designer = Meter(), None
         try:
             designer = self._designer(task)
-            return finished_record(task.inputs, self._solve(task, designer, instance), meter.read())
+            return finished_run(task.inputs, self._solve(task, designer, instance), meter.read())
         except BaseException as error:  # also sys.exit() in a designer
             oracle, refused = self._oracle, isinstance(error, InputError) and self._oracle is not None
             files = source_files(type(designer)) if designer is not None else ()
-            return failed_record(
+            return failed_run(
                 task.inputs,
                 str(error) if isinstance(error, InputError) else describe_error(error, files),
                 meter.read(),
@@ -87,7 +87,7 @@ class Runner:
         inputs = task.inputs
         if inputs.model_version != MODEL_VERSION:
             raise InputError("The worker has another version of erbench. Install the same one everywhere.")
-        designer = task.recipe.make(self._scratch / inputs.source_digest)
+        designer = task.portable.make(self._scratch / inputs.source_digest)
         if source_digest(type(designer)) != inputs.source_digest:
             raise InputError(
                 f"The worker's source of {inputs.designer_name} differs from the one that the experiment "
@@ -98,7 +98,7 @@ class Runner:
     def _solve(self, task: Task, designer: Designer, instance: bytes) -> Result:
         runner, inputs = self, task.inputs
 
-        class Watched(Designer):
+        class Supervised(Designer):
             def search(self, oracle: Oracle, rng: np.random.Generator) -> None:
                 runner._oracle = oracle
                 runner._send("searching")
@@ -107,10 +107,10 @@ class Runner:
                 finally:
                     runner._send("concluding")
 
-        Watched.__name__ = inputs.designer_name  # for messages
+        Supervised.__name__ = inputs.designer_name  # for messages
         return solve(
             from_dict(from_json(instance)),  # anew for each run, in case a designer changes it
-            Watched(),
+            Supervised(),
             seed=inputs.seed,
             time_limit=inputs.limits.seconds,
             max_evaluations=inputs.limits.evaluations,

@@ -9,17 +9,17 @@ import numpy as np
 from erbench.arrays import Bools, Floats, Ints
 from erbench.instance.model import Instance
 from erbench.report.analysis.reference import design_of
-from erbench.results.run_file import RunRecord
+from erbench.results.run_file import StoredRun
 
 
-def link_shares(runs: Sequence[RunRecord]) -> dict[str, float]:
+def link_shares(runs: Sequence[StoredRun]) -> dict[str, float]:
     """The share of the final designs that build each link, most often built first."""
     designs = [run.links for run in runs if design_of(run) is not None]
     counts = Counter(link for links in designs for link in links)
     return {link: count / len(designs) for link, count in counts.most_common()}
 
 
-def pooled_front(runs: Sequence[RunRecord]) -> Floats:
+def pooled_front(runs: Sequence[StoredRun]) -> Floats:
     """Rows of cost and total, of the designs that no design of these runs dominates."""
     pairs = [point for run in runs for point in zip(run.front.cost, run.front.total_travel_time, strict=True)]
     points = np.array(sorted(pairs), dtype=np.float64).reshape(-1, 2)

@@ -14,7 +14,7 @@ from erbench.report.analysis.statistics import bootstrap_mean, mean_ranks
 from erbench.report.analysis.study import Sample, Study
 
 
-class Standing(NamedTuple):
+class RankedDesigner(NamedTuple):
     designer: str
     rank: float
     gap: Estimate
@@ -26,22 +26,22 @@ class Standing(NamedTuple):
     failed: int
 
 
-def rank_designers(study: Study) -> list[Standing]:
+def rank_designers(study: Study) -> list[RankedDesigner]:
     """The designers over the compared instances, best first: by mean rank, then gap, then time to best."""
     if not study.compared:
         return []
     ranks = mean_ranks(study.scores)
     table = [
-        _standing(designer, float(rank), study.samples(designer))
+        _ranked(designer, float(rank), study.samples(designer))
         for designer, rank in zip(study.ranked, ranks, strict=True)
     ]
     return sorted(table, key=lambda row: (round(row.rank, 9), round(row.gap.mean, 12), row.seconds_to_best))
 
 
-def _standing(designer: str, rank: float, samples: Sequence[Sample]) -> Standing:
+def _ranked(designer: str, rank: float, samples: Sequence[Sample]) -> RankedDesigner:
     runs = [run for sample in samples for run in sample.runs]
     found_after = [seconds for seconds in map(seconds_to_best, runs) if seconds is not None]
-    return Standing(
+    return RankedDesigner(
         designer,
         rank,
         *quality_estimates(samples),

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from erbench.oracle.evaluation import TIE
 from erbench.report import wording
 from erbench.results.best_known import Entry
-from erbench.results.run_file import RunRecord
+from erbench.results.run_file import StoredRun
 
 
 class Design(NamedTuple):
@@ -53,18 +53,18 @@ class Reference:
         return f"{text}, " + ("no bound" if self.bound is None else f"bound {wording.total(self.bound)}")
 
 
-def design_of(run: RunRecord) -> Design | None:
+def design_of(run: StoredRun) -> Design | None:
     if run.status not in ("optimal", "feasible") or run.total_travel_time is None:
         return None
     return Design(run.total_travel_time, run.cost or 0.0, run.links)
 
 
-def total_of(run: RunRecord) -> float:
+def total_of(run: StoredRun) -> float:
     design = design_of(run)
     return math.inf if design is None else design.total
 
 
-def seconds_to_best(run: RunRecord) -> float | None:
+def seconds_to_best(run: StoredRun) -> float | None:
     """When a run first reached its final total. Cheaper designs that tie with it may have come later."""
     if design_of(run) is None or not run.trace:
         return None
@@ -81,7 +81,7 @@ def best_of(designs: Sequence[Design | None]) -> Design | None:
     )
 
 
-def find_reference(runs: Sequence[RunRecord], recorded: Entry | None) -> Reference:
+def find_reference(runs: Sequence[StoredRun], recorded: Entry | None) -> Reference:
     designs = [design_of(run) for run in runs]
     # A proof of optimality is a bound at the design's total, and one of infeasibility an infinite bound.
     claims = [

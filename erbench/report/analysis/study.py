@@ -18,7 +18,7 @@ from erbench.report.analysis.reference import Reference, best_of, design_of, fin
 from erbench.report.escaping import printable
 from erbench.results.best_known import Entry, best_known
 from erbench.results.reading import Results, read_results
-from erbench.results.run_file import RunRecord
+from erbench.results.run_file import StoredRun
 
 Effort = Literal["seconds", "evaluations"]
 EFFORTS: tuple[Effort, ...] = ("seconds", "evaluations")
@@ -28,7 +28,7 @@ EFFORTS: tuple[Effort, ...] = ("seconds", "evaluations")
 class Sample:
     """The runs of one designer on one instance."""
 
-    runs: Sequence[RunRecord]
+    runs: Sequence[StoredRun]
     gaps: Floats  # inf for a run that failed or found no design
     reference: float
 
@@ -83,11 +83,11 @@ class Case:
     samples: Mapping[str, Sample]  # by designer
 
     @property
-    def runs(self) -> list[RunRecord]:
+    def runs(self) -> list[StoredRun]:
         return [run for sample in self.samples.values() for run in sample.runs]
 
     @cached_property
-    def best_run(self) -> RunRecord | None:
+    def best_run(self) -> StoredRun | None:
         best = best_of([design_of(run) for run in self.runs])
         return next((run for run in self.runs if best is not None and design_of(run) == best), None)
 
@@ -143,15 +143,15 @@ def read_study(sources: Sequence[Path]) -> Study:
 
 
 def arrange(results: Results, record: Mapping[str, Entry]) -> Study:
-    grouped: dict[str, dict[tuple[str, str], RunRecord]] = {}
-    for run in results.records:
+    grouped: dict[str, dict[tuple[str, str], StoredRun]] = {}
+    for run in results.runs:
         if run.kind == "run":
             grouped.setdefault(run.instance_digest, {}).setdefault((run.designer, run.key), run)
     if not grouped:
         raise InputError(
             "These results hold evaluations of given designs, and no designer's runs to compare."
         )
-    designers = list(dict.fromkeys(run.designer for run in results.records if run.kind == "run"))
+    designers = list(dict.fromkeys(run.designer for run in results.runs if run.kind == "run"))
     cases: dict[str, Case] = {}
     for digest, by_key in grouped.items():
         runs = list(by_key.values())
@@ -162,7 +162,7 @@ def arrange(results: Results, record: Mapping[str, Entry]) -> Study:
     return Study(results, cases, designers)
 
 
-def _case(label: str, runs: list[RunRecord], designers: list[str], recorded: Entry | None) -> Case:
+def _case(label: str, runs: list[StoredRun], designers: list[str], recorded: Entry | None) -> Case:
     reference = find_reference(runs, recorded)
     totals = np.array([total_of(run) for run in runs])
     at_reference = measures.gap(totals, reference.total) <= 0

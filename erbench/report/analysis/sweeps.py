@@ -14,7 +14,7 @@ class Sweep(NamedTuple):
 
 
 def instance_sweeps(study: Study) -> list[Sweep]:
-    runs = (run for run in study.results.records if run.kind == "run")
+    runs = (run for run in study.results.runs if run.kind == "run")
     variants = {(run.instance, run.instance_digest): run for run in runs}
     return _sweeps((run.instance_name, run.overrides, run.instance_digest) for run in variants.values())
 

@@ -10,7 +10,7 @@ from erbench.arrays import Floats
 from erbench.report.analysis import anytime, measures
 from erbench.report.analysis.study import Case, Effort, Study
 from erbench.report.figures import style
-from erbench.report.figures.style import Look, Looks
+from erbench.report.figures.style import LineStyle, LineStyles
 
 _LABELS = {"seconds": "Time (s)", "evaluations": "Evaluations"}
 _POINTS = 80
@@ -33,15 +33,15 @@ def _corners(*curves: Floats) -> np.ndarray:
     return np.unique([0, *changes, stacked.shape[1] - 1])
 
 
-def _steps(axes: Axes, x: Floats, y: Floats, look: Look, turn: float) -> None:
+def _steps(axes: Axes, x: Floats, y: Floats, line_style: LineStyle, turn: float) -> None:
     """Curves often coincide, so each has its markers at other places along the axis."""
     marked = (np.arange(turn, 3) / 3 * len(x)).astype(int)
     kept = np.union1d(_corners(y), marked)
     markevery = np.searchsorted(kept, marked).tolist()
-    axes.plot(x[kept], y[kept], drawstyle="steps-post", markevery=markevery, **look.line())
+    axes.plot(x[kept], y[kept], drawstyle="steps-post", markevery=markevery, **line_style.line())
 
 
-def convergence(case: Case, effort: Effort, looks: Looks) -> Figure:
+def convergence(case: Case, effort: Effort, styles: LineStyles) -> Figure:
     figure, axes = style.panel(case.label)
     grid = _grid([case], effort)
     quartiles = {
@@ -55,44 +55,46 @@ def convergence(case: Case, effort: Effort, looks: Looks) -> Figure:
     top = max(min(style.largest(list(quartiles.values())), 1.0), style.largest(middles[:, -1]))
     bottom, ceiling = 0.0, 100 * top + 1
     for turn, (name, (low, middle, high)) in enumerate(quartiles.items()):
-        look, sample = looks[name], case.samples[name]
+        line_style, sample = styles[name], case.samples[name]
         if len(sample.runs) > 1:
             kept = _corners(low, high)
             band = np.minimum(low[kept], ceiling), np.minimum(high[kept], ceiling)
-            axes.fill_between(grid[kept], *band, step="post", color=look.colour, alpha=0.12, lw=0)
-        _steps(axes, grid, np.minimum(middle, ceiling), look, (turn + 0.5) / len(quartiles))
+            axes.fill_between(grid[kept], *band, step="post", color=line_style.colour, alpha=0.12, lw=0)
+        _steps(axes, grid, np.minimum(middle, ceiling), line_style, (turn + 0.5) / len(quartiles))
         if any(run.bounds for run in sample.runs):
             bound = measures.quantile([steps.at(grid, -np.inf) for steps in sample.bounds(effort)], 0.5)
             kept = _corners(bound)
-            axes.plot(grid[kept], bound[kept], drawstyle="steps-post", color=look.colour, ls=_DOTTED, lw=1.4)
+            axes.plot(
+                grid[kept], bound[kept], drawstyle="steps-post", color=line_style.colour, ls=_DOTTED, lw=1.4
+            )
             bottom = min(bottom, -style.largest(-bound), -1e-9)
     style.log_axis(axes, "x", grid[0], grid[-1] * 1.1)
     style.gap_axis(axes, "y", top, bottom)
     axes.set(xlabel=_LABELS[effort], ylabel=f"Gap to {case.reference.kind} (%)")
     bounds = [("lower bound", style.key(color=style.INK, ls=_DOTTED))] if bottom < 0 else []
-    style.legend(axes, [*style.designer_keys(looks, list(case.samples)), *bounds])
+    style.legend(axes, [*style.designer_keys(styles, list(case.samples)), *bounds])
     return figure
 
 
-def _shares(x: Floats, curves: Sequence[Floats], looks: Looks, xlabel: str, ylabel: str) -> Figure:
+def _shares(x: Floats, curves: Sequence[Floats], styles: LineStyles, xlabel: str, ylabel: str) -> Figure:
     figure, axes = style.panel()
-    for turn, (look, shares) in enumerate(zip(looks.values(), curves, strict=True)):
-        _steps(axes, x, 100 * shares, look, (turn + 0.5) / len(curves))
+    for turn, (line_style, shares) in enumerate(zip(styles.values(), curves, strict=True)):
+        _steps(axes, x, 100 * shares, line_style, (turn + 0.5) / len(curves))
     style.log_axis(axes, "x", x[0], x[-1] * 1.1)
     axes.set(ylim=(-3, 103), yticks=range(0, 101, 25), xlabel=xlabel, ylabel=ylabel)
     axes.yaxis.grid(True)
-    style.legend(axes, style.designer_keys(looks, list(looks)))
+    style.legend(axes, style.designer_keys(styles, list(styles)))
     return figure
 
 
-def target_ecdfs(study: Study, effort: Effort, looks: Looks) -> Figure:
+def target_ecdfs(study: Study, effort: Effort, styles: LineStyles) -> Figure:
     grid = _grid(study.compared, effort)
     curves = [anytime.target_ecdf(study, name, effort, grid) for name in study.ranked]
-    return _shares(grid, curves, looks, _LABELS[effort], "Targets reached (%)")
+    return _shares(grid, curves, styles, _LABELS[effort], "Targets reached (%)")
 
 
-def performance_profiles(study: Study, effort: Effort, looks: Looks) -> Figure:
+def performance_profiles(study: Study, effort: Effort, styles: LineStyles) -> Figure:
     ratios = measures.performance_ratios(anytime.running_times(study, effort, anytime.NEAR))
     grid = np.geomspace(1, 1.5 * style.largest(ratios, default=2), 3 * _POINTS)
     curves = [measures.ecdf(column, grid) for column in ratios.T]
-    return _shares(grid, curves, looks, f"Expected {effort}, as a multiple of the least", "Instances (%)")
+    return _shares(grid, curves, styles, f"Expected {effort}, as a multiple of the least", "Instances (%)")

@@ -10,14 +10,14 @@ from erbench.report import wording
 from erbench.report.analysis.designs import charge_profile, pooled_front
 from erbench.report.analysis.study import Case
 from erbench.report.figures import style
-from erbench.report.figures.style import Looks
+from erbench.report.figures.style import LineStyles
 
 TOTAL_LABEL = "Total travel time (veh-h)"
 _ROUTES = 3
 _ELECTRIC = "#bfe7fa"
 
 
-def fronts(case: Case, budget: float, looks: Looks) -> Figure:
+def fronts(case: Case, budget: float, styles: LineStyles) -> Figure:
     figure, axes = style.panel(case.label)
     pooled = {name: pooled_front(sample.runs) for name, sample in case.samples.items()}
     found = {name: front for name, front in pooled.items() if len(front)}
@@ -31,7 +31,7 @@ def fronts(case: Case, budget: float, looks: Looks) -> Figure:
     for name, front in found.items():
         line = np.vstack([front, [costs.max() + 2 * pad, front[-1, 1]]])
         marked = list(range(0, len(front), 1 + len(front) // 40))
-        axes.plot(*line.T, drawstyle="steps-post", lw=1, markevery=marked, **looks[name].line(size=3))
+        axes.plot(*line.T, drawstyle="steps-post", lw=1, markevery=marked, **styles[name].line(size=3))
     limit = {"color": style.INK, "lw": 0.8, "ls": "--"}
     axes.axvline(budget, **limit)  # type: ignore[arg-type]
     margin = 0.05 * (top - least or 0.01 * least or 1.0)
@@ -45,7 +45,7 @@ def fronts(case: Case, budget: float, looks: Looks) -> Figure:
     style.plain_axis(axes.xaxis)
     style.plain_axis(axes.yaxis)
     axes.yaxis.grid(True)
-    style.legend(axes, [*style.designer_keys(looks, list(found)), ("budget", style.key(**limit))])
+    style.legend(axes, [*style.designer_keys(styles, list(found)), ("budget", style.key(**limit))])
     return figure
 
 

@@ -10,50 +10,66 @@ from matplotlib.figure import Figure
 
 from erbench.report import wording
 from erbench.report.analysis import measures
-from erbench.report.analysis.ranking import Standing
+from erbench.report.analysis.ranking import RankedDesigner
 from erbench.report.analysis.study import Study
 from erbench.report.figures import style
-from erbench.report.figures.style import Looks
+from erbench.report.figures.style import LineStyles
 
 GAP_LABEL = "gap to optimum or best known (%)"
 _MOST_DOTS = 120  # per designer; more would only hide each other
 
 
-def quality_against_time(standings: Sequence[Standing], looks: Looks) -> Figure:
+def quality_against_time(ranking: Sequence[RankedDesigner], styles: LineStyles) -> Figure:
     figure, axes = style.panel()
     times = []
-    standings = [row for row in standings if row.feasible.mean]
-    for row in standings:
-        look, gap = looks[row.designer], row.gap
+    ranking = [row for row in ranking if row.feasible.mean]
+    for row in ranking:
+        line_style, gap = styles[row.designer], row.gap
         end = max(row.seconds, 1e-4)
         found = min(max(row.seconds_to_best, 1e-4), end)
         times += [found, end]
-        axes.plot([found, end], [gap.mean] * 2, color=look.colour, lw=0.8, marker="|", markevery=[1], mew=1.2)
         axes.plot(
-            [found] * 2, [gap.low, gap.high], color=look.colour, lw=2.5, alpha=0.3, solid_capstyle="butt"
+            [found, end], [gap.mean] * 2, color=line_style.colour, lw=0.8, marker="|", markevery=[1], mew=1.2
         )
         axes.plot(
-            found, gap.mean, color=look.colour, marker=look.marker, ms=6.5, mec="white", mew=0.5, zorder=3
+            [found] * 2,
+            [gap.low, gap.high],
+            color=line_style.colour,
+            lw=2.5,
+            alpha=0.3,
+            solid_capstyle="butt",
+        )
+        axes.plot(
+            found,
+            gap.mean,
+            color=line_style.colour,
+            marker=line_style.marker,
+            ms=6.5,
+            mec="white",
+            mew=0.5,
+            zorder=3,
         )
     style.log_axis(axes, "x", min(times) / 2, max(times) * 2)
-    style.gap_axis(axes, "y", style.largest([row.gap for row in standings]))
+    style.gap_axis(axes, "y", style.largest([row.gap for row in ranking]))
     axes.set(xlabel="Time to the run's best design, and to its end (s)", ylabel="Mean gap (%)")
     markers = [
-        (row.designer, style.key(**looks[row.designer].line() | {"linestyle": ""})) for row in standings
+        (row.designer, style.key(**styles[row.designer].line() | {"linestyle": ""})) for row in ranking
     ]
     style.legend(axes, markers)
     return figure
 
 
-def final_gaps(study: Study, order: Sequence[str], looks: Looks) -> Figure:
+def final_gaps(study: Study, order: Sequence[str], styles: LineStyles) -> Figure:
     figure, axes = style.panel(height=max(min(2.3, 0.6 * len(order)), 0.25 * len(order)), width=2.8)
     gaps = [np.sort(np.concatenate([sample.gaps for sample in study.samples(name)])) for name in order]
     jitter = np.random.default_rng(0)
     for row, (name, own) in enumerate(zip(order, gaps, strict=True)):
         evenly = np.linspace(0, len(own) - 1, min(len(own), _MOST_DOTS)).round().astype(int)
-        dots, look = measures.capped(own[evenly]), looks[name]
+        dots, line_style = measures.capped(own[evenly]), styles[name]
         heights = row + jitter.uniform(-0.24, 0.24, len(dots))
-        axes.plot(dots, heights, ls="", marker=look.marker, color=look.colour, ms=3.5, mew=0, alpha=0.6)
+        axes.plot(
+            dots, heights, ls="", marker=line_style.marker, color=line_style.colour, ms=3.5, mew=0, alpha=0.6
+        )
         axes.plot(
             [measures.capped(measures.median(own))] * 2, [row - 0.36, row + 0.36], color=style.INK, lw=1.4
         )

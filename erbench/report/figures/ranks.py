@@ -5,27 +5,31 @@ from collections.abc import Sequence
 
 from matplotlib.figure import Figure
 
-from erbench.report.analysis.ranking import Standing
+from erbench.report.analysis.ranking import RankedDesigner
 from erbench.report.analysis.statistics import Friedman, cliques
 from erbench.report.figures import style
-from erbench.report.figures.style import Looks
+from erbench.report.figures.style import LineStyles
 
 
 def critical_difference(
-    standings: Sequence[Standing], test: Friedman, groups_differ: bool, looks: Looks
+    ranking: Sequence[RankedDesigner], test: Friedman, groups_differ: bool, styles: LineStyles
 ) -> Figure:
-    count, ranks = len(standings), [row.rank for row in standings]
+    count, ranks = len(ranking), [row.rank for row in ranking]
     # Nemenyi's test follows only a significant Friedman test.
     groups = cliques(ranks, test.critical_difference) if groups_differ else [(0, count - 1)]
     first_name, half = 0.4 * len(groups) + 1, math.ceil(count / 2)
     depth = first_name + half - 0.5
     figure, axes = style.panel(height=0.24 * (depth + 0.9), width=2.3)
-    for position, row in enumerate(standings):
+    for position, row in enumerate(ranking):
         left = position < half
         level = first_name + (position if left else count - 1 - position)
-        edge, look = (1 if left else count), looks[row.designer]
-        axes.plot([row.rank, row.rank, edge], [0, level, level], color=look.colour, lw=1.1, clip_on=False)
-        axes.plot(row.rank, 0, color=look.colour, marker=look.marker, ms=4.5, clip_on=False, zorder=4)
+        edge, line_style = (1 if left else count), styles[row.designer]
+        axes.plot(
+            [row.rank, row.rank, edge], [0, level, level], color=line_style.colour, lw=1.1, clip_on=False
+        )
+        axes.plot(
+            row.rank, 0, color=line_style.colour, marker=line_style.marker, ms=4.5, clip_on=False, zorder=4
+        )
         axes.annotate(
             style.wrapped(f"{row.designer} ({row.rank:.1f})", 24),
             (edge, level),

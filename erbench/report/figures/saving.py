@@ -15,14 +15,14 @@ from erbench.report.figures.style import THEME
 _LEAST_WIDTH = 4.2  # inches; figures of one width keep one size of type when a page scales them
 
 
-class Picture(NamedTuple):
+class RenderedPlot(NamedTuple):
     svg: str
     pdf: bytes | None
     width: float  # inches
     height: float
 
 
-def render(plot: Plot, *, with_pdf: bool) -> Picture:
+def render(plot: Plot, *, with_pdf: bool) -> RenderedPlot:
     with matplotlib.rc_context(THEME), warnings.catch_warnings():
         # A browser draws the SVG's text in its own fonts, whatever script a name is in.
         warnings.filterwarnings("ignore", r"Glyph \d+ .* missing from|Matplotlib currently does not support")
@@ -35,7 +35,7 @@ def render(plot: Plot, *, with_pdf: bool) -> Picture:
         figure.savefig(svg, format="svg", bbox_inches=box, metadata=blank)
         if with_pdf:
             figure.savefig(pdf, format="pdf", bbox_inches=box, metadata={"CreationDate": None})
-    return Picture(_compact(svg.getvalue()), pdf.getvalue() or None, box.width, box.height)
+    return RenderedPlot(_compact(svg.getvalue()), pdf.getvalue() or None, box.width, box.height)
 
 
 def _compact(svg: str) -> str:

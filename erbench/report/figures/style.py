@@ -55,7 +55,7 @@ _MARKERS = "osD^vPX<>ph"
 _DASHES = ["solid", (0, (5, 1.2)), (0, (4, 1, 1, 1))]
 
 
-class Look(NamedTuple):
+class LineStyle(NamedTuple):
     colour: str
     marker: str
     dashes: Any
@@ -64,12 +64,14 @@ class Look(NamedTuple):
         return {"color": self.colour, "linestyle": self.dashes, "marker": self.marker, "markersize": size}
 
 
-Looks = dict[str, Look]
+LineStyles = dict[str, LineStyle]
 
 
-def designer_looks(designers: Sequence[str]) -> Looks:
+def designer_styles(designers: Sequence[str]) -> LineStyles:
     return {
-        name: Look(_COLOURS[n % len(_COLOURS)], _MARKERS[n % len(_MARKERS)], _DASHES[n // 6 % len(_DASHES)])
+        name: LineStyle(
+            _COLOURS[n % len(_COLOURS)], _MARKERS[n % len(_MARKERS)], _DASHES[n // 6 % len(_DASHES)]
+        )
         for n, name in enumerate(designers)
     }
 
@@ -116,8 +118,8 @@ def key(**style: Any) -> Line2D:
     return Line2D([], [], **style)
 
 
-def designer_keys(looks: Looks, names: Sequence[str]) -> list[tuple[str, Artist]]:
-    return [(name, key(**looks[name].line())) for name in names]
+def designer_keys(styles: LineStyles, names: Sequence[str]) -> list[tuple[str, Artist]]:
+    return [(name, key(**styles[name].line())) for name in names]
 
 
 def _short(value: float, _position: int | None = None) -> str:

@@ -9,12 +9,12 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from erbench.report.analysis import measures
-from erbench.report.analysis.ranking import Standing
+from erbench.report.analysis.ranking import RankedDesigner
 from erbench.report.analysis.study import Study
 from erbench.report.analysis.sweeps import Sweep
 from erbench.report.figures import style
 from erbench.report.figures.designs import TOTAL_LABEL
-from erbench.report.figures.style import Looks
+from erbench.report.figures.style import LineStyles
 
 _UNITS = {
     "road.budget": "currency",
@@ -52,8 +52,8 @@ def best_totals(study: Study, sweep: Sweep) -> Figure:
     }
     axes.vlines(x[found], bounds[found], totals[found], color=style.FAINT, lw=1, zorder=1)
     keys = [
-        (label, axes.plot(x, values, ls="", color=style.INK, **look)[0])  # type: ignore[arg-type]
-        for label, (values, look) in marks.items()
+        (label, axes.plot(x, values, ls="", color=style.INK, **line_style)[0])  # type: ignore[arg-type]
+        for label, (values, line_style) in marks.items()
         if np.isfinite(values).any()
     ]
     if not found.all():
@@ -69,37 +69,37 @@ def best_totals(study: Study, sweep: Sweep) -> Figure:
     return figure
 
 
-def designer_gaps(study: Study, sweep: Sweep, looks: Looks) -> Figure:
+def designer_gaps(study: Study, sweep: Sweep, styles: LineStyles) -> Figure:
     figure, axes = style.panel(sweep.subject)
     cases = {x: study.cases[d] for x, d in sweep.members.items() if not study.cases[d].reference.infeasible}
     top = 0.0
     drawn: list[str] = []
-    for name, look in looks.items():
+    for name, line_style in styles.items():
         gaps = {x: case.samples[name].gaps for x, case in cases.items() if name in case.samples}
         low, middle, high = (
             measures.capped([measures.quantile(own, share) for own in gaps.values()])
             for share in (0.25, 0.5, 0.75)
         )
         if gaps:
-            axes.fill_between(list(gaps), low, high, color=look.colour, alpha=0.12, lw=0)
-            axes.plot(list(gaps), middle, **look.line())
+            axes.fill_between(list(gaps), low, high, color=line_style.colour, alpha=0.12, lw=0)
+            axes.plot(list(gaps), middle, **line_style.line())
             top = max(top, high.max())
             drawn.append(name)
     style.gap_axis(axes, "y", top)
     axes.set_ylabel("Median gap (%)")
     _sweep_axis(axes, sweep)
-    style.legend(axes, style.designer_keys(looks, drawn))
+    style.legend(axes, style.designer_keys(styles, drawn))
     return figure
 
 
-def parameter_gaps(standings: Sequence[Standing], sweep: Sweep, looks: Looks) -> Figure:
+def parameter_gaps(ranking: Sequence[RankedDesigner], sweep: Sweep, styles: LineStyles) -> Figure:
     figure, axes = style.panel(sweep.subject)
-    by_name = {row.designer: row.gap for row in standings}
+    by_name = {row.designer: row.gap for row in ranking}
     x, (mean, low, high) = list(sweep.members), np.array([by_name[n] for n in sweep.members.values()]).T
     axes.fill_between(x, low, high, color=style.INK, alpha=0.1, lw=0)
     sns.lineplot(x=x, y=mean, color=style.INK, lw=1, errorbar=None, ax=axes)
     for value, gap, name in zip(x, mean, sweep.members.values(), strict=True):
-        axes.plot(value, gap, color=looks[name].colour, marker=looks[name].marker, ms=6)
+        axes.plot(value, gap, color=styles[name].colour, marker=styles[name].marker, ms=6)
     style.gap_axis(axes, "y", style.largest([mean, high]))
     axes.set_ylabel("Mean gap (%)")
     _sweep_axis(axes, sweep)

@@ -14,15 +14,15 @@ from erbench.instance.model import Instance
 from erbench.oracle.evaluation import TIE
 from erbench.report.escaping import spreadsheet
 from erbench.results.reading import Results
-from erbench.results.run_file import RunRecord
+from erbench.results.run_file import StoredRun
 
 KM_PER_DEGREE = 111.2
 KM = {"km": 1.0, "mi": 1.609344, "m": 0.001, "ft": 0.0003048}
 
 
-def best_run(results: Results, instance: str | None = None, designer: str | None = None) -> RunRecord:
+def best_run(results: Results, instance: str | None = None, designer: str | None = None) -> StoredRun:
     """The run with the best design, among those with these labels."""
-    runs = results.records
+    runs = results.runs
     for option, wanted in ("instance", instance), ("designer", designer):
         labels = dict.fromkeys(getattr(run, option) for run in runs)
         if wanted is not None and wanted not in labels:
@@ -45,7 +45,7 @@ def _choice(labels: Iterable[str]) -> str:
     return "Choose from:" + "".join(f"\n  {label}" for label in labels)
 
 
-def design_csv(run: RunRecord, instance: Instance) -> str:
+def design_csv(run: StoredRun, instance: Instance) -> str:
     rows = _link_rows(run, instance)
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
@@ -60,7 +60,7 @@ def _cell(value: Any) -> Any:
     return int(value) if isinstance(value, bool) else value
 
 
-def design_geojson(run: RunRecord, instance: Instance) -> str:
+def design_geojson(run: StoredRun, instance: Instance) -> str:
     """One straight line per link. A link with an end of unknown position has no geometry."""
     _require_degrees(instance)
     points = np.column_stack((instance.nodes.x, instance.nodes.y))
@@ -94,7 +94,7 @@ def _require_degrees(instance: Instance) -> None:
     )
 
 
-def _link_rows(run: RunRecord, instance: Instance) -> list[dict[str, Any]]:
+def _link_rows(run: StoredRun, instance: Instance) -> list[dict[str, Any]]:
     links, nodes, built, stored = instance.links, instance.nodes.ids, set(run.links), run.equilibrium
     if stored is None or not len(stored.flows) == len(stored.times) == len(links.ids):
         raise InputError(f"Run {run.key} is damaged: it does not hold a flow and a time for each link.")

@@ -13,7 +13,7 @@ from erbench.report.analysis import measures
 from erbench.report.analysis.reference import seconds_to_best, total_of
 from erbench.report.analysis.study import Study, read_study
 from erbench.report.tables import csv_text
-from erbench.results.run_file import RunRecord
+from erbench.results.run_file import StoredRun
 
 _RUN = ["instance", "designer", "seed"]
 
@@ -34,7 +34,7 @@ def load_results(folder: str | os.PathLike[str], *more: str | os.PathLike[str]) 
     study = read_study([Path(source) for source in (folder, *more)])
     runs = _runs(study)
 
-    def frame(columns: list[str], rows_of: Callable[[RunRecord], Iterable[Sequence[Any]]]) -> pd.DataFrame:
+    def frame(columns: list[str], rows_of: Callable[[StoredRun], Iterable[Sequence[Any]]]) -> pd.DataFrame:
         rows = [(run.instance, run.designer, run.seed, *row) for run in runs for row in rows_of(run)]
         return pd.DataFrame(rows, columns=_RUN + columns)
 
@@ -57,8 +57,8 @@ def results_csv(study: Study) -> str:
     return csv_text(list(rows[0]), [list(row.values()) for row in rows])
 
 
-def _runs(study: Study) -> list[RunRecord]:
-    return [run for run in study.results.records if run.kind == "run"]
+def _runs(study: Study) -> list[StoredRun]:
+    return [run for run in study.results.runs if run.kind == "run"]
 
 
 def _rows(study: Study) -> Iterator[dict[str, Any]]:

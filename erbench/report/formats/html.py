@@ -7,12 +7,12 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from erbench.report.document import Document, in_rows
 from erbench.report.escaping import printable
-from erbench.report.figures.saving import Picture
+from erbench.report.figures.saving import RenderedPlot
 
 MOST_ROWS = 400  # of one table; its files hold the rest
 
 
-def page_html(document: Document, pictures: Mapping[str, Picture]) -> str:
+def page_html(document: Document, rendered_plots: Mapping[str, RenderedPlot]) -> str:
     environment = Environment(
         loader=PackageLoader("erbench.report.formats"),
         autoescape=True,
@@ -27,7 +27,7 @@ def page_html(document: Document, pictures: Mapping[str, Picture]) -> str:
         "data_url": _data_url,
     }
     template = environment.get_template("page.html")
-    return template.render(document=document, pictures=pictures, most_rows=MOST_ROWS)
+    return template.render(document=document, rendered_plots=rendered_plots, most_rows=MOST_ROWS)
 
 
 def _data_url(svg: str) -> str:

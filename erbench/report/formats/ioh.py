@@ -9,7 +9,7 @@ from erbench.report.analysis.reference import design_of
 from erbench.report.analysis.study import read_study
 from erbench.report.escaping import file_stems, printable
 from erbench.results.atomic_write import write_atomically
-from erbench.results.run_file import RunRecord
+from erbench.results.run_file import StoredRun
 
 FORMAT_VERSION = "0.3.18"  # of IOHexperimenter, whose files these follow
 
@@ -44,7 +44,7 @@ def export_ioh(folder: Path, out: Path) -> int:
     return sum(len(case.runs) for case in study.cases.values())
 
 
-def _history(run: RunRecord, no_design: float) -> dict[int, float]:
+def _history(run: StoredRun, no_design: float) -> dict[int, float]:
     """Totals by evaluation count. Readers split runs at evaluation 1, so each has exactly one such row."""
     history = {1: no_design}
     if (design := design_of(run)) is not None:
@@ -53,13 +53,13 @@ def _history(run: RunRecord, no_design: float) -> dict[int, float]:
     return history
 
 
-def _data(run: RunRecord, no_design: float) -> str:
+def _data(run: StoredRun, no_design: float) -> str:
     history = _history(run, no_design)
     history.setdefault(max(1, run.evaluations), history[max(history)])
     return "evaluations raw_y\n" + "".join(f"{count} {total:.10f}\n" for count, total in history.items())
 
 
-def _summary(run: RunRecord, problem: Problem, no_design: float) -> dict[str, Any]:
+def _summary(run: StoredRun, problem: Problem, no_design: float) -> dict[str, Any]:
     count, total = max(_history(run, no_design).items())
     best = {"evals": count, "y": total, "x": problem.design(run.links).astype(int).tolist()}
     return {"instance": 1, "evals": max(1, run.evaluations), "best": best}

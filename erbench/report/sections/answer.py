@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 
 from erbench.report import wording
 from erbench.report.analysis.comparison import Comparison
-from erbench.report.analysis.ranking import Standing
+from erbench.report.analysis.ranking import RankedDesigner
 from erbench.report.analysis.reference import Reference
 from erbench.report.analysis.study import Case, Study
 from erbench.report.wording import counted, listed, number, percent
@@ -18,20 +18,20 @@ def scope(study: Study) -> str:
 
 
 def answer(
-    study: Study, standings: Sequence[Standing], across: Comparison, within: Mapping[Case, Comparison]
+    study: Study, ranking: Sequence[RankedDesigner], across: Comparison, within: Mapping[Case, Comparison]
 ) -> list[str]:
-    if not standings:
+    if not ranking:
         return ["No affordable design serves everyone, and this is proved. There is nothing to rank."]
-    if all(row.feasible.mean == 0 for row in standings):
+    if all(row.feasible.mean == 0 for row in ranking):
         return ["No run that is compared found a feasible design within the budget, so no winner is named."]
     single = len(study.compared) == 1
     tests = within[study.compared[0]] if single else across
     paragraphs = [
-        f"{_verdict(study, standings[0].designer, tests)} {_quality(study, standings)}",
-        _time(standings),
+        f"{_verdict(study, ranking[0].designer, tests)} {_quality(study, ranking)}",
+        _time(ranking),
     ]
-    if not single and across.obstacle and len(standings) > 1:
-        paragraphs.append(_on_single_instances(standings, within))
+    if not single and across.obstacle and len(ranking) > 1:
+        paragraphs.append(_on_single_instances(ranking, within))
     return list(filter(None, [*paragraphs, _proofs(study)]))
 
 
@@ -54,17 +54,17 @@ def _verdict(study: Study, leader: str, tests: Comparison) -> str:
     return f"No winner is named. At the 5% level, {leader} {'; it '.join(clauses)}."
 
 
-def _quality(study: Study, standings: Sequence[Standing]) -> str:
-    first = standings[0]
+def _quality(study: Study, ranking: Sequence[RankedDesigner]) -> str:
+    first = ranking[0]
     proved = [case.reference.proved for case in study.compared]
     target = "proved optimum" if all(proved) else "optimum or best known" if any(proved) else "best known"
     gap = f"a mean gap of {percent(first.gap.mean)} to the {target}"
     level = [
         row.designer
-        for row in standings
+        for row in ranking
         if math.isclose(row.rank, first.rank) and math.isclose(row.gap.mean, first.gap.mean)
     ]
-    behind = standings[len(level) :]
+    behind = ranking[len(level) :]
     if len(level) > 1:
         text = f"{listed(level)} share the first rank, with {gap}."
     else:
@@ -77,7 +77,7 @@ def _quality(study: Study, standings: Sequence[Standing]) -> str:
     return text
 
 
-def _with_gap(row: Standing) -> str:
+def _with_gap(row: RankedDesigner) -> str:
     share = row.feasible.mean
     missing = (
         "" if share == 1 else f" (no design in {wording.rate(1 - share)} of its runs, which counts as 100%)"
@@ -89,21 +89,21 @@ def _with_gap(row: Standing) -> str:
     )
 
 
-def _time(standings: Sequence[Standing]) -> str:
+def _time(ranking: Sequence[RankedDesigner]) -> str:
     clauses = [
         f"{row.designer} finds its best design after {number(row.seconds_to_best, 2)} s "
         f"and stops after {number(row.seconds, 2)} s"
-        for row in standings[:2]
+        for row in ranking[:2]
         if math.isfinite(row.seconds_to_best)
     ]
     return f"In the median, {'; '.join(clauses)}." if clauses else ""
 
 
-def _on_single_instances(standings: Sequence[Standing], within: Mapping[Case, Comparison]) -> str:
+def _on_single_instances(ranking: Sequence[RankedDesigner], within: Mapping[Case, Comparison]) -> str:
     tested = [tests for tests in within.values() if not tests.obstacle]
     if not tested:
         return f"Nor can single instances be tested: {next(iter(within.values())).obstacle}."
-    leader = standings[0].designer
+    leader = ranking[0].designer
     pairs = [(rival, pair) for tests in tested for rival, pair in tests.pairs_of(leader).items()]
     clauses = []
     for word, won in (("better", True), ("worse", False)):

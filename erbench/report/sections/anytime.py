@@ -10,11 +10,11 @@ from erbench.arrays import Floats
 from erbench.report import wording
 from erbench.report.analysis import measures
 from erbench.report.analysis.anytime import NEAR, TARGETS, primal_integral, running_time
-from erbench.report.analysis.ranking import Standing
+from erbench.report.analysis.ranking import RankedDesigner
 from erbench.report.analysis.study import EFFORTS, Case, Study
 from erbench.report.document import Block, Plot, Section
 from erbench.report.figures import anytime as anytime_figures
-from erbench.report.figures.style import Looks
+from erbench.report.figures.style import LineStyles
 from erbench.report.tables import Column, Table
 
 _MEASURES = [
@@ -27,16 +27,16 @@ _MEASURES = [
 ]
 
 
-def anytime_section(study: Study, standings: Sequence[Standing], looks: Looks) -> Section:
-    if not any(row.feasible.mean for row in standings):
+def anytime_section(study: Study, ranking: Sequence[RankedDesigner], styles: LineStyles) -> Section:
+    if not any(row.feasible.mean for row in ranking):
         return Section("Anytime behaviour", [])
-    looks = {name: looks[name] for name in study.ranked}
+    styles = {name: styles[name] for name in study.ranked}
     targets = f"{len(TARGETS)} targets, from a gap of 10% down to none"
     blocks: list[Block] = [
         Plot(
             f"targets-{effort}",
             f"The share of targets reached against {effort}, over all runs and {targets}.",
-            partial(anytime_figures.target_ecdfs, study, effort, looks),
+            partial(anytime_figures.target_ecdfs, study, effort, styles),
         )
         for effort in EFFORTS
     ]
@@ -45,7 +45,7 @@ def anytime_section(study: Study, standings: Sequence[Standing], looks: Looks) -
             Plot(
                 f"profile-{effort}",
                 f"Performance profiles: expected {effort} to come within 1% of the optimum or best known.",
-                partial(anytime_figures.performance_profiles, study, effort, looks),
+                partial(anytime_figures.performance_profiles, study, effort, styles),
             )
             for effort in EFFORTS
         ]
@@ -55,7 +55,7 @@ def anytime_section(study: Study, standings: Sequence[Standing], looks: Looks) -
             "Relaxations (route searches and bounds) take time, but are not evaluations. They outnumber the "
             f"evaluations in runs of {wording.listed(relaxing, most=12)}, so seconds are the fairer measure."
         )
-    blocks += anytime_tables(study, [row.designer for row in standings])
+    blocks += anytime_tables(study, [row.designer for row in ranking])
     return Section("Anytime behaviour", [*blocks, *overtaking_tables(study)])
 
 

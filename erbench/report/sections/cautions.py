@@ -85,13 +85,13 @@ def _completeness(study: Study) -> Iterator[str]:
         yield f"Overall measures leave out {listed(unranked)}, which ran on only some of the instances."
     if undecided := sum(run.undecided for run in runs):
         yield f"The route search hit its work limit, and left {counted(undecided, 'design')} undecided."
-    if evaluations := sum(run.kind != "run" for run in results.records):
+    if evaluations := sum(run.kind != "run" for run in results.runs):
         yield f"Left out, as no designer's work: {counted(evaluations, 'stored evaluation')}."
 
 
 def _independence(study: Study) -> Iterator[str]:
     names: dict[str, dict[str, None]] = {}
-    for run in study.results.records:
+    for run in study.results.runs:
         names.setdefault(run.instance_digest, {})[run.instance] = None
     for same in names.values():
         if len(same) > 1:

@@ -17,9 +17,9 @@ from erbench.report.figures import maps
 from erbench.report.figures.anytime import convergence
 from erbench.report.figures.designs import fronts, state_of_charge
 from erbench.report.figures.layout import node_layout
-from erbench.report.figures.style import Looks
+from erbench.report.figures.style import LineStyles
 from erbench.report.tables import Column, Table
-from erbench.results.run_file import RunRecord
+from erbench.results.run_file import StoredRun
 
 _DETAILED = 3  # instances that get every figure, unless the user names others
 _MOST_DRAWN = 30  # instances that get convergence plots and a map
@@ -44,7 +44,7 @@ def detailed_cases(study: Study, patterns: Sequence[str]) -> list[Case]:
     return chosen or _spread([case for case in cases if case.best_run], _DETAILED)
 
 
-def instances_section(study: Study, detailed: Sequence[Case], looks: Looks) -> Section:
+def instances_section(study: Study, detailed: Sequence[Case], styles: LineStyles) -> Section:
     cases = list(study.cases.values())
     stems = file_stems(case.label for case in cases)
     drawn = {*detailed, *_spread(cases, _MOST_DRAWN)}
@@ -59,9 +59,9 @@ def instances_section(study: Study, detailed: Sequence[Case], looks: Looks) -> S
         run, stem = case.best_run, stems[case.label]
         own: list[Block] = [_summary(case)]
         if run is not None and case in drawn:
-            own += _convergence(case, stem, looks)
+            own += _convergence(case, stem, styles)
             try:
-                own += _design(study, case, run, stem, looks, case in detailed)
+                own += _design(study, case, run, stem, styles, case in detailed)
             except InputError as error:
                 warnings.warn(f"{error} The design on {case.label} is not drawn.", InputWarning, stacklevel=2)
                 own.append("The design is not drawn, because a stored file is missing or damaged.")
@@ -80,20 +80,20 @@ def _summary(case: Case) -> str:
     )
 
 
-def _convergence(case: Case, stem: str, looks: Looks) -> list[Block]:
+def _convergence(case: Case, stem: str, styles: LineStyles) -> list[Block]:
     return [
         Plot(
             f"convergence-{effort}-{stem}",
             f"Convergence against {effort}: the median run, within the quartiles. A curve begins when most "
             "runs have a design, and keeps its level after they end.",
-            partial(convergence, case, effort, looks),
+            partial(convergence, case, effort, styles),
         )
         for effort in EFFORTS
     ]
 
 
 def _design(
-    study: Study, case: Case, run: RunRecord, stem: str, looks: Looks, in_detail: bool
+    study: Study, case: Case, run: StoredRun, stem: str, styles: LineStyles, in_detail: bool
 ) -> list[Block]:
     instance, equilibrium = study.instance(case), run.equilibrium
     blocks: list[Block] = []
@@ -115,7 +115,7 @@ def _design(
             "The front of cost against total travel time among all designs that each designer evaluated, up "
             "to 30% above the best."
         )
-        blocks.append(Plot(f"front-{stem}", caption, partial(fronts, case, instance.budget, looks)))
+        blocks.append(Plot(f"front-{stem}", caption, partial(fronts, case, instance.budget, styles)))
     if (
         equilibrium is not None
         and instance.range_limited

@@ -7,12 +7,12 @@ import numpy as np
 
 from erbench.report import wording
 from erbench.report.analysis import measures
-from erbench.report.analysis.ranking import Standing, quality_estimates
+from erbench.report.analysis.ranking import RankedDesigner, quality_estimates
 from erbench.report.analysis.reference import total_of
 from erbench.report.analysis.study import Case, Sample, Study
 from erbench.report.document import Block, Plot, Section
 from erbench.report.figures import quality as quality_figures
-from erbench.report.figures.style import Looks
+from erbench.report.figures.style import LineStyles
 from erbench.report.tables import Column, Table
 
 _MOST_ROWS = 30  # of a table that is shown unfolded
@@ -23,22 +23,22 @@ _ESTIMATES = [
 ]
 
 
-def quality_section(study: Study, standings: Sequence[Standing], looks: Looks) -> Section:
-    order = [row.designer for row in standings]
-    blocks: list[Block] = [standings_table(study, standings)]
-    if any(row.feasible.mean for row in standings):
+def quality_section(study: Study, ranking: Sequence[RankedDesigner], styles: LineStyles) -> Section:
+    order = [row.designer for row in ranking]
+    blocks: list[Block] = [ranking_table(study, ranking)]
+    if any(row.feasible.mean for row in ranking):
         blocks += [
             Plot(
                 "quality-time",
                 "Quality against running time. The marker is at the median time to a run's best design, "
                 "the tick at the median end of a run. Bars are 95% intervals. A designer that found no "
                 "design at all is not drawn.",
-                partial(quality_figures.quality_against_time, standings, looks),
+                partial(quality_figures.quality_against_time, ranking, styles),
             ),
             Plot(
                 "final-gaps",
                 "Final gaps and their median. Runs without a design, or beyond 100%, are drawn at 100%.",
-                partial(quality_figures.final_gaps, study, order, looks),
+                partial(quality_figures.final_gaps, study, order, styles),
             ),
         ]
     if 3 < len(study.compared) <= 60:
@@ -54,7 +54,7 @@ def quality_section(study: Study, standings: Sequence[Standing], looks: Looks) -
     return Section("Quality", blocks)
 
 
-def standings_table(study: Study, rows: Sequence[Standing]) -> Table:
+def ranking_table(study: Study, rows: Sequence[RankedDesigner]) -> Table:
     caption = (
         f"Designers over {wording.counted(len(study.compared), 'instance')}, best first, with 95% bootstrap "
         "intervals. Success is reaching the optimum or best known. A run without a design counts as a gap of "

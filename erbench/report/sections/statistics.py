@@ -6,17 +6,20 @@ from functools import partial
 
 from erbench.report import wording
 from erbench.report.analysis.comparison import Comparison, Pair
-from erbench.report.analysis.ranking import Standing
+from erbench.report.analysis.ranking import RankedDesigner
 from erbench.report.analysis.statistics import ALPHA
 from erbench.report.analysis.study import Case
 from erbench.report.document import Block, Plot, Section
 from erbench.report.figures.ranks import critical_difference
-from erbench.report.figures.style import Looks
+from erbench.report.figures.style import LineStyles
 from erbench.report.tables import Column, Table
 
 
 def statistics_section(
-    standings: Sequence[Standing], across: Comparison, within: Mapping[Case, Comparison], looks: Looks
+    ranking: Sequence[RankedDesigner],
+    across: Comparison,
+    within: Mapping[Case, Comparison],
+    styles: LineStyles,
 ) -> Section:
     blocks: list[Block] = []
     if across.obstacle:
@@ -31,7 +34,7 @@ def statistics_section(
                 "Mean ranks over the instances. A bar joins designers that Nemenyi's test cannot tell "
                 "apart at the 5% level. It is more cautious than the pairwise tests, which decide the "
                 "winner.",
-                partial(critical_difference, standings, test, differ, looks),
+                partial(critical_difference, ranking, test, differ, styles),
             ),
         ]
     blocks.append(across_table(across))

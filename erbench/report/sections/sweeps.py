@@ -5,17 +5,17 @@ from functools import partial
 
 from erbench.report import wording
 from erbench.report.analysis import sweeps
-from erbench.report.analysis.ranking import Standing
+from erbench.report.analysis.ranking import RankedDesigner
 from erbench.report.analysis.study import Study
 from erbench.report.document import Block, Plot, Section
 from erbench.report.escaping import file_stems
 from erbench.report.figures import sweeps as sweep_figures
-from erbench.report.figures.style import Looks
+from erbench.report.figures.style import LineStyles
 
 _MOST_SWEEPS = 12
 
 
-def sweeps_section(study: Study, standings: Sequence[Standing], looks: Looks) -> Section:
+def sweeps_section(study: Study, ranking: Sequence[RankedDesigner], styles: LineStyles) -> Section:
     of_instances = [
         sweep
         for sweep in sweeps.instance_sweeps(study)
@@ -32,11 +32,11 @@ def sweeps_section(study: Study, standings: Sequence[Standing], looks: Looks) ->
             Plot(f"sweep-total-{stems[name]}", caption, partial(sweep_figures.best_totals, study, sweep))
         )
         caption = f"Median gap and quartiles against {name}. No design counts as 100%."
-        draw = partial(sweep_figures.designer_gaps, study, sweep, looks)
+        draw = partial(sweep_figures.designer_gaps, study, sweep, styles)
         blocks.append(Plot(f"sweep-gap-{stems[name]}", caption, draw))
     for sweep in shown[1]:
         name = f"{sweep.parameter} of {sweep.subject}"
-        draw = partial(sweep_figures.parameter_gaps, standings, sweep, looks)
+        draw = partial(sweep_figures.parameter_gaps, ranking, sweep, styles)
         blocks.append(
             Plot(f"sweep-designer-{stems[name]}", f"Mean gap and its 95% interval against {name}.", draw)
         )

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 from erbench.errors import InputError
 from erbench.instance.model import Instance
-from erbench.results.folder import Store, instance_from
-from erbench.results.run_file import RunRecord, read_record
+from erbench.results.folder import ResultsFolder, instance_from
+from erbench.results.run_file import StoredRun, read_run
 from erbench.results.verification.equilibrium import (
     VerificationError,
     check_totals,
@@ -33,24 +33,24 @@ class Verdict(NamedTuple):
 
 def verify(source: Path, label_limit: int = DEFAULT_LABEL_LIMIT) -> Iterator[Verdict]:
     """Check a run file, or every run file of a results folder."""
-    shared_instance = cache(lambda folder, digest: Store(folder).read_instance(digest))
+    shared_instance = cache(lambda folder, digest: ResultsFolder(folder).read_instance(digest))
     for path in _run_files(source):
-        record = None
+        run = None
         try:
-            record = read_record(path)
-            if record.embedded_instance is None:
-                instance = shared_instance(path.resolve().parent.parent, record.instance_digest)
+            run = read_run(path)
+            if run.embedded_instance is None:
+                instance = shared_instance(path.resolve().parent.parent, run.instance_digest)
             else:
-                instance = instance_from(record.embedded_instance, record.instance_digest, path)
-            gap = check_record(record, instance, label_limit)
+                instance = instance_from(run.embedded_instance, run.instance_digest, path)
+            gap = verify_run(run, instance, label_limit)
         except (VerificationError, InputError) as error:
-            if record is None and path == source:
+            if run is None and path == source:
                 raise  # what was named is no run file at all
             yield Verdict(path, str(error))
         except LabelLimitError:
             yield Verdict(path, f"not confirmed within {label_limit:,} labels; raise --label-limit")
         else:
-            yield Verdict(path, checked=record.cost is not None, gap=gap)
+            yield Verdict(path, checked=run.cost is not None, gap=gap)
 
 
 def _run_files(source: Path) -> list[Path]:
@@ -58,66 +58,64 @@ def _run_files(source: Path) -> list[Path]:
         return [source]
     if not source.is_dir():
         raise InputError(f"There is no results folder or run file at {source}.")
-    store = Store(source)
-    folder = store.runs if store.runs.is_dir() else source
-    if files := sorted(set(folder.glob("*.json")) - {store.manifest_path}):
+    folder = ResultsFolder(source)
+    home = folder.runs if folder.runs.is_dir() else source
+    if files := sorted(set(home.glob("*.json")) - {folder.manifest_path}):
         return files
     raise InputError(f"{source} holds no run files.")
 
 
-def check_record(
-    record: RunRecord, instance: Instance, label_limit: int = DEFAULT_LABEL_LIMIT
-) -> float | None:
+def verify_run(run: StoredRun, instance: Instance, label_limit: int = DEFAULT_LABEL_LIMIT) -> float | None:
     """Raise VerificationError at the first false claim. Return the true gap, if there is an equilibrium."""
-    feasible = record.status in ("optimal", "feasible")
-    if not feasible and (record.total_travel_time is not None or record.equilibrium is not None):
-        raise VerificationError(f"its status is {record.status}, yet it has a total travel time")
-    if record.evaluations > (record.limits.evaluations or math.inf):
-        raise VerificationError(f"it made {record.evaluations} evaluations, which is over its limit")
-    if not feasible and record.kind == "run":
-        if record.links or record.cost is not None:
-            raise VerificationError(f"its status is {record.status}, yet it has a design")
+    feasible = run.status in ("optimal", "feasible")
+    if not feasible and (run.total_travel_time is not None or run.equilibrium is not None):
+        raise VerificationError(f"its status is {run.status}, yet it has a total travel time")
+    if run.evaluations > (run.limits.evaluations or math.inf):
+        raise VerificationError(f"it made {run.evaluations} evaluations, which is over its limit")
+    if not feasible and run.kind == "run":
+        if run.links or run.cost is not None:
+            raise VerificationError(f"its status is {run.status}, yet it has a design")
         return None
-    network = Network(instance, _checked_design(record, instance))
-    if record.status == "infeasible":
+    network = Network(instance, _checked_design(run, instance))
+    if run.status == "infeasible":
         unserved = unserved_demand(network, label_limit)
         if not unserved:
             raise VerificationError("it is stored as infeasible, but every pair has a usable route")
-        require_equal("the unserved demand", record.unserved_demand, unserved)
-    return _check_equilibrium(record, network, label_limit) if feasible else None
+        require_equal("the unserved demand", run.unserved_demand, unserved)
+    return _check_equilibrium(run, network, label_limit) if feasible else None
 
 
-def _checked_design(record: RunRecord, instance: Instance) -> set[int]:
+def _checked_design(run: StoredRun, instance: Instance) -> set[int]:
     index = {instance.links.ids[link]: link for project in instance.projects for link in project.links}
-    if unknown := [name for name in record.links if name not in index]:
+    if unknown := [name for name in run.links if name not in index]:
         raise VerificationError(f"it builds link {unknown[0]}, which is no candidate")
-    built = {index[name] for name in record.links}
+    built = {index[name] for name in run.links}
     for project in instance.projects:
         if not built.isdisjoint(project.links) and not built.issuperset(project.links):
             raise VerificationError(f"it builds only a part of project {project.name}")
     cost = math.fsum(instance.link_cost[link] for link in built)
-    require_equal("the cost", record.cost, cost)
-    if record.kind == "run" and cost > instance.budget * (1 + 2e-12):
+    require_equal("the cost", run.cost, cost)
+    if run.kind == "run" and cost > instance.budget * (1 + 2e-12):
         raise VerificationError(f"its cost of {cost} is over the budget of {instance.budget}")
     return built
 
 
-def _check_equilibrium(record: RunRecord, network: Network, label_limit: int) -> float:
-    stored, total = record.equilibrium, record.total_travel_time
+def _check_equilibrium(run: StoredRun, network: Network, label_limit: int) -> float:
+    stored, total = run.equilibrium, run.total_travel_time
     if stored is None or total is None:
-        raise VerificationError(f"its status is {record.status}, yet it has no equilibrium")
-    if record.unserved_demand:
-        raise VerificationError(f"its status is {record.status}, yet it has unserved demand")
+        raise VerificationError(f"its status is {run.status}, yet it has no equilibrium")
+    if run.unserved_demand:
+        raise VerificationError(f"its status is {run.status}, yet it has unserved demand")
     routes = checked_routes(network, stored)
     gap = true_gap(network, routes, check_totals(network, routes, stored, total), label_limit)
-    claimed = min(stored.gap, record.settings.gap)
+    claimed = min(stored.gap, run.settings.gap)
     if gap > claimed + GAP_ROUNDING:
         raise VerificationError(f"its true relative gap is {gap:.3g}, above the {claimed:.3g} that it claims")
-    bound = record.lower_bound
+    bound = run.lower_bound
     if bound is not None and bound > total * (1 + 1e-9):
         raise VerificationError(f"its lower bound of {bound} is above its own total of {total}")
     # Three ties may add up: bound to lowest total, that to the best design, and that to its re-solve.
-    if record.status == "optimal" and (bound or 0.0) < total * (1 - 3e-6 - 100 * record.settings.gap):
+    if run.status == "optimal" and (bound or 0.0) < total * (1 - 3e-6 - 100 * run.settings.gap):
         raise VerificationError(
             f"it is called optimal, but its lower bound of {bound} does not reach {total}"
         )

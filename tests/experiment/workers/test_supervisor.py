@@ -4,7 +4,7 @@ import psutil
 import pytest
 
 from erbench.experiment.plan import make_plan
-from erbench.experiment.workers.watchdog import Watch
+from erbench.experiment.workers.watchdog import Watchdog
 from erbench.results.run_file import StoredLimits
 from tests.experiment.support import entry, is_running, outcome, wait_until, write_experiment
 
@@ -106,7 +106,7 @@ def test_other_code_cannot_answer_to_a_key(supervisor, tmp_path):
 
 
 def test_only_the_search_is_on_the_clock():
-    watch = Watch(StoredLimits(seconds=10), stall_seconds=300)
+    watch = Watchdog(StoredLimits(seconds=10), stall_seconds=300)
     assert watch.fault(100, 0) is None  # still compiling
     watch.hear("searching", None, 100)
     assert watch.fault(112.4, 0) is None

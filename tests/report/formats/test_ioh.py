@@ -6,7 +6,7 @@ from erbench.results.reading import read_results
 
 def test_iohinspector_loads_every_run(stored, tmp_path):
     iohinspector = pytest.importorskip("iohinspector")
-    records = read_results([stored]).records
+    records = read_results([stored]).runs
     assert export_ioh(stored, tmp_path) == len(records)
     manager = iohinspector.DataManager()
     manager.add_folder(str(tmp_path))

@@ -154,9 +154,7 @@ def _headlines(tested: list[Claim], scenarios: Mapping[str, Scenario]) -> list[s
 
 
 def _scenario_table(study: Study, scenarios: Mapping[str, Scenario]) -> Table:
-    readings = list(
-        {run.designer: None for run in study.results.records if run.designer_name == "active-set"}
-    )
+    readings = list({run.designer: None for run in study.results.runs if run.designer_name == "active-set"})
     rows = []
     for name, (_, case) in scenarios.items():
         reference, best = case.reference, case.reference.best
