@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from erbench.instance.generation.recipe import Recipe
+from erbench.instance.generation.settings import Recipe
 
 
 def generate(

@@ -12,8 +12,8 @@ from erbench.cli.terminal import compile_solver, print_columns
 from erbench.errors import InputError
 
 if TYPE_CHECKING:
-    from erbench.instance.drafting import Draft
     from erbench.instance.model import Instance
+    from erbench.instance.new_specification import Draft
 
 FileOption = Annotated[str | None, typer.Option(metavar="FILE", help="Use this file, not one that is found.")]
 
@@ -34,8 +34,8 @@ def init(
     ] = False,
 ) -> None:
     """Write an instance.toml for the files in a folder, and describe the instance."""
-    from erbench.instance.drafting import draft_instance
     from erbench.instance.loading import load_instance
+    from erbench.instance.new_specification import draft_instance
 
     units = given(time_unit=time_unit, length_unit=length_unit, speed_unit=speed_unit)
     network = units | given(links=links, demand=demand, nodes=nodes)
@@ -74,8 +74,8 @@ def _file_rows(draft: "Draft") -> list[tuple[str, str]]:
 
 
 def _describe(instance: "Instance", rows: list[tuple[str, str]]) -> None:
-    from erbench.instance.candidacy import why_no_candidates
-    from erbench.oracle.survey import survey
+    from erbench.instance.no_candidates import why_no_candidates
+    from erbench.oracle.instance_summary import survey
 
     compile_solver()
     found, unit, pairs = survey(instance), instance.distance_unit, instance.pairs

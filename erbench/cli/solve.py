@@ -54,8 +54,8 @@ def solve(
     """Run one designer on one instance."""
     from erbench.designers import solving
     from erbench.designers.registry import make_designer
-    from erbench.instance.candidacy import why_no_candidates
     from erbench.instance.loading import load_instance
+    from erbench.instance.no_candidates import why_no_candidates
     from erbench.oracle.settings import Limits, OracleSettings
     from erbench.results.conversion import run_from_result
     from erbench.results.provenance import Meter

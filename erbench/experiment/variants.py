@@ -12,8 +12,8 @@ from erbench.designers.registry import make_designer
 from erbench.errors import InputError, InputWarning, suggest
 from erbench.experiment.specification import DesignerEntry, InstanceEntry, grid
 from erbench.experiment.workers.task import PortableDesigner
-from erbench.instance.candidacy import why_no_candidates
 from erbench.instance.loading import built_in_instances, load_instance
+from erbench.instance.no_candidates import why_no_candidates
 from erbench.instance.serial import digest, to_dict
 from erbench.results.run_key import designer_fields, label
 

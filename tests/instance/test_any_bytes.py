@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from erbench import InputError, InputWarning, load_instance
-from erbench.instance.drafting import draft_instance
+from erbench.instance.new_specification import draft_instance
 from erbench.instance.serial import digest, from_dict, to_dict
 from tests.instance.writing import FORMATS, QUIRKS
 

@@ -5,7 +5,7 @@ import pytest
 
 import erbench
 from erbench.instance.generation.generator import generate, write_instance
-from erbench.instance.generation.recipe import FAMILIES, Recipe
+from erbench.instance.generation.settings import FAMILIES, Recipe
 
 
 @pytest.mark.parametrize("family", FAMILIES)

@@ -11,8 +11,8 @@ import networkx as nx
 from erbench.errors import InputError
 from erbench.instance.generation.layouts import LAYOUTS
 from erbench.instance.generation.links import CONSUMPTION, GRADE_CONSUMPTION, UNIT_COST, lay_links
-from erbench.instance.generation.planting import choose_candidates, plant_design, size_battery
-from erbench.instance.generation.recipe import Recipe
+from erbench.instance.generation.planted_design import choose_candidates, plant_design, size_battery
+from erbench.instance.generation.settings import Recipe
 from erbench.instance.generation.trips import Link, draw_trips
 
 LINK_COLUMNS = ("free_flow_time", "capacity", "length", "width", "grade")

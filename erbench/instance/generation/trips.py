@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import networkx as nx
 
-from erbench.instance.generation.recipe import Recipe
+from erbench.instance.generation.settings import Recipe
 
 Link = tuple[int, int]
 

@@ -14,10 +14,10 @@ from erbench.instance.reachability import unroutable
 from erbench.instance.readers.demand import build_pairs, select_pairs
 from erbench.instance.readers.gmns import Config
 from erbench.instance.readers.links import build_links, build_nodes
-from erbench.instance.readers.plausibility import check_units
 from erbench.instance.readers.problems import SHOWN_OF_A_KIND, Problems, counted, some, warn
 from erbench.instance.readers.stations import build_stations
 from erbench.instance.readers.table import Table
+from erbench.instance.readers.unit_checks import check_units
 from erbench.instance.readers.values import Values
 
 

@@ -8,9 +8,9 @@ import networkx as nx
 import pandas as pd
 
 from erbench.errors import InputError
+from erbench.instance.readers.cell_parsing import parse_number
 from erbench.instance.readers.columns import LINKS, NODES, Layout
 from erbench.instance.readers.problems import warn
-from erbench.instance.readers.spelling import parse_number
 from erbench.instance.units import unit_symbol
 
 

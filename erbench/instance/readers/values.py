@@ -9,7 +9,7 @@ import numpy as np
 
 from erbench.arrays import Bools, Floats
 from erbench.instance.parameters import LARGEST
-from erbench.instance.readers import spelling
+from erbench.instance.readers import cell_parsing
 from erbench.instance.readers.problems import Problems, quoted, warn
 from erbench.instance.readers.table import Cell, Table
 
@@ -53,8 +53,8 @@ class Values:
         meanings, causes = {}, {}
         for cell in set(cells):
             try:
-                meanings[cell] = self._ungrouped(spelling.parse_id(cell))
-                if not required and meanings[cell].lower() in spelling.BLANKS:
+                meanings[cell] = self._ungrouped(cell_parsing.parse_id(cell))
+                if not required and meanings[cell].lower() in cell_parsing.BLANKS:
                     meanings[cell] = ""
                 elif not meanings[cell]:
                     raise ValueError("gives no id, and one is needed")
@@ -71,10 +71,10 @@ class Values:
         for cell in meanings:
             word = cell.lower() if isinstance(cell, str) else f"{cell:g}"
             with suppress(ValueError):
-                word = f"{spelling.parse_number(word, '.'):g}"
-            if word in spelling.TRUTH:
-                meanings[cell] = spelling.TRUTH[word]
-            elif word not in spelling.BLANKS:
+                word = f"{cell_parsing.parse_number(word, '.'):g}"
+            if word in cell_parsing.TRUTH:
+                meanings[cell] = cell_parsing.TRUTH[word]
+            elif word not in cell_parsing.BLANKS:
                 causes[cell] = "should be 1 or 0 (or true or false)"
         self._refuse_cells(name, causes)
         return np.array([meanings[cell] for cell in cells], dtype=bool)
@@ -112,9 +112,9 @@ class Values:
         texts = self._texts(name)
         decimal = self._decimal_mark(name)
         meanings, causes = {}, {}
-        blanks = {cell for cell, text in texts.items() if text.lower() in spelling.BLANKS}
+        blanks = {cell for cell, text in texts.items() if text.lower() in cell_parsing.BLANKS}
         for cell, text in texts.items():
-            mark = spelling.two_way_mark(text)
+            mark = cell_parsing.two_way_mark(text)
             if decimal is None and mark:
                 causes[cell] = (
                     f"could be {text.replace(mark, '')} or {float(text.replace(mark, '.')):g}. "
@@ -122,7 +122,7 @@ class Values:
                 )
             elif cell not in blanks:
                 try:
-                    meanings[cell] = spelling.parse_number(text, decimal or ".")
+                    meanings[cell] = cell_parsing.parse_number(text, decimal or ".")
                 except ValueError:
                     causes[cell] = "is not a number"
         values = [meanings.get(cell, math.nan) if isinstance(cell, str) else cell for cell in cells]
@@ -133,16 +133,16 @@ class Values:
         """Each distinct text in a column of numbers, tidied. A grade is in percent, sign or no sign."""
         sign = "% " if name == "grade" else ""
         cells = dict.fromkeys(self.table.columns[name])
-        return {cell: spelling.tidy_number(cell).rstrip(sign) for cell in cells if isinstance(cell, str)}
+        return {cell: cell_parsing.tidy_number(cell).rstrip(sign) for cell in cells if isinstance(cell, str)}
 
     def _decimal_mark(self, name: str) -> str | None:
         """The mark for this column's two-way numbers: by the column, else the table, else the user."""
         texts = self._texts(name).values()
-        doubtful = {text: mark for text in texts if (mark := spelling.two_way_mark(text))}
+        doubtful = {text: mark for text in texts if (mark := cell_parsing.two_way_mark(text))}
         marks = set(doubtful.values())
         if not marks:
             return "."
-        proved = spelling.decimal_marks(texts) or self._table_marks
+        proved = cell_parsing.decimal_marks(texts) or self._table_marks
         if len(proved) == 1:
             return min(proved)
         english = self.table.english and not proved
@@ -172,11 +172,11 @@ class Values:
     def _table_marks(self) -> set[str]:
         # A workbook's percentages are spelled by us, so they prove nothing.
         texts = (item for name in self._number_columns for item in self._texts(name).items())
-        return spelling.decimal_marks(text for cell, text in texts if not str(cell).endswith("%"))
+        return cell_parsing.decimal_marks(text for cell, text in texts if not str(cell).endswith("%"))
 
     def _ungrouped(self, text: str) -> str:
         """A number format applied to a whole sheet turns id 1000 into 1,000, and id 1 into 1.000."""
-        if text.isdigit() or not (mark := spelling.grouping_mark(text)):
+        if text.isdigit() or not (mark := cell_parsing.grouping_mark(text)):
             return text
         proved = self._table_marks
         decimal = min(proved) if len(proved) == 1 else self.table.decimal or "."
