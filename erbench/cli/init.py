@@ -13,7 +13,7 @@ from erbench.errors import InputError
 
 if TYPE_CHECKING:
     from erbench.instance.model import Instance
-    from erbench.instance.new_specification import Draft
+    from erbench.instance.new_specification import NewSpecification
 
 FileOption = Annotated[str | None, typer.Option(metavar="FILE", help="Use this file, not one that is found.")]
 
@@ -35,7 +35,7 @@ def init(
 ) -> None:
     """Write an instance.toml for the files in a folder, and describe the instance."""
     from erbench.instance.loading import load_instance
-    from erbench.instance.new_specification import draft_instance
+    from erbench.instance.new_specification import specification_for_folder
 
     units = given(time_unit=time_unit, length_unit=length_unit, speed_unit=speed_unit)
     network = units | given(links=links, demand=demand, nodes=nodes)
@@ -46,39 +46,39 @@ def init(
         _describe(load_instance(folder if folder.exists() else str(folder), settings), [])
         return
     try:
-        draft = draft_instance(folder, settings)
+        new = specification_for_folder(folder, settings)
     except InputError as error:
         hint = " To init, give a setting as --set network.KEY=VALUE." if "set network." in str(error) else ""
         raise InputError(f"{error}\nNothing was written.{hint}") from None
-    draft.write()
-    _describe(draft.instance, _file_rows(draft))
-    if draft.lifted_min_length is not None:
-        length = f"{draft.lifted_min_length:,.4g} {draft.instance.distance_unit}"
+    new.write()
+    _describe(new.instance, _file_rows(new))
+    if new.lifted_min_length is not None:
+        length = f"{new.lifted_min_length:,.4g} {new.instance.distance_unit}"
         print(
             f"\nNo link gives a full charge ({length}), so under that rule none is a candidate.\n"
             "road.min_length is 0 instead. Raise it to leave out short links."
         )
     # With a slash in it, the folder cannot be taken for a built-in name or for an option.
     name = str(folder) if folder.is_absolute() or str(folder).startswith(".") else f"./{folder}"
-    print(f"\nWrote {draft.path}. Its [vehicle] and [road] figures are placeholders, unless you set them.")
+    print(f"\nWrote {new.path}. Its [vehicle] and [road] figures are placeholders, unless you set them.")
     print(f"Next: erbench evaluate {shlex.quote(name)} --links all")
 
 
-def _file_rows(draft: "Draft") -> list[tuple[str, str]]:
-    network = draft.specification.network
+def _file_rows(new: "NewSpecification") -> list[tuple[str, str]]:
+    network = new.specification.network
     files = given(Links=network.links, Demand=network.demand, Nodes=network.nodes)
     return [(f"{kind} file", name) for kind, name in files.items()] + [
         (key.replace("_", " ").capitalize(), f"{getattr(network, key)}, {source}")
-        for key, source in draft.unit_sources.items()
+        for key, source in new.unit_sources.items()
     ]
 
 
 def _describe(instance: "Instance", rows: list[tuple[str, str]]) -> None:
     from erbench.instance.no_candidates import why_no_candidates
-    from erbench.oracle.instance_summary import survey
+    from erbench.oracle.instance_summary import summarise_instance
 
     compile_solver()
-    found, unit, pairs = survey(instance), instance.distance_unit, instance.pairs
+    found, unit, pairs = summarise_instance(instance), instance.distance_unit, instance.pairs
     reach = "no limit"
     if math.isfinite(found.starting_range):
         share = f"{found.share_beyond_range:.1%}"

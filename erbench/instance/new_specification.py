@@ -46,7 +46,7 @@ _COMMENTS = {
 
 
 @dataclass(frozen=True)
-class Draft:
+class NewSpecification:
     path: Path
     specification: Specification
     instance: Instance
@@ -62,7 +62,7 @@ class Draft:
             raise InputError(_exists(self.path)) from None
 
 
-def draft_instance(folder: Path, settings: Mapping[str, Any]) -> Draft:
+def specification_for_folder(folder: Path, settings: Mapping[str, Any]) -> NewSpecification:
     """Find, read and check the files. ``settings`` are dotted keys of instance.toml. Nothing is written."""
     path = folder / "instance.toml"
     if not folder.is_dir():
@@ -87,10 +87,10 @@ def draft_instance(folder: Path, settings: Mapping[str, Any]) -> Draft:
     if "road.min_length" not in settings and not instance.candidates.any():
         road = spec.road.model_copy(update={"min_length": 0.0})
         if (lifted := replace(instance, road=road)).candidates.any():
-            return Draft(
+            return NewSpecification(
                 path, spec.model_copy(update={"road": road}), lifted, unit_sources, instance.min_length
             )
-    return Draft(path, spec, instance, unit_sources, None)
+    return NewSpecification(path, spec, instance, unit_sources, None)
 
 
 def _exists(path: Path) -> str:
@@ -147,9 +147,9 @@ def _sample(cells: list[Any]) -> str:
     return ", ".join(str(cell)[:10] for cell in cells[len(cells) // 4 :: max(1, len(cells) // 4)][:3])
 
 
-def _render(draft: Draft) -> str:
-    spec = draft.specification
-    comments = _COMMENTS | draft.unit_sources
+def _render(new: NewSpecification) -> str:
+    spec = new.specification
+    comments = _COMMENTS | new.unit_sources
 
     def entry(key: str, value: Any) -> str:
         # A JSON string is a TOML string, and Python writes floats as TOML does.

@@ -10,7 +10,7 @@ from erbench.oracle.oracle import Oracle
 
 
 @dataclass(frozen=True)
-class Survey:
+class InstanceSummary:
     median_trip: float  # by demand, along the fastest routes at free flow, in the distance unit
     longest_trip: float
     starting_range: float  # on level road, down to the reserve
@@ -19,7 +19,7 @@ class Survey:
     stranded_pairs: int
 
 
-def survey(instance: Instance) -> Survey:
+def summarise_instance(instance: Instance) -> InstanceSummary:
     oracle = Oracle(instance)
     routes = oracle.fastest_routes(None).routes
     lengths = np.array(
@@ -33,7 +33,7 @@ def survey(instance: Instance) -> Survey:
     times = oracle.fastest_routes(np.zeros(oracle.problem.size, dtype=bool)).time
     stranded = np.isinf(times)
     trips = float(instance.pairs.demand[stranded].sum()) * vehicle.electric_share
-    return Survey(
+    return InstanceSummary(
         median_trip=float(np.quantile(lengths, 0.5, weights=demand, method="inverted_cdf")),
         longest_trip=float(lengths.max()),
         starting_range=reach,

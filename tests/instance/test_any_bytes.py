@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from erbench import InputError, InputWarning, load_instance
-from erbench.instance.new_specification import draft_instance
+from erbench.instance.new_specification import specification_for_folder
 from erbench.instance.serial import digest, from_dict, to_dict
 from tests.instance.writing import FORMATS, QUIRKS
 
@@ -56,13 +56,13 @@ def test_mutated_files(tmp_path, path):
     units = {"network.time_unit": "min", "network.length_unit": "km", "network.speed_unit": "km/h"}
     rng, messages = random.Random(path.name), []
     for turn in range(ROUNDS):
-        drafting = turn % 8 == 0 and path.suffix != ".toml"
-        ((bare if drafting else tmp_path) / path.name).write_bytes(mutated(path.read_bytes(), rng))
+        by_init = turn % 8 == 0 and path.suffix != ".toml"
+        ((bare if by_init else tmp_path) / path.name).write_bytes(mutated(path.read_bytes(), rng))
         with warnings.catch_warnings():
             warnings.simplefilter("error")
             warnings.simplefilter("ignore", InputWarning)
             try:
-                check(draft_instance(bare, units).instance if drafting else load_instance(tmp_path))
+                check(specification_for_folder(bare, units).instance if by_init else load_instance(tmp_path))
             except InputError as error:
                 messages.append(str(error))
     assert len(messages) < ROUNDS

@@ -1,4 +1,4 @@
-"""From a recipe to the files of an instance."""
+"""From the generator's settings to the files of an instance."""
 
 import json
 import math
@@ -12,14 +12,14 @@ from erbench.errors import InputError
 from erbench.instance.generation.layouts import LAYOUTS
 from erbench.instance.generation.links import CONSUMPTION, GRADE_CONSUMPTION, UNIT_COST, lay_links
 from erbench.instance.generation.planted_design import choose_candidates, plant_design, size_battery
-from erbench.instance.generation.settings import Recipe
+from erbench.instance.generation.settings import GeneratorSettings
 from erbench.instance.generation.trips import Link, draw_trips
 
 LINK_COLUMNS = ("free_flow_time", "capacity", "length", "width", "grade")
 
 SETTINGS = """\
-# Generated {recipe.family} network: {links:,} links, {candidates:,} candidates, {recipe.pairs:,} pairs.
-# Command: {recipe.command}
+# Generated {settings.family} network: {links:,} links, {candidates:,} candidates, {settings.pairs:,} pairs.
+# Command: {settings.command}
 # Feasible within the budget: {planted}
 name = {name}
 
@@ -37,24 +37,24 @@ consumption = {consumption}
 grade_consumption = {grade_consumption}
 
 [road]
-charge_rate = {recipe.charge_rate}
+charge_rate = {settings.charge_rate}
 unit_cost = {unit_cost:_.0f}
 min_length = 0
 budget = {budget:_}
 """
 
 
-def generate(recipe: Recipe) -> dict[str, str]:
+def generate(settings: GeneratorSettings) -> dict[str, str]:
     """The text of each file, by name."""
-    rng = Random(recipe.seed)
-    network = lay_links(LAYOUTS[recipe.family](recipe.nodes, rng), recipe.charge_rate, rng)
-    trips = draw_trips(network, recipe, rng)
+    rng = Random(settings.seed)
+    network = lay_links(LAYOUTS[settings.family](settings.nodes, rng), settings.charge_rate, rng)
+    trips = draw_trips(network, settings, rng)
     battery = size_battery(network, trips)
     planted = plant_design(network, trips, battery)
-    candidates = choose_candidates(network, trips, planted, recipe.candidates, rng)
+    candidates = choose_candidates(network, trips, planted, settings.candidates, rng)
     settings = SETTINGS.format(
-        recipe=recipe,
-        name=json.dumps(recipe.label, ensure_ascii=False),
+        settings=settings,
+        name=json.dumps(settings.label, ensure_ascii=False),
         links=len(network.edges),
         candidates=len(candidates),
         planted=",".join(f"{tail}-{head}" for tail, head in sorted(planted)),
@@ -62,7 +62,7 @@ def generate(recipe: Recipe) -> dict[str, str]:
         consumption=CONSUMPTION,
         grade_consumption=GRADE_CONSUMPTION,
         unit_cost=UNIT_COST,
-        budget=_budget(network, planted, candidates, recipe.tightness),
+        budget=_budget(network, planted, candidates, settings.tightness),
     )
     links = (
         (*link, *(network.edges[link][column] for column in LINK_COLUMNS), int(link in candidates))
@@ -77,9 +77,9 @@ def generate(recipe: Recipe) -> dict[str, str]:
     }
 
 
-def write_instance(recipe: Recipe, folder: Path) -> None:
+def write_instance(settings: GeneratorSettings, folder: Path) -> None:
     """Write the files, unless one of them would replace a different file."""
-    files = {folder / name: text.encode() for name, text in generate(recipe).items()}
+    files = {folder / name: text.encode() for name, text in generate(settings).items()}
     for path, content in files.items():
         if path.exists() and path.read_bytes() != content:
             raise InputError(f"{path} exists and is not overwritten. Choose another folder with --out.")

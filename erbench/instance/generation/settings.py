@@ -12,7 +12,7 @@ MAX_PAIRS = 10_000
 
 
 @dataclass(frozen=True)
-class Recipe:
+class GeneratorSettings:
     family: str
     seed: int = 0
     nodes: int = 36

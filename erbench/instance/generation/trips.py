@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import networkx as nx
 
-from erbench.instance.generation.settings import Recipe
+from erbench.instance.generation.settings import GeneratorSettings
 
 Link = tuple[int, int]
 
@@ -21,16 +21,16 @@ class Trip(NamedTuple):
     least_energy: float  # over all routes, with nothing built
 
 
-def draw_trips(network: nx.DiGraph, recipe: Recipe, rng: Random) -> list[Trip]:
+def draw_trips(network: nx.DiGraph, settings: GeneratorSettings, rng: Random) -> list[Trip]:
     trips = []
-    for rank, origin in enumerate(sorted(_sample(list(network), recipe.origins, rng))):
+    for rank, origin in enumerate(sorted(_sample(list(network), settings.origins, rng))):
         times, routes = nx.single_source_dijkstra(network, origin, weight="free_flow_time")
         energy = nx.single_source_dijkstra_path_length(network, origin, weight="energy")
-        far = sorted(network, key=times.__getitem__)[-(recipe.nodes // 2) :]
-        count = len(range(rank, recipe.pairs, recipe.origins))
+        far = sorted(network, key=times.__getitem__)[-(settings.nodes // 2) :]
+        count = len(range(rank, settings.pairs, settings.origins))
         for end in sorted(_sample(far, count, rng)):
             trips.append(Trip(origin, end, rng.uniform(1, 3), list(pairwise(routes[end])), energy[end]))
-    scale = (recipe.congestion / _delay(network, trips)) ** 0.25
+    scale = (settings.congestion / _delay(network, trips)) ** 0.25
     return [trip._replace(demand=max(1, round(trip.demand * scale))) for trip in trips]
 
 
