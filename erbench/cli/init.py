@@ -28,6 +28,7 @@ def init(
     links: FileOption = None,
     demand: FileOption = None,
     nodes: FileOption = None,
+    stations: FileOption = None,
     overrides: SetOption = None,
     check: Annotated[
         bool, typer.Option("--check", help="Describe an existing instance; write nothing.")
@@ -38,7 +39,7 @@ def init(
     from erbench.instance.new_specification import specification_for_folder
 
     units = given(time_unit=time_unit, length_unit=length_unit, speed_unit=speed_unit)
-    network = units | given(links=links, demand=demand, nodes=nodes)
+    network = units | given(links=links, demand=demand, nodes=nodes, stations=stations)
     settings = parse_assignments("--set", overrides) | {
         f"network.{key}": value for key, value in network.items()
     }
@@ -66,7 +67,7 @@ def init(
 
 def _file_rows(new: "NewSpecification") -> list[tuple[str, str]]:
     network = new.specification.network
-    files = given(Links=network.links, Demand=network.demand, Nodes=network.nodes)
+    files = given(Links=network.links, Demand=network.demand, Nodes=network.nodes, Stations=network.stations)
     return [(f"{kind} file", name) for kind, name in files.items()] + [
         (key.replace("_", " ").capitalize(), f"{getattr(network, key)}, {source}")
         for key, source in new.unit_sources.items()
@@ -74,7 +75,7 @@ def _file_rows(new: "NewSpecification") -> list[tuple[str, str]]:
 
 
 def _describe(instance: "Instance", rows: list[tuple[str, str]]) -> None:
-    from erbench.instance.no_candidates import why_no_candidates
+    from erbench.instance.no_candidates import why_no_candidates, why_no_electric_roads
     from erbench.oracle.instance_summary import summarise_instance
 
     compile_solver()
@@ -87,21 +88,53 @@ def _describe(instance: "Instance", rows: list[tuple[str, str]]) -> None:
     if found.stranded_trips is not None:
         stranded = f"{found.stranded_trips:,.1f} trips of {found.stranded_pairs:,} pairs, with nothing built"
     cost = sum(project.cost for project in instance.projects)
+    percentage = f" ({instance.road.budget})" if isinstance(instance.road.budget, str) else ""
     print_columns(
         [
             *rows,
             ("Nodes", f"{len(instance.nodes.ids):,} ({(~instance.nodes.through).sum():,} centroids)"),
-            ("Links", f"{len(instance.links.ids):,} ({instance.closed.sum():,} closed)"),
+            ("Links", f"{len(instance.links.ids):,} ({_link_counts(instance)})"),
+            *_station_rows(instance),
             ("Demand", f"{pairs.demand.sum():,.1f} trips in {len(pairs.demand):,} pairs"),
             (
                 "Trip lengths",
                 f"median {found.median_trip:,.4g} {unit}, longest {found.longest_trip:,.4g} {unit}",
             ),
             ("Range", reach),
-            ("Candidates", f"{instance.candidates.sum():,} links in {len(instance.projects):,} projects"),
-            ("Cost of all", f"{cost:,.0f}, against a budget of {instance.budget:,.0f}"),
+            *_fallback_rows(instance, found.fallback_trips),
+            ("Candidates", f"{_candidate_counts(instance)} in {len(instance.projects):,} projects"),
+            ("Cost of all", f"{cost:,.0f}, against a budget of {instance.budget:,.0f}{percentage}"),
             ("Stranded", stranded),
         ]
     )
-    if reason := why_no_candidates(instance):
+    if reason := why_no_candidates(instance) or why_no_electric_roads(instance):
         print(f"\n{reason}")
+
+
+def _link_counts(instance: "Instance") -> str:
+    others = {"new": instance.new_links.sum(), "electrified already": instance.built_links.sum()}
+    counts = [f"{count:,} {kind}" for kind, count in others.items() if count]
+    return ", ".join([f"{instance.closed.sum():,} closed", *counts])
+
+
+def _station_rows(instance: "Instance") -> list[tuple[str, str]]:
+    built = instance.stations.built
+    return [("Stations", f"{len(built):,} ({built.sum():,} built already)")] if len(built) else []
+
+
+def _fallback_rows(instance: "Instance", trips: float) -> list[tuple[str, str]]:
+    if not instance.has_fallback:
+        return []
+    rate, terms = instance.vehicle.fallback_penalty, []
+    if rate is not None:
+        terms.append(f"{rate:g} {instance.time_unit} per {instance.distance_unit}")
+    if instance.pairs.fallback_penalty is not None:
+        terms.append("by pair in the demand file")
+    return [("Fallback", f"{', and '.join(terms)}; {trips:,.1f} trips take it, with nothing built")]
+
+
+def _candidate_counts(instance: "Instance") -> str:
+    new = (instance.candidates & instance.new_links).sum()
+    stations = (~instance.stations.built).sum()
+    links = f"{instance.candidates.sum():,} links" + (f" ({new:,} new)" if new else "")
+    return f"{links} and {stations:,} stations" if stations else links

@@ -37,12 +37,15 @@ _COMMENTS = {
     "reserve": "kWh that must always remain",
     "electric_share": "the rest of the demand has no range limit",
     "routes": 'or "walks", which may pass a node twice',
+    "stations": "charging stations, with the columns node, stop_time and cost",
+    "fallback_penalty": "{time} per {unit}; lets an electric trip switch to a conventional vehicle",
     "charge_rate": "kWh per {unit} on an electrified link",
     "unit_cost": "per {unit} per metre of width",
     "default_width": "metres, where a link has no width",
     "min_length": 'shortest candidate link in {unit}, or "full-charge" for battery / charge_rate',
-    "budget": "in the currency of unit_cost",
+    "budget": 'in the currency of unit_cost, or a share of the cost of all projects: "5%"',
 }
+_FALLBACK_HOURS_PER_METRE = 0.15 / 60 / 1000
 
 
 @dataclass(frozen=True)
@@ -73,7 +76,7 @@ def specification_for_folder(folder: Path, settings: Mapping[str, Any]) -> NewSp
     network = values["network"]
     given = {
         kind: _relative(str(network[kind]), folder)
-        for kind in ("links", "demand", "nodes")
+        for kind in ("links", "demand", "nodes", "stations")
         if kind in network
     }
     network |= find_files(folder, given)
@@ -84,7 +87,7 @@ def specification_for_folder(folder: Path, settings: Mapping[str, Any]) -> NewSp
         values[table][key] = float(f"{values[table][key] * per_mile:.3g}")
     spec = _validated(values | {"distance_unit": spec.rate_unit})
     instance = Instance.specified(spec, *read_network(spec, path))
-    if "road.min_length" not in settings and not instance.candidates.any():
+    if "road.min_length" not in settings and not instance.projects:
         road = spec.road.model_copy(update={"min_length": 0.0})
         if (lifted := replace(instance, road=road)).candidates.any():
             return NewSpecification(
@@ -151,11 +154,17 @@ def _render(new: NewSpecification) -> str:
     spec = new.specification
     comments = _COMMENTS | new.unit_sources
 
-    def entry(key: str, value: Any) -> str:
+    penalty = _FALLBACK_HOURS_PER_METRE * METRES[spec.rate_unit] / HOURS[spec.network.time_unit]
+    examples = {"stations": "stations.csv", "fallback_penalty": float(f"{penalty:.2g}")}
+
+    def entry(key: str, value: Any, prefix: str = "") -> str:
         # A JSON string is a TOML string, and Python writes floats as TOML does.
         text = json.dumps(value, ensure_ascii=False) if isinstance(value, str) else repr(value)
-        comment = comments.get(key, "").replace("{unit}", spec.rate_unit)
-        return f"{f'{key} = {text}':<29} # {' '.join(comment.split())}" if comment else f"{key} = {text}"
+        comment = (
+            comments.get(key, "").replace("{unit}", spec.rate_unit).replace("{time}", spec.network.time_unit)
+        )
+        line = f"{prefix}{key} = {text}"
+        return f"{line:<29} # {' '.join(comment.split())}" if comment else line
 
     lines = ["# Written by erbench init. Paths are relative to this file."]
     lines += [entry("name", spec.name), entry("distance_unit", spec.rate_unit)]
@@ -165,8 +174,10 @@ def _render(new: NewSpecification) -> str:
             lines.append(
                 "# From here on, the figures that you did not set are placeholders. Replace them with yours."
             )
-        lines += [
-            f"[{name}]",
-            *(entry(key, value) for key, value in getattr(spec, name) if value is not None),
-        ]
+        lines.append(f"[{name}]")
+        for key, value in getattr(spec, name):
+            if value is not None:
+                lines.append(entry(key, value))
+            elif key in examples:
+                lines.append(entry(key, examples[key], "# "))
     return "\n".join(lines) + "\n"

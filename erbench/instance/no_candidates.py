@@ -4,26 +4,56 @@ import math
 
 import numpy as np
 
+from erbench.arrays import Bools
 from erbench.instance.model import Instance
 
 
 def why_no_candidates(instance: Instance) -> str | None:
-    if instance.candidates.any():
+    """None if there is anything to build: an electric road, a new link or a station."""
+    if instance.projects:
         return None
-    links, unit = instance.links, instance.distance_unit
-    real = (links.length > 0) & ~instance.closed
-    if not real.any():
-        return "No link is a candidate: every open link has length 0. Give the links their lengths."
-    lengths = np.sort(links.length[real & links.candidate])
-    if not len(lengths):
-        return "No link is a candidate: the column 'candidate' rules them all out. Put 1 in some rows."
+    stations = " Every station is built already." if instance.stations.ids else ""
+    return _why_no_link(instance) + stations
+
+
+def why_no_electric_roads(instance: Instance) -> str | None:
+    """Where there are other projects, but only road.min_length keeps every link from being electrified."""
+    wanted = instance.range_limited and _eligible(instance).any()
+    if not wanted or not instance.projects or (instance.candidates & ~instance.new_links).any():
+        return None
+    return f"No link can be electrified: {_too_short(instance)}"
+
+
+def _eligible(instance: Instance) -> Bools:
+    """The links that could be electrified if they were long enough."""
+    links = instance.links
+    return (
+        (links.length > 0) & links.candidate & ~(instance.closed | instance.built_links | instance.new_links)
+    )
+
+
+def _why_no_link(instance: Instance) -> str:
+    links, unbuilt = instance.links, ~instance.closed & ~instance.built_links
+    if _eligible(instance).any():
+        cause = _too_short(instance)
+    elif not unbuilt.any():
+        cause = "the column 'built' says that every open link is electrified already."
+    elif (unbuilt & ((links.length > 0) | instance.new_links)).any():
+        cause = "the column 'candidate' rules them all out. Put 1 in some rows."
+    else:
+        cause = "every open link that is not built has length 0. Give the links their lengths."
+    return f"No link is a candidate: {cause}"
+
+
+def _too_short(instance: Instance) -> str:
+    lengths, unit = np.sort(instance.links.length[_eligible(instance)]), instance.distance_unit
     rule = " (a full charge: battery / charge_rate)" if instance.road.min_length == "full-charge" else ""
     # Rounded down to one digit, so that at least the longest tenth qualify.
     length = float(lengths[int(len(lengths) * 0.9)])
     step = 10.0 ** max(math.floor(math.log10(length)), -300)
     proposal = float(f"{math.floor(length / step) * step:.1g}")
     return (
-        f"No link is a candidate: road.min_length is {instance.min_length:,.4g} {unit}{rule}, but the "
+        f"road.min_length is {instance.min_length:,.4g} {unit}{rule}, but the "
         f"longest link is {lengths[-1]:,.4g} {unit}. Set road.min_length to a number: {proposal:g} would "
         f"give {int((lengths >= proposal).sum()):,} candidates, and 0 would give {len(lengths):,}."
     )
