@@ -52,7 +52,7 @@ def generate(settings: GeneratorSettings) -> dict[str, str]:
     battery = size_battery(network, trips)
     planted = plant_design(network, trips, battery)
     candidates = choose_candidates(network, trips, planted, settings.candidates, rng)
-    settings = SETTINGS.format(
+    toml = SETTINGS.format(
         settings=settings,
         name=json.dumps(settings.label, ensure_ascii=False),
         links=len(network.edges),
@@ -73,7 +73,7 @@ def generate(settings: GeneratorSettings) -> dict[str, str]:
         "links.csv": _csv(("from", "to", *LINK_COLUMNS, "candidate"), links),
         "demand.csv": _csv(("origin", "destination", "demand"), (trip[:3] for trip in trips)),
         "nodes.csv": _csv(("id", "x", "y"), nodes),
-        "instance.toml": settings,
+        "instance.toml": toml,
     }
 
 
