@@ -43,6 +43,7 @@ Positive = Annotated[float, Field(gt=0, allow_inf_nan=False)]
 Count = Annotated[int, Field(ge=1, lt=2**62), BeforeValidator(_whole)]
 Seeds = Annotated[list[int], BeforeValidator(_seeds)]
 Name = Annotated[str, Field(min_length=1)]
+Names = Annotated[list[Name], Field(min_length=1), BeforeValidator(_listed)]
 
 
 class StrictTable(Table):
@@ -66,7 +67,7 @@ class OracleTable(StrictTable):
 
 
 class InstanceEntry(StrictTable):
-    instance: Name
+    instance: Names  # each a built-in name, a pattern of such names, or a path
     label: Name | None = None
     set: dict[str, Any] = Field(default_factory=dict)
     limits: LimitsTable = LimitsTable()
@@ -87,7 +88,7 @@ class DesignerEntry(StrictTable):
     params: dict[str, Any] = Field(default_factory=dict)
     limits: LimitsTable = LimitsTable()
     seeds: Seeds | None = None
-    instances: Annotated[list[Name], Field(min_length=1), BeforeValidator(_listed)] | None = None
+    instances: Names | None = None
 
 
 class Specification(StrictTable):

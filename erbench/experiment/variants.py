@@ -1,10 +1,12 @@
 """The points of an experiment's grids: instances with their overrides, designers with their parameters."""
 
 import json
+import os
 import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +14,13 @@ from erbench.designers.registry import make_designer
 from erbench.errors import InputError, InputWarning, suggest
 from erbench.experiment.specification import DesignerEntry, InstanceEntry, grid
 from erbench.experiment.workers.task import PortableDesigner
-from erbench.instance.loading import built_in_instances, load_instance
+from erbench.instance.loading import (
+    built_in_instances,
+    built_in_names,
+    load_built_in,
+    load_instance,
+    means_download,
+)
 from erbench.instance.no_candidates import why_no_candidates
 from erbench.instance.serial import digest, to_dict
 from erbench.results.run_key import designer_fields, label
@@ -30,7 +38,7 @@ class InstanceVariant:
         """By which a designer's entry may ask for it."""
         return {
             self.label,
-            self.entry.label or self.entry.instance,
+            self.entry.label or self.fields["instance_source"],
             self.entry.label or self.fields["instance_name"],
         }
 
@@ -45,26 +53,36 @@ class DesignerVariant:
 
 
 def instance_variants(entry: InstanceEntry, folder: Path) -> Iterator[InstanceVariant]:
-    source: str | Path = entry.instance
-    if source not in built_in_instances():
-        source = folder / Path(source).expanduser()
-        if not source.exists():
-            near = suggest(entry.instance, built_in_instances())
-            raise InputError(
-                f"'{entry.instance}' is no built-in instance, and {source} does not exist.{near}"
-            )
-    for overrides in grid(entry.set):
-        instance = load_instance(source, overrides)
+    sources = {name: path for given in entry.instance for name, path in _sources(given, folder).items()}
+    for (source, path), overrides in product(sources.items(), grid(entry.set)):
+        instance = load_built_in(source, overrides) if path is None else load_instance(path, overrides)
         if reason := why_no_candidates(instance):
             warnings.warn(f"{label(instance.name, overrides)}: {reason}", InputWarning, stacklevel=2)
         fields = {
             "instance_name": instance.name,
-            "instance_source": entry.instance,
+            "instance_source": source,
             "instance_digest": digest(instance),
             "overrides": overrides,
         }
-        name = _label(entry.label, instance.name, entry.set, overrides)
+        # One label cannot stand for several instances, so each one's source follows it.
+        own = f"{entry.label}/{source}" if entry.label and len(sources) > 1 else entry.label
+        name = _label(own, instance.name, entry.set, overrides)
         yield InstanceVariant(entry, name, fields, json.dumps(to_dict(instance)).encode())
+
+
+def _sources(given: str, folder: Path) -> dict[str, Path | None]:
+    """The instances that a name, a path or a pattern stands for. A built-in one has no path."""
+    if given in built_in_instances() or means_download(given, folder):
+        return {given: None}
+    path = folder / os.path.expanduser(given)
+    if os.path.exists(path):
+        return {given: path}
+    names = built_in_names()
+    if matches := [name for name in names if fnmatchcase(name, given)]:
+        return dict.fromkeys(matches)
+    if set(given) & set("*?["):
+        raise InputError(f"The pattern '{given}' matches no built-in instance. `erbench list` shows them.")
+    raise InputError(f"'{given}' is no built-in instance, and {path} does not exist.{suggest(given, names)}")
 
 
 def designer_variants(
@@ -87,7 +105,7 @@ def tell_instances_apart(variants: list[InstanceVariant]) -> None:
         if len({variant.fields["instance_digest"] for variant in group}) > 1:
             for variant in group:
                 if variant.entry.label is None:
-                    variant.label = label(variant.entry.instance, variant.fields["overrides"])
+                    variant.label = label(variant.fields["instance_source"], variant.fields["overrides"])
 
 
 def tell_designers_apart(variants: list[DesignerVariant]) -> None:

@@ -6,15 +6,24 @@ from pathlib import Path
 from typing import Any
 
 from erbench.errors import InputError, suggest
+from erbench.instance.datasets.catalogue import SCENARIOS
 from erbench.instance.model import Instance
 from erbench.instance.readers.files import read_network
 from erbench.instance.readers.problems import warn
 from erbench.instance.specification import read_specification
 from erbench.resources import DATA
 
+_FILE_NAMES = ("instance.toml", "instance.toml.txt")  # Notepad adds .txt, and Windows hides it
+
 
 def built_in_instances() -> dict[str, Path]:
+    """Those that ship with erbench, with their TOML files."""
     return {path.parent.name: path for path in sorted(DATA.rglob("instance.toml"))}
+
+
+def built_in_names() -> list[str]:
+    """Of the instances that ship, and then of those whose files are downloaded."""
+    return [*built_in_instances(), *SCENARIOS]
 
 
 def load_instance(source: str | Path, overrides: Mapping[str, Any] | None = None) -> Instance:
@@ -22,13 +31,33 @@ def load_instance(source: str | Path, overrides: Mapping[str, Any] | None = None
 
     ``overrides`` replaces values of the TOML file, as in ``{"road.budget": 1.2e8}``.
     """
+    if isinstance(source, str) and means_download(source, Path()):
+        return load_built_in(source, overrides)
     path = find_instance(source)
     specification = read_specification(path, overrides)
     return Instance.specified(specification, *read_network(specification, path))
 
 
+def load_built_in(name: str, overrides: Mapping[str, Any] | None = None) -> Instance:
+    """The instance with one of the built-in names, whatever the working folder holds."""
+    if name in SCENARIOS:
+        return SCENARIOS[name].load(overrides)
+    return load_instance(built_in_instances()[name], overrides)
+
+
+def means_download(name: str, folder: Path) -> bool:
+    """Whether the name is that of a downloaded instance. A user's own instance in the folder comes first."""
+    if name not in SCENARIOS:
+        return False
+    own = folder / name
+    if os.path.isfile(own) or any(os.path.isfile(own / file) for file in _FILE_NAMES):
+        warn(f"'{name}' is read from {own.absolute()}. For the built-in instance of that name, rename yours.")
+        return False
+    return True
+
+
 def find_instance(source: str | Path) -> Path:
-    """The TOML file that a name, a folder or a file stands for."""
+    """The TOML file that a shipped instance's name, a folder or a file stands for."""
     built_in = built_in_instances()
     path = Path(os.path.expanduser(source))
     if isinstance(source, str) and source in built_in:
@@ -38,12 +67,12 @@ def find_instance(source: str | Path) -> Path:
             warn(f"'{source}' is the built-in instance. For the folder of that name, write ./{source}.")
         return built_in[source]
     if os.path.isdir(path):
-        for name in ("instance.toml", "instance.toml.txt"):  # Notepad adds .txt, and Windows hides it
+        for name in _FILE_NAMES:
             if (path / name).is_file():
                 return path / name
         raise InputError(f"{path} has no instance.toml. 'erbench init' writes one for the files in a folder.")
     if not os.path.exists(path):
-        hint = suggest(str(source), built_in) or " 'erbench list' shows the built-in ones."
+        hint = suggest(str(source), built_in_names()) or " 'erbench list' shows the built-in ones."
         raise InputError(f"There is no built-in instance, folder or file '{source}'.{hint}")
     if path.suffix.lower() in (".csv", ".tsv", ".tntp", ".xlsx", ".omx"):
         raise InputError(f"{path} is a data file. 'erbench init' writes an instance.toml for its folder.")

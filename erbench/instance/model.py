@@ -10,6 +10,7 @@ import numpy as np
 
 from erbench.arrays import Bools, Floats
 from erbench.instance.arcs import Arcs, arcs_of
+from erbench.instance.credit import Credit
 from erbench.instance.distances import shortest_distances
 from erbench.instance.network import NO_STATIONS, Links, Nodes, Pairs, Stations
 from erbench.instance.parameters import Road, Specification, Vehicle
@@ -41,6 +42,7 @@ class Instance:
     vehicle: Vehicle
     road: Road
     stations: Stations = NO_STATIONS
+    credit: Credit | None = None  # of a public data set; no part of the digest
 
     @classmethod
     def specified(

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from erbench.errors import InputError
+from erbench.instance.credit import Credit
 from erbench.instance.model import Instance
 from erbench.instance.network import NO_STATIONS, Links, Nodes, Pairs, Stations
 from erbench.instance.parameters import Road, Vehicle
@@ -25,7 +26,8 @@ def to_dict(instance: Instance) -> dict[str, Any]:
         name: {key: _to_json(column) for key, column in table.items()}
         for name, table in _tables(instance).items()
     }
-    return {"name": instance.name, **_settings(instance), **tables}
+    credit = {"credit": dict(vars(instance.credit))} if instance.credit else {}
+    return {"name": instance.name, **credit, **_settings(instance), **tables}
 
 
 def from_dict(stored: Mapping[str, Any]) -> Instance:
@@ -40,6 +42,7 @@ def from_dict(stored: Mapping[str, Any]) -> Instance:
             vehicle=Vehicle(**stored["vehicle"]),
             road=Road(**stored["road"]),
             stations=Stations(**_columns(stored["stations"])) if "stations" in stored else NO_STATIONS,
+            credit=Credit(**stored["credit"]) if "credit" in stored else None,
         )
         _check_shapes(instance)
     except (KeyError, TypeError, ValueError, AttributeError, OverflowError) as error:

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from erbench.equilibrium.solution import DEFAULT_GAP, DEFAULT_WORK_LIMIT
 from erbench.errors import InputError, InputWarning
-from erbench.instance.loading import built_in_instances, load_instance
+from erbench.instance.loading import built_in_names, load_built_in
 from erbench.instance.model import Instance
 from erbench.instance.serial import digest
 from erbench.oracle.evaluation import TIE
@@ -49,11 +49,11 @@ def update_record(results: Results, path: Path = RECORD) -> list[Change]:
 
 def _blank_entry(runs: list[StoredRun]) -> Entry | None:
     """Only for a built-in instance, as anyone must be able to re-evaluate an entry."""
-    built_in = built_in_instances()
+    built_in = set(built_in_names())
     for run in runs:
-        for source in {run.instance_source, run.instance_name} & built_in.keys():
+        for source in {run.instance_source, run.instance_name} & built_in:
             try:
-                same = digest(load_instance(source, run.overrides)) == run.instance_digest
+                same = digest(load_built_in(source, run.overrides)) == run.instance_digest
             except InputError:
                 same = False
             if same:

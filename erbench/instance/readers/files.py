@@ -2,6 +2,7 @@
 
 import os
 import re
+from collections.abc import Callable
 from pathlib import Path
 
 from erbench.errors import InputError
@@ -20,7 +21,10 @@ from erbench.instance.readers.tntp import read_tntp, tntp_kind
 ZIP, HDF5 = b"PK\x03\x04", b"\x89HDF"
 
 
-def read_network(spec: Specification, toml: Path) -> tuple[Nodes, Links, Pairs, Stations]:
+def read_network(
+    spec: Specification, toml: Path, read: Callable[..., Table] | None = None
+) -> tuple[Nodes, Links, Pairs, Stations]:
+    """``read`` stands in for ``read_table``, for files in a form of their own."""
     network, problems = spec.network, Problems()
     tables: dict[str, Table] = {}
     config = Config()
@@ -35,7 +39,7 @@ def read_network(spec: Specification, toml: Path) -> tuple[Nodes, Links, Pairs, 
             if (name := names[kind]) is None:
                 continue
             path, part = locate(toml, name)
-            tables[kind] = read_table(path, part, kind, problems, network.encoding)
+            tables[kind] = (read or read_table)(path, part, kind, problems, network.encoding)
             tables[kind].decimal = network.decimal
             if tables[kind].layout is GMNS_LINKS:
                 config = config_beside(path)
