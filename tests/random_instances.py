@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from erbench.instance.model import Instance, Links, Nodes, Pairs
+from erbench.instance.network import Stations
 from erbench.instance.parameters import Road, Vehicle
 
 FAMILIES = ("plain", "braess", "tight", "ties", "zero-budget")
@@ -19,7 +20,11 @@ def random_instance(seed, *, family="plain", routes=None, electric_share=None, c
     tight        a budget that often cannot serve everyone
     ties         whole numbers, so that times, costs and totals coincide, and so do charge and reserve
     zero-budget  nothing to spend, and now and then a project that is free
+    extended     a plain one with a fallback, stations, new links and some of each built already
     """
+    if family == "extended":
+        plain = random_instance(seed, routes=routes, electric_share=electric_share, candidates=3, nodes=nodes)
+        return _extended(plain, np.random.default_rng([seed, len(FAMILIES)]))
     rng = np.random.default_rng([seed, FAMILIES.index(family)])
     vehicle = Vehicle(
         battery=BATTERY,
@@ -43,6 +48,39 @@ def random_instance(seed, *, family="plain", routes=None, electric_share=None, c
     budget = share * sum(project.cost for project in instance.projects)
     budget = float(round(budget)) if family == "ties" else budget
     return replace(instance, road=road.model_copy(update={"budget": budget}))
+
+
+def _extended(plain, rng):
+    links, size = plain.links, int(plain.nodes.through.sum())
+    new = np.zeros(len(links.ids), dtype=bool)
+    new[rng.choice(np.arange(size - 1, 2 * size), 2, replace=False)] = True  # at times one of the ring
+    built = ~new & (rng.random(len(new)) < 0.06)
+    node = rng.integers(len(plain.nodes.ids), size=3)
+    there = rng.random(3) < 0.15
+    stations = Stations(
+        ids=("station:a", "station:b", "station:c"),
+        node=node,
+        stop_time=rng.uniform(0.2, 3, 3) * (rng.random(3) > 0.1),
+        energy=rng.choice([np.inf, np.inf, 1.5, 4.0], 3),
+        capacity=rng.choice([np.inf, 80.0, 200.0], 3),
+        b=rng.choice([0.15, 1.0], 3),
+        power=rng.choice([1.0, 4.0], 3),
+        cost=np.where(there, 0.0, rng.uniform(5, 25, 3)),
+        built=there,
+        project=("corridor" if rng.random() < 0.3 else "", "", ""),
+    )
+    trips = len(plain.pairs.demand)
+    own = np.where(rng.random(trips) < 0.3, rng.choice([0.0, 5.0, 30.0], trips), np.nan)
+    rate = float(rng.uniform(0.3, 3)) if rng.random() < 0.75 else None
+    return replace(
+        plain,
+        name=plain.name.replace("plain", "extended"),
+        links=replace(links, new=new, built=built, candidate=links.candidate | new),
+        pairs=replace(plain.pairs, fallback_penalty=own),
+        stations=stations,
+        vehicle=plain.vehicle.model_copy(update={"fallback_penalty": rate}),
+        road=plain.road.model_copy(update={"budget": f"{rng.integers(20, 60)}%"}),
+    )
 
 
 def _ring_network(rng, size, candidates, whole):

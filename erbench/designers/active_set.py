@@ -67,8 +67,8 @@ def flip_multipliers(oracle: Oracle, current: Evaluation) -> Floats:
 def dual_multipliers(oracle: Oracle, current: Evaluation) -> Floats:
     """The same to first order: demand times the change in its fastest usable route, at the present times."""
     instance = oracle.problem.instance
-    times = oracle.equilibrium(current.design).times
-    weight = instance.pairs.demand * instance.vehicle.electric_share * instance.hours_per_time_unit
+    times = oracle.equilibrium(current.design).arc_times
+    weight = instance.pairs.demand * (instance.vehicle.electric_share or 1) * instance.hours_per_time_unit
     now = oracle.fastest_routes(current.design, times).time
     changes = [
         weight @ (oracle.fastest_routes(design, times).time - now) for design in _flips(current.design)

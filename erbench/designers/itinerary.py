@@ -32,12 +32,12 @@ def as_bits(design: Bools) -> int:
 
 
 class Itinerary:
-    """One route of one pair."""
+    """One route of one pair. A conventional vehicle's needs no charge, but may need new links."""
 
-    __slots__ = ("_answers", "_book", "_links", "pair", "projects")
+    __slots__ = ("_answers", "_book", "_links", "electric", "pair", "projects")
 
-    def __init__(self, book: "RouteBook", pair: int, links: list[int]) -> None:
-        self._book, self._links, self.pair = book, links, pair
+    def __init__(self, book: "RouteBook", pair: int, links: list[int], electric: bool) -> None:
+        self._book, self._links, self.pair, self.electric = book, links, pair, electric
         self._answers: dict[int, Remedies | None] = {}
         self.projects = 0  # those that matter: none if the route is usable as it is
         if self.remedies(0) is not None:
@@ -57,8 +57,14 @@ class Itinerary:
 
     def _drive(self, built: int) -> Remedies | None:
         book = self._book
-        battery, level, reserve = book.battery, book.initial_level, book.reserve[self.pair]
-        energy, link_bit, least = book.energy, book.link_bit, reserve - _SLACK
+        energy, link_bit = book.energy, book.link_bit
+        if absent := book.optional & ~built:
+            for link in self._links:
+                if link_bit[link] & absent and book.is_optional[link]:
+                    return ((book.link_project[link], 1.0),)
+        if not self.electric:
+            return None
+        battery, level, least = book.battery, book.initial_level, book.reserve[self.pair] - _SLACK
         levels = []
         for link in self._links:
             level -= energy[link]
@@ -67,7 +73,7 @@ class Itinerary:
             if level > battery:
                 level = battery
             levels.append(level)
-            if level < least:
+            if level < least and link < book.first_stop:
                 return self._remedies_before(levels, built, least - level)
         return None
 
@@ -100,13 +106,21 @@ class RouteBook:
         self.battery = instance.vehicle.battery
         self.initial_level = self.battery * instance.vehicle.initial_charge
         self.reserve: list[float] = instance.pair_reserve.tolist()
-        self.energy: list[float] = instance.link_energy.tolist()
-        self.recharge: list[float] = instance.link_recharge.tolist()
-        self.link_project: list[int] = problem.link_project.tolist()
+        self.first_stop = len(instance.links.ids)
+        self.limited = instance.range_limited
+        # The lists below are per arc. An optional arc exists only once it is built.
+        arcs = instance.arcs
+        optional = (arcs.unbuilt_drain == np.inf) & (arcs.project >= 0)
+        self.is_optional: list[bool] = optional.tolist()
+        self.optional = sum(1 << project for project in set(arcs.project[optional].tolist()))
+        self.energy: list[float] = np.where(optional, arcs.built_drain, arcs.unbuilt_drain).tolist()
+        recharge = np.append(instance.link_recharge, np.zeros(len(instance.stations.ids)))
+        self.recharge: list[float] = np.where(optional, 0.0, recharge).tolist()
+        self.link_project: list[int] = arcs.project.tolist()
         bits = [1 << project for project in range(problem.size)]
         self.link_bit = [bits[project] if project >= 0 else 0 for project in self.link_project]
         self.remembered = 0
-        self._itineraries: dict[tuple[int, bytes], Itinerary] = {}
+        self._itineraries: dict[tuple[int, bool, bytes], Itinerary] = {}
 
     def itineraries(self, routes: Routes, chosen: Ints) -> list[Itinerary]:
         """The itineraries of the routes with these indices."""
@@ -116,11 +130,14 @@ class RouteBook:
         raw, width = routes.links.tobytes(), routes.links.itemsize
         starts, ends = routes.start[chosen].tolist(), routes.start[chosen + 1].tolist()
         found = []
-        for pair, start, end in zip(routes.pair[chosen].tolist(), starts, ends, strict=True):
-            key = pair, raw[start * width : end * width]
+        pairs, limited = routes.pair[chosen].tolist(), (routes.electric[chosen] & self.limited).tolist()
+        for pair, electric, start, end in zip(pairs, limited, starts, ends, strict=True):
+            key = pair, electric, raw[start * width : end * width]
             itinerary = self._itineraries.get(key)
             if itinerary is None:
-                itinerary = self._itineraries[key] = Itinerary(self, pair, routes.links[start:end].tolist())
+                itinerary = self._itineraries[key] = Itinerary(
+                    self, pair, routes.links[start:end].tolist(), electric
+                )
             found.append(itinerary)
         return found
 

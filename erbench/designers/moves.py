@@ -80,13 +80,14 @@ class Proposer:
 
 def _neighbours(problem: Problem, buildable: list[int]) -> dict[int, list[int]]:
     """For each project, those that touch it or are one link away."""
-    links, projects = problem.instance.links, problem.instance.projects
-    tails, heads = links.tail.tolist(), links.head.tolist()
+    arcs = problem.instance.arcs
+    tails, heads = arcs.tail.tolist(), arcs.head.tolist()
     adjacent: defaultdict[int, set[int]] = defaultdict(set)
-    for tail, head in zip(tails, heads, strict=True):
+    nodes: defaultdict[int, set[int]] = defaultdict(set)
+    for tail, head, project in zip(tails, heads, arcs.project.tolist(), strict=True):
+        nodes[project].update((tail, head))
         adjacent[tail].add(head)
         adjacent[head].add(tail)
-    nodes = {p: {end[link] for link in projects[p].links for end in (tails, heads)} for p in buildable}
     touching: defaultdict[int, list[int]] = defaultdict(list)
     for project in buildable:
         for node in nodes[project]:

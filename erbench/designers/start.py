@@ -33,7 +33,7 @@ def constructive_start(oracle: Oracle, rng: np.random.Generator) -> Evaluation:
     It takes route searches, which count as relaxations, and as a rule one evaluation.
     """
     problem = oracle.problem
-    if problem.size == 0 or not problem.instance.range_limited:
+    if problem.size == 0 or not (problem.instance.range_limited or problem.instance.new_links.any()):
         return oracle.evaluate(np.zeros(problem.size, dtype=np.bool_))
     planner = _Planner(oracle, rng)
     design = planner.book.design(planner.plan().built)
@@ -114,8 +114,8 @@ class _Planner:
         if stranded := [pair for pair in broken if pair not in found]:
             # A random offer of projects, with built links made to look fast, varies the routes to build for.
             offer = built | as_bits(self.rng.random(self.book.size) < 0.1 + self.uniform()) & ~dropped
-            times = self.instance.links.free_flow_time * self.rng.uniform(0.7, 1.3, len(self.book.energy))
-            times[self.oracle.problem.electrified(self.book.design(built))] *= 0.1 + 0.9 * self.uniform()
+            times = self.instance.arcs.free_flow_time * self.rng.uniform(0.7, 1.3, len(self.book.energy))
+            times[self.oracle.problem.built(self.book.design(built))] *= 0.1 + 0.9 * self.uniform()
             offered = self._routes(offer, stranded, times)
             needy = {offered.get(pair, broken[pair]): 1.0 for pair in stranded}
             # Only some of the dropped projects are banned, or one that is essential would block the rest.

@@ -1,10 +1,11 @@
 """The paper's pricing: one SUPF program for each pair, in place of the label search."""
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
-from erbench.arrays import Bools
+from erbench.arrays import Bools, Floats, Ints
 from erbench.equilibrium import workspace
 from erbench.equilibrium.kernels import layout
 from erbench.equilibrium.kernels.pricing import FASTER
@@ -13,27 +14,35 @@ from erbench.equilibrium.supf import Supf
 
 
 class MilpPricing:
-    def __init__(self, solver: Solver, electrified: Bools) -> None:
-        self._supf = Supf(solver.instance, electrified)
-        self._kernel_link = np.zeros(len(electrified), layout.INDEX)
-        self._kernel_link[solver.numbering.link] = np.arange(len(solver.numbering.link))
+    def __init__(self, solver: Solver, design: Bools) -> None:
+        self._supf = Supf(solver.instance, design)
+        self._kernel_arc = np.zeros(len(solver.instance.arcs.ids), layout.INDEX)
+        self._kernel_arc[solver.numbering.arc] = np.arange(len(solver.numbering.arc))
 
     def __call__(self, solver: Solver) -> int:
         time, pool = solver.space.traffic.time, solver.space.pool
-        times, used = solver.per_link(time, closed=math.inf), 0
+        times, used = solver.per_arc(time, closed=math.inf), 0
         for index, commodity in enumerate(solver.space.trips.commodities):
             routes = pool.routes[pool.first[index] : pool.first[index + 1]]
             known = min(
                 (time[pool.links[start:end]].sum() for start, end, _ in routes.tolist()), default=math.inf
             )
             commodity["fastest"], commodity["found_start"], commodity["found_end"] = known, used, used
-            links = self._supf.fastest(
-                int(solver.numbering.pair[index]), times, bool(solver.numbering.electric[index])
-            )
-            if links is not None and times[links].sum() < known * FASTER:
+            choices = self._choices(solver, index, times)
+            links = min(choices, key=lambda route: time[route].sum(), default=None)
+            if links is not None and time[links].sum() < known * FASTER:
                 while used + len(links) > len(solver.space.trips.found):
                     solver.space = workspace.enlarged(solver.space, layout.NEEDS_FOUND)
-                solver.space.trips.found[used : used + len(links)] = self._kernel_link[links]
+                solver.space.trips.found[used : used + len(links)] = links
                 used += len(links)
-                commodity["fastest"], commodity["found_end"] = times[links].sum(), used
+                commodity["fastest"], commodity["found_end"] = time[links].sum(), used
         return layout.DONE
+
+    def _choices(self, solver: Solver, commodity: int, times: Floats) -> Iterator[Ints]:
+        """The fastest usable route and the fallback, where there is one, in the kernels' numbering."""
+        pair, electric = int(solver.numbering.pair[commodity]), bool(solver.numbering.electric[commodity])
+        if (route := self._supf.fastest(pair, times, electric)) is not None:
+            yield self._kernel_arc[route]
+        penalty = solver.space.trips.commodities[commodity]["penalty"]
+        if penalty != layout.NONE and (route := self._supf.fastest(pair, times, False)) is not None:
+            yield np.append(self._kernel_arc[route], penalty)

@@ -13,13 +13,17 @@ from erbench.equilibrium.solver import Solver
 def fastest_routes(
     solver: Solver, design: Bools | None, times: Floats, checkpoint: Callable[[], None]
 ) -> FastestRoutes:
-    """Each pair's fastest usable route for an electric vehicle. A design of None ignores range."""
+    """Each pair's fastest usable route for an electric vehicle. ``times`` are per arc.
+
+    A design of None ignores range, and has all the new links.
+    """
     instance, numbering = solver.instance, solver.numbering
     # Any bound passes a cutoff of -inf, so the solver stops after its first pricing.
-    solver.start(np.zeros(len(instance.projects), np.bool_) if design is None else design, cutoff=-math.inf)
+    solver.start(np.ones(len(instance.projects), np.bool_) if design is None else design, cutoff=-math.inf)
     if design is None:
         solver.space.network.drain[:] = -math.inf
-    solver.space.traffic.time[:] = times[numbering.link]
+    exists = solver.space.network.drain < math.inf
+    solver.space.traffic.time[: len(exists)] = np.where(exists, times[numbering.arc], math.inf)
     decided = solver.run(checkpoint) != "undecided"
 
     trips = solver.space.trips
@@ -28,5 +32,7 @@ def fastest_routes(
     time[numbering.pair[chosen]] = trips.commodities["fastest"][chosen]
     chosen = chosen[np.isfinite(trips.commodities["fastest"][chosen])]
     served = trips.commodities[chosen]
-    routes = solver.gather(chosen, served["demand"], served["found_start"], served["found_end"], trips.found)
+    routes, _ = solver.gather(
+        chosen, served["demand"], served["found_start"], served["found_end"], trips.found
+    )
     return FastestRoutes(time, routes)

@@ -39,7 +39,7 @@ class Solver:
         self.progress["target_gap"], self.progress["work_limit"] = gap, work_limit
         self._no_routes = workspace.new_pool(len(self.numbering.pair), 0, 0)
         # Come back to Python every few milliseconds, where time limits and Ctrl-C are noticed.
-        self._rounds = max(1, 500_000 // (1 + len(self.space.trips.sources) * len(self.numbering.link)))
+        self._rounds = max(1, 500_000 // (1 + len(self.space.trips.sources) * len(self.numbering.arc)))
 
     def start(self, design: Bools, saved: layout.Pool | None = None, cutoff: float = math.nan) -> None:
         """Start from saved routes, or from cold."""
@@ -49,6 +49,7 @@ class Solver:
             self.space.pool.links
         ):
             self.space = workspace.enlarged(self.space, layout.NEEDS_POOL)
+        self._design = design.copy()
         self.kernels.begin(self.space, design, routes, cutoff)
 
     def run(self, checkpoint: Callable[[], None] | None = None, pricing: Pricing | None = None) -> Status:
@@ -98,6 +99,14 @@ class Solver:
         commodity = np.repeat(np.arange(len(pool.first) - 1), np.diff(pool.first))
         used = routes["flow"] > 0
         routes, commodity = routes[used], commodity[used]
+        flows, times = self.per_arc(traffic.curves["flow"], closed=0.0), self.per_arc(traffic.time, math.inf)
+        if len(self.space.network.optional):  # `extend` may have built some since
+            times[self.instance.arcs.drain(self._design) == math.inf] = math.inf
+        links, penalties = len(self.instance.links.ids), slice(len(self.numbering.arc), None)
+        penalty = float(traffic.curves["flow"][penalties] @ traffic.time[penalties])
+        used_routes, on_fallback = self.gather(
+            commodity, routes["flow"], routes["start"], routes["end"], pool.links
+        )
         return Equilibrium(
             status=status,
             unserved_demand=0.0,
@@ -105,21 +114,32 @@ class Solver:
             total_travel_time=self.in_hours("total"),
             beckmann=self.in_hours("beckmann"),
             gap=float(self.progress["gap"]),
-            flows=self.per_link(traffic.curves["flow"], closed=0.0),
-            times=self.per_link(traffic.time, closed=math.inf),
-            routes=self.gather(commodity, routes["flow"], routes["start"], routes["end"], pool.links),
+            flows=flows[:links],
+            times=times[:links],
+            routes=used_routes,
+            penalty=penalty * self.instance.hours_per_time_unit,
+            on_fallback=on_fallback,
+            stops=flows[links:],
+            stop_times=times[links:],
         )
 
-    def gather(self, commodity: Ints, flow: Floats, start: Ints, end: Ints, links: Ints) -> Routes:
-        """Routes from slices of a kernel's links, in the instance's numbering and the order of its pairs."""
+    def gather(
+        self, commodity: Ints, flow: Floats, start: Ints, end: Ints, links: Ints
+    ) -> tuple[Routes, Bools]:
+        """Routes from slices of a kernel's arcs, in the instance's numbering and the order of its pairs.
+
+        Also returns which of them are the fallback.
+        """
+        arc, pair, electric = self.numbering
         order = np.argsort(self.numbering.pair[commodity], kind="stable")
-        commodity, start, size = commodity[order], start[order], (end - start)[order]
+        on_fallback = links[end[order] - 1] >= len(arc)
+        commodity, start, size = commodity[order], start[order], (end - start)[order] - on_fallback
         offsets = np.concatenate(([0], np.cumsum(size)))
         places = np.repeat(start - offsets[:-1], size) + np.arange(offsets[-1])
-        link, pair, electric = self.numbering
-        return Routes(pair[commodity], electric[commodity], flow[order], offsets, link[links[places]])
+        is_electric = electric[commodity] & ~on_fallback
+        return Routes(pair[commodity], is_electric, flow[order], offsets, arc[links[places]]), on_fallback
 
-    def per_link(self, values: Floats, closed: float) -> Floats:
-        spread = np.full(len(self.instance.links.ids), closed)
-        spread[self.numbering.link] = values
+    def per_arc(self, values: Floats, closed: float) -> Floats:
+        spread = np.full(len(self.instance.arcs.ids), closed)
+        spread[self.numbering.arc] = values[: len(self.numbering.arc)]
         return spread

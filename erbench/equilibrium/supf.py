@@ -3,6 +3,8 @@
 It cross-checks the label search, with which it shares no code, and is the baseline for its speed.
 """
 
+from typing import Any
+
 import numpy as np
 import pyomo.environ as pyo
 
@@ -18,22 +20,25 @@ _TYPICAL_TIME = 1e4  # HiGHS has absolute tolerances near 1e-6, so times are sca
 class Supf:
     """One program per design. A pair's ends, its reserve and the link times are its parameters."""
 
-    def __init__(self, instance: Instance, electrified: Bools) -> None:
+    def __init__(self, instance: Instance, design: Bools) -> None:
         if instance.range_limited and instance.vehicle.routes == "walks":
             raise InputError(
                 "MILP pricing finds simple routes only, but vehicle.routes is 'walks'. Use label pricing."
             )
         self._instance = instance
-        links = instance.links
-        self._links: list[int] = np.flatnonzero(~instance.closed & (links.tail != links.head)).tolist()
-        self._tail: list[int] = links.tail.tolist()
-        self._head: list[int] = links.head.tolist()
-        self._spent: list[float] = (instance.link_energy - instance.link_recharge * electrified).tolist()
+        arcs, drain = instance.arcs, instance.arcs.drain(design)
+        self._links: list[int] = np.flatnonzero((drain < np.inf) & (arcs.tail != arcs.head)).tolist()
+        self._tail: list[int] = arcs.tail.tolist()
+        self._head: list[int] = arcs.head.tolist()
+        self._spent: list[float] = drain.tolist()
+        left = {self._tail[link] for link in self._links}
+        stops = range(len(instance.links.ids), len(arcs.ids))
+        self._stops = [stop for stop in stops if drain[stop] < np.inf and self._tail[stop] in left]
         self._programs: dict[bool, tuple[pyo.ConcreteModel, Program]] = {}
         self._last_route: dict[tuple[int, bool], list[int]] = {}
 
     def fastest(self, pair: int, times: Floats, electric: bool) -> list[int] | None:
-        """The links of the pair's fastest route, usable if ``electric``; None if there is none."""
+        """The arcs of the pair's fastest route, usable if ``electric``; None if there is none."""
         instance = self._instance
         limited = electric and instance.range_limited
         origin, destination = int(instance.pairs.origin[pair]), int(instance.pairs.destination[pair])
@@ -51,18 +56,21 @@ class Supf:
             self._set_levels(model, origin, reserve)
         last = self._last_route.get((pair, limited))
         if last is not None:
-            model.used.set_values({link: int(link in last) for link in self._links})
+            model.used.set_values({arc: int(arc in last) for arc in model.used})
 
         route, excluded = None, []
         while (status := program.solve(warm=last is not None).status) != "infeasible":
             if status != "optimal":
                 raise RuntimeError("HiGHS could not solve the route search. Use label pricing.")
-            found = self._follow(program.values(model.used.values()), origin, destination)
+            found = self._follow(
+                dict(zip(model.used, program.values(model.used.values()), strict=True)), origin, destination
+            )
             if not limited or self._usable(found, reserve):
                 route = self._last_route[pair, limited] = found
                 break
             # HiGHS forgives a shortfall of about 1e-6 kWh, and the model does not.
-            excluded += program.add([sum(model.used[link] for link in found) <= len(found) - 1])
+            other_stops = sum(model.used[stop] for stop in self._stops if stop not in found)
+            excluded += program.add([sum(model.used[arc] for arc in found) - other_stops <= len(found) - 1])
         if excluded:
             program.remove(excluded)
         return route
@@ -78,13 +86,12 @@ class Supf:
 
         model = pyo.ConcreteModel()
         model.nodes = pyo.Set(initialize=nodes)
-        model.time = pyo.Param(self._links, mutable=True, initialize=0.0)
+        arcs = self._links + (self._stops if limited else [])
+        model.time = pyo.Param(arcs, mutable=True, initialize=0.0)
         model.supply = pyo.Param(model.nodes, mutable=True, initialize=0)
         model.visits = pyo.Param(model.nodes, mutable=True, initialize=1)
-        model.used = pyo.Var(self._links, domain=pyo.Binary)  # [14]
-        model.total = pyo.Objective(
-            expr=sum(model.time[link] * model.used[link] for link in self._links)
-        )  # [5]
+        model.used = pyo.Var(arcs, domain=pyo.Binary)  # [14]
+        model.total = pyo.Objective(expr=sum(model.time[arc] * model.used[arc] for arc in arcs))  # [5]
         model.rules = pyo.ConstraintList()
         for node in nodes:
             inflow = sum(model.used[link] for link in entering[node])
@@ -106,16 +113,30 @@ class Supf:
         model.level = pyo.Var(
             model.nodes, bounds=lambda m, node: (m.lowest[node], m.highest[node])
         )  # [9, 11, 12]
+        leaving = self._add_stops(model)
         for link in self._links:
             # [7, 8, 10] as one inequality, whose slack is the charge declined or lost to a full battery.
             # Its constant is the smallest that frees an unused link.
             spent = self._spent[link]
-            drop = model.level[self._tail[link]] - model.level[self._head[link]]
+            drop = leaving[self._tail[link]] - model.level[self._head[link]]
             if spent > -battery - _SLACK:
                 model.rules.add(drop >= spent - (battery + _SLACK + spent) * (1 - model.used[link]))
         # The sum of [7] along the route adds nothing for whole routes, but tightens the relaxation.
-        if any(self._spent[link] for link in self._links):
+        if not self._stops and any(self._spent[link] for link in self._links):
             model.rules.add(sum(self._spent[link] * model.used[link] for link in self._links) <= model.spare)
+
+    def _add_stops(self, model: pyo.ConcreteModel) -> dict[int, Any]:
+        """The charge on leaving each node, after one stop at most."""
+        battery = self._instance.vehicle.battery
+        stops: dict[int, list[int]] = {}
+        for stop in self._stops:
+            stops.setdefault(self._tail[stop], []).append(stop)
+        model.filled = pyo.Var(list(stops), bounds=(-_SLACK, battery))
+        for node, own in stops.items():
+            added = sum(min(battery + _SLACK, -self._spent[stop]) * model.used[stop] for stop in own)
+            model.rules.add(model.filled[node] <= model.level[node] + added)
+            model.rules.add(sum(model.used[stop] for stop in own) <= 1)
+        return {node: (model.filled if node in stops else model.level)[node] for node in model.nodes}
 
     def _aim(self, model: pyo.ConcreteModel, origin: int, destination: int, times: Floats) -> None:
         through = self._instance.nodes.through
@@ -123,10 +144,10 @@ class Supf:
         model.visits.store_values(
             {node: int(node == destination or (node != origin and through[node])) for node in model.nodes}
         )
-        costs = times[self._links]
+        costs = times[list(model.used)]
         if costs.any():
             costs = costs * (_TYPICAL_TIME / np.median(costs[costs > 0]))
-        model.time.store_values(dict(zip(self._links, costs.tolist(), strict=True)), check=False)
+        model.time.store_values(dict(zip(model.used, costs.tolist(), strict=True)), check=False)
 
     def _set_levels(self, model: pyo.ConcreteModel, origin: int, reserve: float) -> None:
         vehicle = self._instance.vehicle
@@ -136,13 +157,14 @@ class Supf:
         model.lowest[origin] = model.highest[origin] = initial
         model.spare = initial - reserve
 
-    def _follow(self, used: list[float], origin: int, destination: int) -> list[int]:
-        onward = {
-            self._tail[link]: link for link, value in zip(self._links, used, strict=True) if value > 0.5
-        }
-        route = [onward[origin]]
-        while self._head[route[-1]] != destination:
-            route.append(onward[self._head[route[-1]]])
+    def _follow(self, used: dict[int, float], origin: int, destination: int) -> list[int]:
+        onward = {self._tail[link]: link for link in self._links if used[link] > 0.5}
+        stops = {self._tail[stop]: stop for stop in self._stops if used.get(stop, 0.0) > 0.5}
+        route: list[int] = []
+        node = origin
+        while node != destination:
+            route += [stops[node], onward[node]] if node in stops else [onward[node]]
+            node = self._head[onward[node]]
         return route
 
     def _usable(self, route: list[int], reserve: float) -> bool:
@@ -150,6 +172,6 @@ class Supf:
         level = vehicle.battery * vehicle.initial_charge
         for link in route:
             level = min(vehicle.battery, level - self._spent[link])
-            if level < reserve:
+            if level < reserve and link not in self._stops:
                 return False
         return True

@@ -13,34 +13,37 @@ TREE_MEMORY = 2**26  # entries; sources beyond that grow their trees from nothin
 
 
 class Numbering(NamedTuple):
-    """How the kernels' links and commodities map to the instance."""
+    """How the kernels' arcs and commodities map to the instance."""
 
-    link: Ints  # closed links are left out
+    arc: Ints  # closed links and penalties are left out
     pair: Ints
     electric: Bools
 
 
 def lay_out(instance: Instance, marginal: bool) -> tuple[layout.Workspace, Numbering]:
     """With ``marginal``, link times are marginal times, whose equilibrium is the system optimum."""
-    links = instance.links
-    usable = np.flatnonzero(~instance.closed)
-    order = usable[np.lexsort((links.tail[usable], ~instance.nodes.through[links.tail[usable]]))]
-    network = _network(instance, order)
-    trips, pair, electric = _trips(instance)
+    arcs, first_stop = instance.arcs, len(instance.links.ids)
+    usable = np.flatnonzero(~arcs.closed)
+    tail = arcs.tail[usable]
+    order = usable[np.lexsort((tail, ~instance.nodes.through[tail], usable >= first_stop))]
+    trips, pair, electric = _trips(instance, len(order))
+    penalties = instance.pair_penalty[pair[trips.commodities["penalty"] != NONE]]
+    curves = _curves(instance, order, penalties, marginal)
+    network = _network(instance, order, curves)
     count = len(pair)
     space = layout.Workspace(
         network=network,
         trips=trips,
         search=new_search(network),
-        traffic=layout.Traffic(_curves(instance, order, marginal), np.zeros(len(order))),
+        traffic=layout.Traffic(curves, np.zeros(len(curves))),
         pool=new_pool(count, 2 * count, 16 * count),
         spare=new_pool(count, 2 * count, 16 * count),
         shifts=layout.Shifts(
             shifts=np.zeros(count + 1, layout.SHIFT),
             terms=np.zeros(8 * count + 1, layout.TERM),
-            touched=np.zeros(len(order), INDEX),
-            is_touched=np.zeros(len(order), np.bool_),
-            tally=np.zeros(len(order), np.int32),
+            touched=np.zeros(len(curves), INDEX),
+            is_touched=np.zeros(len(curves), np.bool_),
+            tally=np.zeros(len(curves), np.int32),
             free=np.zeros(layout.NEWTON_SHIFTS + 1, INDEX),
             hessian=np.zeros((layout.NEWTON_SHIFTS + 4, layout.NEWTON_SHIFTS)),
         ),
@@ -49,12 +52,15 @@ def lay_out(instance: Instance, marginal: bool) -> tuple[layout.Workspace, Numbe
     return space, Numbering(order, pair, electric)
 
 
-def _network(instance: Instance, order: Ints) -> layout.Network:
-    tail, head = instance.links.tail[order].astype(INDEX), instance.links.head[order].astype(INDEX)
+def _network(instance: Instance, order: Ints, curves: Records) -> layout.Network:
+    arcs, links = instance.arcs, order[order < len(instance.links.ids)]
+    tail, head = arcs.tail[links].astype(INDEX), arcs.head[links].astype(INDEX)
     through, vehicle = instance.nodes.through, instance.vehicle
     nodes = np.zeros(len(through), layout.NODE)
     tails, starts, degrees = np.unique(tail, return_index=True, return_counts=True)
     nodes["out_start"][tails], nodes["out_end"][tails] = starts, starts + degrees
+    places, starts, stops = np.unique(arcs.tail[order[len(links) :]], return_index=True, return_counts=True)
+    nodes["stop_start"][places], nodes["stop_end"][places] = len(links) + starts, len(links) + starts + stops
     arriving = np.bincount(head, minlength=len(nodes))
     nodes["in_end"] = np.cumsum(arriving)
     nodes["in_start"] = nodes["in_end"] - arriving
@@ -64,21 +70,28 @@ def _network(instance: Instance, order: Ints) -> layout.Network:
     some_neighbour[ends] = others
     has_two_neighbours = np.bincount(ends[others != some_neighbour[ends]], minlength=len(nodes)) > 0
     nodes["leaf"] = ~(through & has_two_neighbours)
+    supplies = np.zeros(len(order), layout.SUPPLY)
+    supplies["unbuilt"], supplies["built"] = arcs.unbuilt_drain[order], arcs.built_drain[order]
+    supplies["project"] = arcs.project[order]
+    absent = np.flatnonzero(supplies["unbuilt"] == np.inf)
+    optional = np.zeros(len(absent), layout.OPTIONAL_ARC)
+    optional["arc"], optional["free"] = absent, curves["free"][absent]
     return layout.Network(
         nodes=nodes,
         tail=tail,
         head=head,
         incoming=np.argsort(head, kind="stable").astype(INDEX),
         through_links=int(through[tail].sum()),
-        supplies=_supplies(instance, order),
-        drain=instance.link_energy[order].astype(np.float64),
+        supplies=supplies,
+        optional=optional,
+        drain=supplies["unbuilt"].copy(),
         battery=float(vehicle.battery),
         initial_charge=float(vehicle.battery * vehicle.initial_charge) if instance.range_limited else np.inf,
         simple=vehicle.routes == "simple",
     )
 
 
-def _trips(instance: Instance) -> tuple[layout.Trips, Ints, Bools]:
+def _trips(instance: Instance, first_penalty: int) -> tuple[layout.Trips, Ints, Bools]:
     pairs, share = instance.pairs, instance.vehicle.electric_share
     classes = [(electric, part) for electric, part in ((True, share), (False, 1 - share)) if part > 0]
     pair = np.tile(np.arange(len(pairs.demand)), len(classes))
@@ -92,6 +105,8 @@ def _trips(instance: Instance) -> tuple[layout.Trips, Ints, Bools]:
     commodities = np.zeros(len(pair), layout.COMMODITY)
     commodities["destination"] = pairs.destination[pair]
     commodities["demand"] = pairs.demand[pair] * np.where(electric, share, 1 - share)
+    has_fallback = electric & np.isfinite(instance.pair_penalty[pair])
+    commodities["penalty"] = np.where(has_fallback, first_penalty + np.cumsum(has_fallback) - 1, NONE)
     opens_source = np.ones(len(pair), np.bool_)
     opens_source[1:] = (origin[1:] != origin[:-1]) | (floor[1:] != floor[:-1])
     starts = np.flatnonzero(opens_source)
@@ -110,18 +125,20 @@ def _trips(instance: Instance) -> tuple[layout.Trips, Ints, Bools]:
     return trips, pair, electric
 
 
-def _curves(instance: Instance, order: Ints, marginal: bool) -> Records:
-    links = instance.links
-    free, power, capacity = links.free_flow_time[order], links.power[order], links.capacity[order]
-    rise: Floats = free * links.b[order] * (power + 1 if marginal else 1)
+def _curves(instance: Instance, order: Ints, penalties: Floats, marginal: bool) -> Records:
+    arcs = instance.arcs
+    free, power, capacity = arcs.free_flow_time[order], arcs.power[order], arcs.capacity[order]
+    rise: Floats = free * arcs.b[order] * (power + 1 if marginal else 1)
     # Links whose time is constant get the cheapest power to compute.
     constant = (power == 0) | (rise == 0) | np.isinf(capacity)
-    curves = np.zeros(len(order), layout.CURVE)
+    everything = np.zeros(len(order) + len(penalties), layout.CURVE)
+    curves, charges = everything[: len(order)], everything[len(order) :]
+    charges["free"], charges["power"] = penalties, 4
     curves["free"] = np.where(power == 0, free + rise, free)
     curves["rise"] = np.where(constant, 0, rise)
     curves["power"] = np.where(constant, 4, power)
     curves["per_capacity"] = np.where(constant, 0, 1 / capacity)
-    return curves
+    return everything
 
 
 def new_pool(commodities: int, routes: int, links: int) -> layout.Pool:
@@ -188,13 +205,3 @@ def enlarged(space: layout.Workspace, need: int) -> layout.Workspace:
                 shifts=shifts._replace(shifts=_doubled(shifts.shifts), terms=_doubled(shifts.terms))
             )
     raise AssertionError(need)
-
-
-def _supplies(instance: Instance, order: Ints) -> Records:
-    project = np.full(len(instance.links.ids), NONE)
-    for index, members in enumerate(instance.projects):
-        project[list(members.links)] = index
-    records = np.zeros(len(order), layout.SUPPLY)
-    records["energy"], records["recharge"] = instance.link_energy[order], instance.link_recharge[order]
-    records["project"] = project[order]
-    return records

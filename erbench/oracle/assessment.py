@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from erbench.arrays import Bools
+from erbench.arrays import Bools, Floats
 from erbench.equilibrium.solution import DEFAULT_GAP, DEFAULT_WORK_LIMIT, Equilibrium, Status
 from erbench.equilibrium.solver import Pricing, Solver
 from erbench.equilibrium.threads import ThreadedPricing
@@ -51,6 +51,25 @@ class Assessment:
     def unserved_demand(self) -> float:
         return self.equilibrium.unserved_demand
 
+    @property
+    def penalty(self) -> float | None:
+        """The part of the total that is fallback penalties, in vehicle-hours."""
+        return self.equilibrium.penalty
+
+    @property
+    def electric_trip_share(self) -> float | None:
+        """The share of all trips that electric vehicles make."""
+        routes = self.equilibrium.routes
+        return None if routes is None else _share(routes.flow, routes.electric)
+
+    @property
+    def electric_distance_share(self) -> float | None:
+        """The share of all vehicle-distance that electric vehicles drive."""
+        if (routes := self.equilibrium.routes) is None:
+            return None
+        length = np.append(self.instance.links.length, np.zeros(len(self.instance.stations.ids)))
+        return _share(routes.flow * np.add.reduceat(length[routes.links], routes.start[:-1]), routes.electric)
+
     def flows_frame(self) -> "pd.DataFrame":
         """One row per link. Flow and time are NaN unless the design is feasible."""
         import pandas as pd
@@ -66,6 +85,10 @@ class Assessment:
                 "electrified": self.electrified,
             }
         )
+
+
+def _share(amounts: Floats, chosen: Bools) -> float:
+    return float(amounts[chosen].sum() / amounts.sum()) if amounts.any() else 0.0
 
 
 def evaluate(
@@ -96,7 +119,7 @@ def evaluate(
         started = perf_counter()
         method: Pricing | None = None
         if pricing == "milp":
-            method = MilpPricing(solver, electrified)
+            method = MilpPricing(solver, design)
         elif threads > 1:
             method = ThreadedPricing(solver, executor, threads)
         solver.start(design)

@@ -10,7 +10,7 @@ from time import perf_counter
 import numpy as np
 from numpy.typing import ArrayLike
 
-from erbench.arrays import Bools
+from erbench.arrays import Bools, Floats
 from erbench.equilibrium import probe
 from erbench.equilibrium.solution import Equilibrium, FastestRoutes, Status
 from erbench.equilibrium.solver import Solver
@@ -115,11 +115,11 @@ class Oracle:
         self.trace.add_bound(float(lower_bound), self.evaluations, self.seconds)
 
     def fastest_routes(self, design: ArrayLike | None, times: ArrayLike | None = None) -> FastestRoutes:
-        """Each pair's fastest usable route at fixed link times (free flow by default). None ignores range."""
-        instance = self.problem.instance
-        fixed = np.asarray(instance.links.free_flow_time if times is None else times, np.float64)
-        if fixed.shape != instance.closed.shape or not (fixed >= 0).all():
-            raise ValueError(f"Expected {len(instance.closed)} link times, none negative or NaN.")
+        """Each pair's fastest usable route at fixed link times (free flow by default). None ignores range.
+
+        The times of the stations may follow those of the links. Where the fallback is faster, it is given.
+        """
+        fixed = self._arc_times(times)
         with self._relaxation():
             checked = None if design is None else self.problem.checked(design)
             return probe.fastest_routes(self._probe, checked, fixed, self.checkpoint)
@@ -169,6 +169,16 @@ class Oracle:
             self._deadline = math.inf
             solver, status = self._equilibria.solver, self._hold(self.problem.checked(self.best.design))
         return solver.equilibrium(status)
+
+    def _arc_times(self, times: ArrayLike | None) -> Floats:
+        instance = self.problem.instance
+        arcs, links = instance.arcs, len(instance.links.ids)
+        given = np.asarray(arcs.free_flow_time if times is None else times, np.float64)
+        if given.shape not in ((links,), (len(arcs.ids),)) or not (given >= 0).all():
+            raise ValueError(f"Expected {links} link times, none negative or NaN.")
+        fixed = np.append(given, arcs.free_flow_time[len(given) :])
+        # An equilibrium has no time for what it lacks. Built, that would be empty at first.
+        return np.where((fixed == math.inf) & (arcs.unbuilt_drain == math.inf), arcs.free_flow_time, fixed)
 
     def _new_solver(self, marginal: bool = False) -> Solver:
         return Solver(self.problem.instance, self.settings.gap, self.settings.work_limit, marginal)

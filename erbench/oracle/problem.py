@@ -20,9 +20,8 @@ class Problem:
         # Costs are sums of floats: a design that costs exactly the budget must not fail by rounding.
         self.spending_limit = self.budget * (1 + 1e-12)
         self.costs: Floats = np.array([project.cost for project in instance.projects], dtype=np.float64)
-        self.link_project = np.full(len(instance.links.ids), -1)  # -1 where a link is no candidate
-        for index, project in enumerate(instance.projects):
-            self.link_project[list(project.links)] = index
+        # -1 where a link is no candidate
+        self.link_project = instance.arcs.project[: len(instance.links.ids)].copy()
         self.costs.flags.writeable = self.link_project.flags.writeable = False
 
     def checked(self, design: ArrayLike) -> Bools:
@@ -55,25 +54,34 @@ class Problem:
                 repaired[project] = False
         return repaired
 
+    def built(self, design: ArrayLike) -> Bools:
+        """The design as one boolean for each link, and then for each station."""
+        return self.instance.arcs.built_by(self.checked(design))
+
     def electrified(self, design: ArrayLike) -> Bools:
-        """The design as one boolean per link."""
-        return np.append(self.checked(design), False)[self.link_project]
+        """Which links charge a vehicle under this design, those that were built before included."""
+        instance = self.instance
+        return self.built(design)[: len(self.link_project)] & ~instance.new_links | instance.built_links
 
     def links(self, design: ArrayLike) -> list[str]:
-        """The ids of the links that a design builds."""
-        ids = self.instance.links.ids
-        return [ids[link] for link in np.flatnonzero(self.electrified(design))]
+        """The ids of the links and stations that a design builds."""
+        ids = self.instance.arcs.ids
+        return [ids[arc] for arc in np.flatnonzero(self.built(design))]
 
     def design(self, links: Iterable[str]) -> Bools:
-        """The design that builds these links, each with the rest of its project."""
-        index = {name: link for link, name in enumerate(self.instance.links.ids)}
+        """The design that builds these links and stations, each with the rest of its project."""
+        arcs = self.instance.arcs
+        index = {name: arc for arc, name in enumerate(arcs.ids)}
+        kinds = "link or station" if self.instance.stations.ids else "link"
         design = np.zeros(self.size, dtype=np.bool_)
         for name in links:
             if name not in index:
-                raise InputError(f"{self.instance.name} has no link '{name}'.{suggest(str(name), index)}")
-            if self.link_project[index[name]] < 0:
+                raise InputError(f"{self.instance.name} has no {kinds} '{name}'.{suggest(str(name), index)}")
+            if arcs.project[index[name]] < 0:
+                if index[name] >= len(self.link_project):
+                    raise InputError(f"Station '{name}' is no candidate: it is built already.")
                 raise InputError(f"Link '{name}' is no candidate: {self._ruled_out(index[name])}.")
-            design[self.link_project[index[name]]] = True
+            design[arcs.project[index[name]]] = True
         return design
 
     def _ruled_out(self, link: int) -> str:
@@ -81,6 +89,8 @@ class Problem:
         length = instance.links.length[link]
         if instance.closed[link]:
             return "it is closed"
+        if instance.built_links[link]:
+            return "it is built already"
         if not instance.links.candidate[link]:
             return "its candidate column is 0"
         if length == 0:

@@ -44,7 +44,7 @@ def test_proves_the_optimum_of_each_case(designer, case):
     assert (result.status, result.stopped_by) == ("optimal", "designer")
     assert result.total_travel_time == pytest.approx(optimum, rel=TIE)
     assert result.lower_bound == pytest.approx(optimum, rel=TIE)
-    assert result.cost <= instance.road.budget
+    assert result.cost <= instance.budget
 
 
 def test_the_random_instances_hold_the_hard_cases():

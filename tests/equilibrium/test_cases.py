@@ -22,6 +22,9 @@ def check(result, expected):
     else:
         assert result.total_travel_time == pytest.approx(expected["total_travel_time"], rel=1e-6)
         assert result.gap <= 1e-8
+        assert result.penalty == pytest.approx(
+            expected.get("penalty", 0), abs=1e-6 * result.total_travel_time
+        )
     assert result.unserved_demand == pytest.approx(expected.get("unserved_demand", 0))
 
 

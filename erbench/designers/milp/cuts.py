@@ -62,7 +62,7 @@ class Cutter:
         oracle, book = self._oracle, self._book
         routes = oracle.equilibrium(design).routes
         assert routes is not None
-        used = book.itineraries(routes, np.flatnonzero(routes.electric & (routes.flow > 0)))
+        used = book.itineraries(routes, np.flatnonzero(routes.flow > 0))
         needed = as_bits(design)
         for project in sorted(members(needed), key=lambda project: -book.costs[project]):
             oracle.checkpoint()
@@ -82,6 +82,7 @@ class Cutter:
     def _stranding(self, design: Bools) -> Iterator[Cut]:
         """A pair without a usable route has none under any subset either."""
         oracle = self._oracle
+        # A pair that lacks a new link has no electric route either, so that search speaks for all its trips.
         stranded = oracle.equilibrium(design).stranded.copy()
         if not stranded.any():
             yield Cut(self._nothing, design)

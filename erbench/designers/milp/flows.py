@@ -31,17 +31,17 @@ def commodities(problem: Problem) -> list[Commodity]:
     instance = problem.instance
     pairs = instance.pairs
     # A walk holds a simple route that loads no link more, but need not be usable. So for walks the flows
-    # ignore range, which then enters through the cuts alone.
-    modelled = instance.range_limited and instance.vehicle.routes == "simple"
-    share = instance.vehicle.electric_share if modelled else 0.0
-    found = []
-    if share > 0:
-        for pair in np.arange(len(pairs.demand))[:, np.newaxis]:
-            found.append(Commodity(pair, share * pairs.demand[pair], True))
-    if share < 1 and len(pairs.demand):
-        order = np.argsort(pairs.origin, kind="stable")
+    # ignore range, which then enters through the cuts alone. So they do where a stop or the fallback helps.
+    modelled = instance.range_limited and instance.vehicle.routes == "simple" and not instance.stations.ids
+    share = instance.vehicle.electric_share * modelled * np.isinf(instance.pair_penalty)
+    found = [
+        Commodity(pair, share[pair] * pairs.demand[pair], True)
+        for pair in np.flatnonzero(share)[:, np.newaxis]
+    ]
+    if len(free := np.flatnonzero(share < 1)):
+        order = free[np.argsort(pairs.origin[free], kind="stable")]
         for group in np.split(order, np.flatnonzero(np.diff(pairs.origin[order])) + 1):
-            found.append(Commodity(group, (1 - share) * pairs.demand[group], False))
+            found.append(Commodity(group, (1 - share[group]) * pairs.demand[group], False))
     return sorted(found, key=lambda commodity: -commodity.demand.sum())
 
 
@@ -57,7 +57,7 @@ class CommodityFlow:
         self._initial = instance.vehicle.battery * instance.vehicle.initial_charge
 
         tail, head = instance.links.tail, instance.links.head
-        allowed = ~instance.closed & (tail != head) & (head != self._origin)
+        allowed = ~instance.arcs.closed[: len(tail)] & (tail != head) & (head != self._origin)
         allowed &= instance.nodes.through[tail] | (tail == self._origin)
         if commodity.limited:
             allowed &= tail != self._destinations[0]
@@ -77,6 +77,8 @@ class CommodityFlow:
             if node != self._origin:
                 inflow, outflow = _sum(share, self._entering[node]), _sum(share, self._leaving[node])
                 yield inflow - outflow == arrivals.get(node, 0.0)
+        for link in self._links[self._instance.new_links[self._links]].tolist():
+            yield share[link] <= self._built[int(self._problem.link_project[link])]
         if self._commodity.limited:
             yield from self._first_charge()
 
@@ -86,10 +88,12 @@ class CommodityFlow:
         level = self._highest_uncharged()[instance.links.tail[self._links]]
         near = self._links[level - instance.link_energy[self._links] >= self._reserve]
         block.uncharged = pyo.Var(near.tolist(), bounds=(0, 1))
-        chargers = self._links[np.isfinite(level) & (project[self._links] >= 0)]
+        charging = (project >= 0) & ~instance.new_links | instance.built_links
+        chargers = self._links[np.isfinite(level) & charging[self._links]]
         block.first = pyo.Var(chargers.tolist(), bounds=(0, 1))
         for link in block.first:
-            yield block.first[link] <= self._built[int(project[link])]
+            if project[link] >= 0:
+                yield block.first[link] <= self._built[int(project[link])]
         for link in sorted({*block.uncharged, *block.first}):
             yield _sum(block.uncharged, [link]) + _sum(block.first, [link]) <= block.share[link]
         if not any(link in block.uncharged or link in block.first for link in self._leaving[self._origin]):

@@ -51,7 +51,8 @@ class RouteSearch(Designer):
 
     def search(self, oracle: Oracle, rng: np.random.Generator) -> None:
         start = constructive_start(oracle, rng)
-        if oracle.problem.size == 0 or not oracle.problem.instance.range_limited:
+        instance = oracle.problem.instance
+        if oracle.problem.size == 0 or not (instance.range_limited or instance.new_links.any()):
             return
         walk = _Walk(self, oracle, rng)
         while True:

@@ -24,13 +24,25 @@ class Position:
         self, oracle: Oracle, coverer: Coverer, evaluation: Evaluation, equilibrium: Equilibrium
     ) -> None:
         assert equilibrium.routes is not None
-        assert equilibrium.times is not None
+        assert equilibrium.arc_times is not None
         self._oracle, self._coverer, self._book = oracle, coverer, coverer.book
-        self._routes, self.times, self.evaluation = equilibrium.routes, equilibrium.times, evaluation
-        self._used = np.flatnonzero(self._routes.electric & (self._routes.flow > 0))
+        self._routes, self.times, self.evaluation = equilibrium.routes, equilibrium.arc_times, evaluation
+        assert equilibrium.on_fallback is not None
+        self._on_fallback = equilibrium.on_fallback
+        # The trips that `fastest_routes` speaks of: those of the electric share, if there is one.
+        watched = (
+            self._routes.electric | self._on_fallback | (oracle.problem.instance.vehicle.electric_share == 0)
+        )
+        self._used = np.flatnonzero(watched & (self._routes.flow > 0))
         self._itineraries = self._book.itineraries(self._routes, self._used)
         used = zip(self._itineraries, self._routes.flow[self._used].tolist(), strict=True)
         self.flows = {route: flow for route, flow in used if route.projects}
+        if self._book.optional:  # the trips with no range limit may rely on new links too
+            others = np.flatnonzero(~watched)
+            rest = zip(
+                self._book.itineraries(self._routes, others), self._routes.flow[others].tolist(), strict=True
+            )
+            self.flows |= {route: flow for route, flow in rest if route.projects}
         self.built = coverer.prune(self.flows, as_bits(evaluation.design))
         self.losses: dict[int, float] = {}
 
@@ -47,6 +59,9 @@ class Position:
     def pair_times(self) -> Floats:
         routes, used = self._routes, self._used
         times = np.add.reduceat(self.times[routes.links], routes.start[:-1])[used]
+        times += np.where(
+            self._on_fallback[used], self._oracle.problem.instance.pair_penalty[routes.pair[used]], 0
+        )
         size = len(self._book.reserve)
         spent = np.bincount(routes.pair[used], routes.flow[used] * times, size)
         return spent / np.maximum(np.bincount(routes.pair[used], routes.flow[used], size), 1e-300)
@@ -68,7 +83,7 @@ class Position:
     @cached_property
     def marginal_times(self) -> Floats:
         """What one more vehicle on a link costs everyone."""
-        links = self._oracle.problem.instance.links
+        links = self._oracle.problem.instance.arcs
         open_ = np.isfinite(self.times)
         delay = np.subtract(self.times, links.free_flow_time, out=np.zeros_like(self.times), where=open_)
         return self.times + links.power * np.maximum(delay, 0)

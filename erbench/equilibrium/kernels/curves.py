@@ -56,6 +56,8 @@ def totals(traffic: Traffic) -> tuple[float, float]:
     total = beckmann = 0.0
     for link in range(len(traffic.time)):
         curve, time = traffic.curves[link], traffic.time[link]
+        if time == np.inf:  # an arc that is not built
+            continue
         total += curve.flow * time
         beckmann += curve.flow * (curve.free + (time - curve.free) / (curve.power + 1.0))
     return total, beckmann

@@ -4,7 +4,7 @@ from erbench.arrays import Bools, Ints
 from erbench.equilibrium.jit import inline, kernel
 from erbench.equilibrium.kernels.layout import DONE, PAUSED, UNDECIDED, Workspace
 from erbench.equilibrium.kernels.pricing import price, rewind
-from erbench.equilibrium.kernels.starts import electrify
+from erbench.equilibrium.kernels.starts import apply_design
 
 
 @inline
@@ -35,7 +35,7 @@ def extend(space: Workspace, design: Bools, projects: Ints) -> tuple[int, int]:
     suspect = 0
     for tried in range(len(projects)):
         design[projects[tried]] = True
-        electrify(space.network, design)
+        apply_design(space.network, space.traffic, design)
         outcome, suspect = _keeps_equilibrium(space, suspect)
         design[projects[tried]] = outcome == DONE
         if outcome != DONE and outcome != PAUSED and outcome != UNDECIDED:

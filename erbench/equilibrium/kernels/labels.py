@@ -75,6 +75,42 @@ def _start(network: Network, origin: int, space: Labels, words: int) -> None:
         space.visits[0, word] = 0
 
 
+@inline
+def _leave(
+    network: Network,
+    time: Floats,
+    tree: Tree,
+    source: Record,
+    space: Labels,
+    label: int,
+    stop: int,
+    delay: float,
+    charge: float,
+    words: int,
+    count: int,
+    queued: int,
+) -> tuple[int, int]:
+    """Extend a label over each link. Gives the counts of labels (NONE if out of room) and of those queued."""
+    labels, marks = space.labels, space.marks
+    node = labels[label].node
+    for link in range(network.nodes[node].out_start, network.nodes[node].out_end):
+        head = network.head[link]
+        level = min(network.battery, charge - network.drain[link])
+        later = delay + max(0.0, tree.time[node] + time[link] - tree.time[head])
+        if later >= marks[head].slack or level < source.floor or level <= marks[head].free_charge:
+            continue
+        if network.simple and (head == source.origin or head == node or has_visited(space, label, head)):
+            continue
+        if count == len(labels):
+            return NONE, queued
+        child = labels[INDEX(count)]
+        child.node, child.link, child.stop, child.parent, child.charge = head, link, stop, label, level
+        inherit_visits(space, label, INDEX(count), words)
+        queued = push(space.heap, queued, later, count)
+        count += 1
+    return count, queued
+
+
 @routine
 def set_labels(
     network: Network,
@@ -93,7 +129,7 @@ def set_labels(
     """
     labels, marks = space.labels, space.marks
     _start(network, source.origin, space, words)
-    count, work, next_look = 1, 0, 2 * len(time)
+    count, work, next_look = 1, 0, 2 * len(network.tail)
     queued = push(space.heap, 0, 0.0, 0)
     while queued and wanted:
         delay, label, queued = pop(space.heap, queued)
@@ -113,19 +149,28 @@ def set_labels(
                 return DONE, work, np.int64(label)
         if label and not network.nodes[node].through:
             continue
-        for link in range(network.nodes[node].out_start, network.nodes[node].out_end):
-            head = network.head[link]
-            level = min(network.battery, charge - network.drain[link])
-            later = delay + max(0.0, tree.time[node] + time[link] - tree.time[head])
-            if later >= marks[head].slack or level < source.floor or level <= marks[head].free_charge:
-                continue
-            if network.simple and (head == source.origin or head == node or has_visited(space, label, head)):
-                continue
-            if count == len(labels):
-                return NEEDS_LABELS, work, NONE
-            child = labels[INDEX(count)]
-            child.node, child.link, child.parent, child.charge = head, link, label, level
-            inherit_visits(space, label, INDEX(count), words)
-            queued = push(space.heap, queued, later, count)
-            count += 1
+        count, queued = _leave(
+            network, time, tree, source, space, label, NONE, delay, charge, words, count, queued
+        )
+        # A stop belongs to the step that leaves its node. So a visit has one at most, and all the labels at
+        # a node are arrivals, which can be compared.
+        for stop in range(network.nodes[node].stop_start, network.nodes[node].stop_end):
+            filled, later = min(network.battery, charge - network.drain[stop]), delay + time[stop]
+            if filled > charge and count != NONE:
+                count, queued = _leave(
+                    network,
+                    time,
+                    tree,
+                    source,
+                    space,
+                    label,
+                    np.int64(stop),
+                    later,
+                    filled,
+                    words,
+                    count,
+                    queued,
+                )
+        if count == NONE:
+            return NEEDS_LABELS, work, NONE
     return DONE, work, NONE

@@ -1,5 +1,8 @@
 """The arrays in which the kernels work.
 
+Arcs are numbered as the links, then a stop at each station, then a penalty for each commodity that has a
+fallback. A fallback route ends in its penalty arc, so the assignment treats it like any other route.
+
 Indices are unsigned where they can be, which spares a test for negative values at every access.
 """
 
@@ -32,21 +35,28 @@ def _record(**fields: type) -> np.dtype:
 F, U, S = np.float64, INDEX, np.int32
 
 # The links out of a node are numbered consecutively. A leaf is a node that no fastest path passes through.
-NODE = _record(out_start=U, out_end=U, in_start=U, in_end=U, through=np.bool_, leaf=np.bool_)
+NODE = _record(
+    out_start=U, out_end=U, in_start=U, in_end=U, stop_start=U, stop_end=U, through=np.bool_, leaf=np.bool_
+)
 
 # A source is one route search: the commodities that share an origin and a reserve.
 # Its floor is the lowest charge allowed, and -inf for vehicles with no range limit.
 SOURCE = _record(origin=U, start=U, end=U, tree_size=U, reminders=U, floor=F)
 
 # A commodity is one vehicle class of one pair. `known` is the time of its fastest route in the pool;
-# if pricing finds a faster one, that is `found[found_start:found_end]`.
-COMMODITY = _record(destination=U, found_start=np.int64, found_end=np.int64, demand=F, known=F, fastest=F)
+# if pricing finds a faster one, that is `found[found_start:found_end]`. `penalty` is an arc, or NONE.
+COMMODITY = _record(
+    destination=U, penalty=S, found_start=np.int64, found_end=np.int64, demand=F, known=F, fastest=F
+)
 
 # time = free + rise * (flow * per_capacity) ** power. `step` and `momentum` are recent changes of flow.
 CURVE = _record(flow=F, slope=F, step=F, momentum=F, free=F, rise=F, per_capacity=F, power=F)
 
-# What a link takes from the battery, and what it gives back once its project (NONE for none) is built.
-SUPPLY = _record(energy=F, recharge=F, project=np.int64)
+# What an arc takes from the battery without its project (NONE for none) and with it; inf if it is absent.
+SUPPLY = _record(unbuilt=F, built=F, project=np.int64)
+
+# An arc that exists only once it is built, and its free-flow time then. Until then its time is inf.
+OPTIONAL_ARC = _record(arc=U, free=F)
 
 ROUTE = _record(start=np.int64, end=np.int64, flow=F)
 
@@ -55,7 +65,9 @@ SHIFT = _record(route=U, basic=U, start=np.int64, end=np.int64, step=F, momentum
 TERM = _record(link=U, weight=np.float32, column=U, earlier=U)
 
 HEAP_ENTRY = _record(key=F, item=U)
-LABEL = _record(charge=F, node=U, link=U, parent=S, rival=S)  # rival: the label settled before it at its node
+
+# `stop` is the stop made before `link`, or NONE. `rival` is the label settled before this one at its node.
+LABEL = _record(charge=F, node=U, link=U, stop=S, parent=S, rival=S)
 
 # What the label search knows of a node. `bit` is its place in the visit sets, if it is tracked.
 MARK = _record(slack=F, free_charge=F, settled=S, arrival=S, bit=S, place=S, wanted=np.bool_)
@@ -90,7 +102,8 @@ class Network(NamedTuple):
     incoming: Ints  # links, by head
     through_links: int  # links out of centroids are numbered from here on
     supplies: Records
-    drain: Floats  # net kWh spent on each link under the current design
+    optional: Records
+    drain: Floats  # net kWh spent on each link and stop under the current design
     battery: float
     initial_charge: float
     simple: bool

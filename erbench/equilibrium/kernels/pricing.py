@@ -46,7 +46,17 @@ def _accept(commodity: Record, cursor: Record, end: int, time: float) -> None:
 
 
 @inline
-def _take_tree_routes(network: Network, trips: Trips, source: Record, search: Search) -> int:
+def _offer_fallback(time: Floats, trips: Trips, commodity: Record, search: Search, end: int) -> None:
+    """Accept the path just written as the fallback, if that beats the pool. It limits the label search."""
+    if commodity.penalty != NONE:
+        duration = search.tree.time[commodity.destination] + time[commodity.penalty]
+        if duration < commodity.known * FASTER:
+            trips.found[end] = commodity.penalty
+            _accept(commodity, search.cursor[0], end + 1, duration)
+
+
+@inline
+def _take_tree_routes(network: Network, time: Floats, trips: Trips, source: Record, search: Search) -> int:
     """Accept the fastest paths that are usable. Returns how many are not, or NONE if out of room."""
     tree, cursor, wanted = search.tree, search.cursor[0], 0
     for commodity in trips.commodities[source.start : source.end]:
@@ -59,6 +69,7 @@ def _take_tree_routes(network: Network, trips: Trips, source: Record, search: Se
         if is_usable(network, source.floor, trips.found[cursor.found : end]):
             _accept(commodity, cursor, end, tree.time[node])
         else:
+            _offer_fallback(time, trips, commodity, search, end)
             search.labels.marks[node].wanted = True
             wanted += 1
     return wanted
@@ -69,7 +80,7 @@ def _limit_delays(network: Network, time: Floats, commodities: Records, search: 
     tree, marks = search.tree, search.labels.marks
     unlimited = False
     for commodity in commodities:
-        unlimited |= marks[commodity.destination].wanted and commodity.known == np.inf
+        unlimited |= marks[commodity.destination].wanted and commodity.fastest == np.inf
     for mark in marks:
         mark.slack = np.inf if unlimited else 0.0
     if unlimited:
@@ -78,23 +89,27 @@ def _limit_delays(network: Network, time: Floats, commodities: Records, search: 
     for commodity in commodities:
         node = commodity.destination
         if marks[node].wanted:
-            marks[node].slack = commodity.known * FASTER - tree.time[node]
+            marks[node].slack = commodity.fastest * FASTER - tree.time[node]
             queued = push(tree.heap, queued, -marks[node].slack, node)
     spread_slack(network, time, tree, search.labels, queued)
 
 
 @inline
 def _write_walk(labels: Records, last: int, trips: Trips, cursor: Record) -> int:
-    """Write a label's links after the routes found so far. Returns where they end, or NONE if out of room."""
+    """Write a label's arcs after the routes found so far. Returns where they end, or NONE if out of room."""
     end, label = cursor.found, last
     while label:
-        end, label = end + 1, labels[label].parent
+        end, label = end + 1 + (labels[label].stop != NONE), labels[label].parent
     if end > cursor.found_end:
         return NONE
     place, label = end, last
     while label:
         place -= 1
-        trips.found[place], label = labels[label].link, labels[label].parent
+        trips.found[place] = labels[label].link
+        if labels[label].stop != NONE:
+            place -= 1
+            trips.found[place] = labels[label].stop
+        label = labels[label].parent
     return end
 
 
@@ -119,7 +134,7 @@ def _take_arrivals(
         if end == NONE:
             return NONE, reminders
         duration = route_time(time, trips.found[cursor.found : end])
-        if not duration < commodity.known * FASTER:
+        if not duration < commodity.fastest * FASTER:
             continue
         if network.simple:
             last = np.int64(mark.arrival)
@@ -136,7 +151,7 @@ def _search_usable(
     network: Network, time: Floats, trips: Trips, index: int, search: Search, wanted: int, limit: int
 ) -> int:
     source, space, cursor = trips.sources[index], search.labels, search.cursor[0]
-    allowance = ORDINARY_LABELS * LABEL_WORK * len(time)
+    allowance = ORDINARY_LABELS * LABEL_WORK * len(network.tail)
     reminders, work = np.int64(source.reminders), 0
     while wanted:
         tracked = trips.reminders[index, :reminders]
@@ -173,7 +188,7 @@ def _price_source(
     _recall(time, trips, pool, source)
     kept = trips.trees[min(index, len(trips.trees) - 1)]
     moved = grow_tree(network, time, source.origin, kept[: source.tree_size], search.tree)
-    wanted = _take_tree_routes(network, trips, source, search)
+    wanted = _take_tree_routes(network, time, trips, source, search)
     outcome = NEEDS_FOUND if wanted == NONE else DONE
     if wanted > 0:
         outcome = _search_usable(network, time, trips, index, search, wanted, limit)

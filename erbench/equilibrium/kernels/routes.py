@@ -21,13 +21,22 @@ def route_time(time: Floats, links: Ints) -> float:
 
 
 @inline
+def _exists(network: Network, links: Ints) -> bool:
+    if len(network.optional):
+        for link in links:
+            if link < len(network.drain) and network.drain[link] == np.inf:
+                return False
+    return True
+
+
+@inline
 def is_usable(network: Network, floor: float, links: Ints) -> bool:
-    if floor == -np.inf:
-        return True
+    if floor == -np.inf or links[-1] >= len(network.drain):  # no range limit, or the fallback
+        return _exists(network, links)
     charge = network.initial_charge
     for link in links:
         charge = min(network.battery, charge - network.drain[link])
-        if charge < floor:
+        if charge < floor and link < len(network.tail):  # the reserve holds on arrival, not after a stop
             return False
     return True
 

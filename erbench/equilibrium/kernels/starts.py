@@ -1,20 +1,25 @@
 """Where an assignment starts: the design's effect on the links, and the routes carried over."""
 
+import numpy as np
+
 from erbench.arrays import Bools
 from erbench.equilibrium.jit import inline, kernel
-from erbench.equilibrium.kernels.curves import load
-from erbench.equilibrium.kernels.layout import PRICE, Network, Pool, Workspace
+from erbench.equilibrium.kernels.curves import load, refresh
+from erbench.equilibrium.kernels.layout import PRICE, Network, Pool, Traffic, Workspace
 from erbench.equilibrium.kernels.routes import append_route, is_usable, links_of
 
 MOST_INHERITED = 24  # reminders; tracking that other designs needed slows the search once it piles up
 
 
 @inline
-def electrify(network: Network, design: Bools) -> None:
-    for link in range(len(network.drain)):
-        supply = network.supplies[link]
+def apply_design(network: Network, traffic: Traffic, design: Bools) -> None:
+    for arc in range(len(network.drain)):
+        supply = network.supplies[arc]
         built = supply.project >= 0 and design[supply.project]
-        network.drain[link] = supply.energy - supply.recharge if built else supply.energy
+        network.drain[arc] = supply.built if built else supply.unbuilt
+    for optional in network.optional:
+        traffic.curves[optional.arc].free = np.inf if network.drain[optional.arc] == np.inf else optional.free
+        refresh(traffic, optional.arc)
 
 
 @inline
@@ -41,7 +46,7 @@ def begin(space: Workspace, design: Bools, saved: Pool, cutoff: float) -> None:
             source.tree_size = 0
         if not warm or source.reminders > MOST_INHERITED:
             source.reminders = 0
-    electrify(space.network, design)
+    apply_design(space.network, space.traffic, design)
     load(saved, space.traffic)
     progress = space.progress[0]
     progress.loaded = _keep_usable(space, saved) and warm
