@@ -8,6 +8,7 @@ from typing import Annotated
 import typer
 
 from erbench.cli.designers import check_designer, new_designer
+from erbench.cli.download import download
 from erbench.cli.evaluate import evaluate
 from erbench.cli.export import export
 from erbench.cli.generate import generate
@@ -52,6 +53,7 @@ app.command()(report)
 app.command()(solve)
 app.command()(evaluate)
 app.command("list")(list_built_ins)
+app.command()(download)
 app.command()(init)
 app.command()(generate)
 app.command()(tune)

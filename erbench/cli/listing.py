@@ -19,8 +19,25 @@ def list_built_ins() -> None:
     print_columns([row for name in available() for row in _designer_rows(name)], indent="  ")
     print("\nInstances")
     print_columns([(name, _title(path)) for name, path in built_in_instances().items()], indent="  ")
+    print("\nInstances of public data")
+    print_columns(_family_rows(), indent="  ")
     print("\nExperiments")
     print_columns([(path.stem, _title(path)) for path in sorted(EXPERIMENTS.glob("*.toml"))], indent="  ")
+
+
+def _family_rows() -> list[tuple[str, str]]:
+    from erbench.instance.datasets.catalogue import FAMILIES
+    from erbench.instance.datasets.sources import find_dataset
+    from erbench.instance.datasets.storage import fault_of
+
+    rows = []
+    for family in FAMILIES:
+        dataset = find_dataset(family.scenarios[0].dataset)
+        files = {file for scenario in family.scenarios for file in scenario.files.values()}
+        wanted = any(fault_of(dataset, file) for file in files)
+        state = f"needs `erbench download {dataset.name}`" if wanted else "downloaded"
+        rows.append((family.pattern, f"{family.title} ({state})"))
+    return rows
 
 
 def _designer_rows(name: str) -> list[tuple[str, str]]:

@@ -1,0 +1,29 @@
+"""``erbench download``: get the public data sets."""
+
+from typing import Annotated
+
+import typer
+
+from erbench.cli.terminal import note, print_columns
+
+
+def download(
+    names: Annotated[
+        list[str] | None,
+        typer.Argument(metavar="[trucks|dndp|tntp]...", help="The data sets.  [default: all three]"),
+    ] = None,
+) -> None:
+    """Download public data sets to the folder ERBENCH_DATA, by default your cache."""
+    from erbench.instance.datasets.fetching import fetch
+    from erbench.instance.datasets.sources import datasets, find_dataset
+    from erbench.instance.datasets.storage import data_folder, wanting
+
+    for dataset in [find_dataset(name) for name in dict.fromkeys(names or datasets())]:
+        credit, files = dataset.credit, wanting(dataset)
+        print(dataset.name)
+        rows = [("Source", credit.source), ("Terms", credit.terms), ("Cite", credit.citation)]
+        print_columns([*rows, ("Folder", str(data_folder() / dataset.name))], indent="  ")
+        for number, file in enumerate(files, 1):
+            note(f"Downloading {dataset.name}/{file} ({number} of {len(files)})")
+            fetch(dataset, file)
+        print(f"  Ready: {len(files)} downloaded, {len(dataset.checksums) - len(files)} already there.")
