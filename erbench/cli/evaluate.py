@@ -46,7 +46,9 @@ def _without_garbage_collection() -> Iterator[None]:
 
 def evaluate(
     source: InstanceArgument,
-    links: Annotated[str, typer.Option(metavar="ID,ID|all|none", help="The links to electrify.")] = "none",
+    links: Annotated[
+        str, typer.Option(metavar="ID,ID|all|none", help="The links and stations to build.")
+    ] = "none",
     gap: GapOption = None,
     paths: Annotated[bool, typer.Option("--paths", help="Also print every route with its flow.")] = False,
     pricing: Annotated[
@@ -67,7 +69,7 @@ def evaluate(
         settings = OracleSettings(**given(gap=gap, work_limit=work_limit))
         changes = parse_assignments("--set", overrides)
         instance = load_instance(source, changes)
-        design = _parse_links(links, instance.links.ids)
+        design = _parse_links(links, instance.arcs.ids)
         compile_solver()
     if out:  # storing needs imports that a plain evaluation should not wait for
         from erbench.results.conversion import run_from_evaluation
@@ -102,6 +104,10 @@ def _print(assessment: "Assessment", paths: bool, as_json: bool) -> None:
         print_json(_answer(assessment) | ({"paths": _paths(assessment)} if paths else {}))
         return
     print_columns(_summary(assessment))
+    if stations := _stations(assessment):
+        print()
+        heading = ("Station", "Node", "Built", "Stops", f"Time ({assessment.instance.time_unit})")
+        print_columns([heading, *map(_station_row, stations)])
     if paths and (routes := _paths(assessment)):
         print()
         print_columns([("Origin", "Destination", "Electric", "Flow", "Links"), *map(_path_row, routes)])
@@ -124,6 +130,9 @@ def _answer(assessment: "Assessment") -> dict[str, Any]:
     return {
         "status": equilibrium.status,
         "total_travel_time": equilibrium.total_travel_time,
+        "penalty": assessment.penalty,
+        "electric_trip_share": assessment.electric_trip_share,
+        "electric_distance_share": assessment.electric_distance_share,
         "beckmann": equilibrium.beckmann,
         "gap": equilibrium.gap,
         "unserved_demand": equilibrium.unserved_demand,
@@ -143,19 +152,47 @@ def _answer(assessment: "Assessment") -> dict[str, Any]:
                 links.ids, links.tail, links.head, flows, times, assessment.electrified.tolist(), strict=True
             )
         ],
+        "stations": _stations(assessment),
     }
+
+
+def _stations(assessment: "Assessment") -> list[dict[str, Any]]:
+    instance, equilibrium, chosen = assessment.instance, assessment.equilibrium, set(assessment.links)
+    stations = instance.stations
+    unknown = [None] * len(stations.ids)
+    stops = unknown if equilibrium.stops is None else equilibrium.stops.tolist()
+    times = unknown if equilibrium.stop_times is None else equilibrium.stop_times.tolist()
+    return [
+        {
+            "id": name,
+            "node": instance.nodes.ids[node],
+            "built": already or name in chosen,
+            "stops": count,
+            "time": None if time == math.inf else time,
+        }
+        for name, node, already, count, time in zip(
+            stations.ids, stations.node, stations.built.tolist(), stops, times, strict=True
+        )
+    ]
+
+
+def _station_row(station: dict[str, Any]) -> tuple[str, ...]:
+    figures = ("-" if station[key] is None else f"{station[key]:,.2f}" for key in ("stops", "time"))
+    return station["id"], station["node"], "yes" if station["built"] else "no", *figures
 
 
 def _paths(assessment: "Assessment") -> list[dict[str, Any]]:
     instance, routes = assessment.instance, assessment.equilibrium.routes
-    if routes is None:
+    on_fallback = assessment.equilibrium.on_fallback
+    if routes is None or on_fallback is None:
         return []
     return [
         {
             "origin": instance.nodes.ids[instance.pairs.origin[pair]],
             "destination": instance.nodes.ids[instance.pairs.destination[pair]],
             "electric": bool(routes.electric[route]),
-            "links": [instance.links.ids[link] for link in routes.links_of(route).tolist()],
+            **({"fallback": bool(on_fallback[route])} if instance.has_fallback else {}),
+            "links": [instance.arcs.ids[arc] for arc in routes.links_of(route).tolist()],
             "flow": float(routes.flow[route]),
         }
         for route, pair in enumerate(routes.pair.tolist())
@@ -164,7 +201,7 @@ def _paths(assessment: "Assessment") -> list[dict[str, Any]]:
 
 
 def _path_row(path: dict[str, Any]) -> tuple[str, ...]:
-    electric = "yes" if path["electric"] else "no"
+    electric = "yes" if path["electric"] else "no (fallback)" if path.get("fallback") else "no"
     return path["origin"], path["destination"], electric, f"{path['flow']:,.2f}", ",".join(path["links"])
 
 
@@ -172,8 +209,12 @@ def _summary(assessment: "Assessment") -> list[tuple[str, str]]:
     instance, equilibrium = assessment.instance, assessment.equilibrium
     rows = [("Instance", instance.name), ("Status", equilibrium.status)]
     if equilibrium.status == "feasible":
+        rows.append(("Total travel time", f"{equilibrium.total_travel_time:,.2f} vehicle-hours"))
+        if instance.has_fallback:
+            rows.append(("Fallback penalty", f"{assessment.penalty:,.2f} vehicle-hours of that total"))
+        trips, distance = assessment.electric_trip_share, assessment.electric_distance_share
         rows += [
-            ("Total travel time", f"{equilibrium.total_travel_time:,.2f} vehicle-hours"),
+            ("Electric", f"{trips:.1%} of trips, {distance:.1%} of vehicle-distance"),
             ("Beckmann value", f"{equilibrium.beckmann:,.2f} vehicle-hours"),
             ("Relative gap", f"{equilibrium.gap:.1e}"),
         ]
@@ -182,10 +223,15 @@ def _summary(assessment: "Assessment") -> list[tuple[str, str]]:
             ("Unserved demand", f"{equilibrium.unserved_demand:,.1f} trips"),
             ("Stranded pairs", _stranded_pairs(assessment)),
         ]
+    stations = len(set(assessment.links).intersection(instance.stations.ids))
+    rows.append(
+        ("Links built", f"{len(assessment.links) - stations:,} of {instance.candidates.sum():,} candidates")
+    )
+    if sites := (~instance.stations.built).sum():
+        rows.append(("Stations built", f"{stations:,} of {sites:,} candidates"))
     side = "within" if assessment.within_budget else "over"
     return [
         *rows,
-        ("Links built", f"{len(assessment.links):,} of {instance.candidates.sum():,} candidates"),
         ("Cost", f"{assessment.cost:,.0f}, {side} the budget of {instance.budget:,.0f}"),
         ("Seconds", f"{assessment.seconds:.3g}"),
     ]

@@ -120,16 +120,21 @@ def solve(
 def _answer(result: "Result") -> dict[str, Any]:
     found = ("designer", "status", "total_travel_time", "lower_bound", "cost", "links")
     effort = ("evaluations", "seconds", "relaxations", "undecided", "stopped_by")
-    return {name: getattr(result, name) for name in found + effort}
+    penalty = None if result.equilibrium is None else result.equilibrium.penalty
+    return {name: getattr(result, name) for name in found + effort} | {"penalty": penalty}
 
 
 def _summary(instance: "Instance", result: "Result") -> list[tuple[str, str]]:
     rows = [("Instance", instance.name), ("Designer", result.designer), ("Status", MEANINGS[result.status])]
     if result.total_travel_time is not None:
+        rows.append(("Total travel time", f"{result.total_travel_time:,.2f} vehicle-hours"))
+        if instance.has_fallback and result.equilibrium is not None:
+            rows.append(
+                ("Fallback penalty", f"{result.equilibrium.penalty:,.2f} vehicle-hours of that total")
+            )
         rows += [
-            ("Total travel time", f"{result.total_travel_time:,.2f} vehicle-hours"),
             ("Cost", f"{result.cost:,.0f} of a budget of {instance.budget:,.0f}"),
-            ("Links", ",".join(result.links) or "none"),
+            ("Links and stations" if instance.stations.ids else "Links", ",".join(result.links) or "none"),
         ]
     if result.lower_bound is not None:
         rows.append(("Lower bound", f"{result.lower_bound:,.2f} vehicle-hours"))

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
+from erbench.arrays import Floats
 from erbench.designers.base import Designer
 from erbench.designers.registry import designer_name
 from erbench.equilibrium.solution import Equilibrium
@@ -130,13 +131,21 @@ def _stored(equilibrium: Equilibrium | None) -> StoredEquilibrium | None:
     assert gap is not None
     assert flows is not None
     assert times is not None
+    stops, stop_times = equilibrium.stops, equilibrium.stop_times
     return StoredEquilibrium(
         beckmann=beckmann,
         gap=gap,
         flows=flows.tolist(),
-        times=[time if math.isfinite(time) else None for time in times.tolist()],
-        routes=PackedRoutes.pack(equilibrium.routes),
+        times=_finite(times),
+        routes=PackedRoutes.pack(equilibrium.routes, equilibrium.on_fallback),
+        penalty=equilibrium.penalty or None,
+        stops=stops.tolist() if stops is not None and len(stops) else None,
+        stop_times=_finite(stop_times) if stop_times is not None and len(stop_times) else None,
     )
+
+
+def _finite(times: Floats) -> list[float | None]:
+    return [time if math.isfinite(time) else None for time in times.tolist()]
 
 
 def _printable(text: str) -> str:

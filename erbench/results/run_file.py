@@ -10,7 +10,7 @@ from pydantic import AfterValidator, Field, ValidationError
 from erbench.errors import InputError
 from erbench.oracle.trace import BoundStep, Improvement
 from erbench.results.atomic_write import write_atomically
-from erbench.results.packing import PackedFront, PackedRoutes, Stored
+from erbench.results.packing import Extensible, PackedFront, PackedRoutes, Stored
 from erbench.version import MODEL_VERSION
 
 FORMAT = 1
@@ -46,14 +46,19 @@ class StoredSettings(Stored):
     warm_start: bool
 
 
-class StoredEquilibrium(Stored):
-    """Of the best design, solved from cold. Links and pairs are in the order of the instance."""
+class StoredEquilibrium(Extensible):
+    """Of the best design, solved from cold. Links, stations and pairs are in the order of the instance."""
 
     beckmann: float
     gap: float
     flows: list[float]
-    times: list[float | None]  # in the instance's time unit; None on closed links
+    times: list[float | None]  # in the instance's time unit; None on links that are closed or not built
     routes: PackedRoutes
+    penalty: float | None = None  # vehicle-hours of the total that are fallback penalties; None if none are
+    stops: list[float] | None = None  # per station; None if the instance has none
+    stop_times: list[float | None] | None = None  # None at a station that is not built
+
+    extensions = ("penalty", "stops", "stop_times")
 
 
 class Provenance(Stored):

@@ -72,3 +72,30 @@ def test_undecided_names_the_setting_that_raises_the_limit(capfd):
     assert (outcome.status, outcome.answer["status"]) == (0, "undecided")
     assert "--work-limit" in outcome.err
     assert call(capfd, "evaluate", DETOUR, *circling).answer["status"] == "feasible"
+
+
+def test_stops_stand_among_the_links_and_are_counted_by_station(capfd):
+    arguments = ["evaluate", CASES / "station", "--links", "station:C", "--paths"]
+    answer = call(capfd, *arguments, "--json").answer
+    assert [path["links"] for path in answer["paths"]] == [["A-C", "station:C", "C-D"]]
+    assert answer["stations"][:2] == [
+        {"id": "station:B", "node": "B", "built": False, "stops": 0, "time": None},
+        {"id": "station:C", "node": "C", "built": True, "stops": pytest.approx(600), "time": 20},
+    ]
+    assert (answer["penalty"], answer["electric_trip_share"], answer["electric_distance_share"]) == (0, 1, 1)
+    lines = [line.split() for line in call(capfd, *arguments).out.splitlines()]
+    assert ["station:C", "C", "yes", "600.00", "20.00"] in lines
+    assert ["Stations", "built", "1", "of", "3", "candidates"] in lines
+
+
+def test_the_fallback_shows_in_the_penalty_the_shares_and_the_paths(capfd):
+    arguments = ["evaluate", CASES / "mixed", "--paths"]
+    answer = call(capfd, *arguments, "--json").answer
+    assert answer["penalty"] == pytest.approx(1125.133333)
+    on_fallback = sum(path["flow"] for path in answer["paths"] if path["fallback"])
+    assert on_fallback > 0
+    assert answer["electric_trip_share"] == pytest.approx(0.8 - on_fallback / 2400)
+    out = call(capfd, *arguments).out
+    assert "1,125.13 vehicle-hours of that total" in out
+    assert f"{answer['electric_trip_share']:.1%} of trips" in out
+    assert "no (fallback)" in out

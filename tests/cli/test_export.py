@@ -81,3 +81,30 @@ def test_ioh_writes_the_trace(capfd, tmp_path):
     call(capfd, "solve", "sioux-falls", "--designer", "random", "--max-evaluations", 5, "--out", path)
     assert call(capfd, "export", path, "--format", "ioh").status == 0
     assert len(list((tmp_path / "ioh").rglob("IOHprofiler_*.json"))) == 1
+
+
+def test_stations_and_new_links_are_told_from_electric_roads(capfd, tmp_path):
+    folder = shutil.copytree(CASES / "mixed", tmp_path / "mixed")
+    places = "".join(f"{n + 1},{8 + n % 3 / 2},{50 + n // 3 / 2}\n" for n in range(9))
+    (folder / "nodes.csv").write_text(f"id,x,y\n{places}")
+    options = ["--set", "network.nodes=nodes.csv", "--out", tmp_path / "run.json", "--json"]
+    answer = call(capfd, "evaluate", folder, "--links", "2-5,5-3,station:8", *options).answer
+    rows = {
+        row["id"]: row
+        for row in csv.DictReader(call(capfd, "export", tmp_path / "run.json").out.splitlines())
+    }
+    expected = {
+        "2-5": ["link", "1", "1", "38.0"],
+        "6-5": ["link", "1", "1", "0.0"],
+        "5-3": ["new link", "1", "0", "80.0"],
+        "1-5": ["new link", "0", "0", "0.0"],
+        "station:8": ["station", "1", "0", "25.0"],
+        "station:6": ["station", "1", "0", "0.0"],
+        "station:2": ["station", "0", "0", "0.0"],
+    }
+    assert {
+        name: [rows[name][key] for key in ("kind", "built", "electrified", "cost")] for name in expected
+    } == expected
+    features = json.loads(call(capfd, "export", tmp_path / "run.json", "--format", "geojson").out)["features"]
+    assert features[-4]["geometry"] == {"type": "Point", "coordinates": [8.5, 51.0]}
+    assert features[-4]["properties"]["flow"] == answer["stations"][0]["stops"] > 0

@@ -60,3 +60,11 @@ def test_a_failed_run_has_status_1_and_shows_where(capfd, tmp_path, body):
     outcome = solve_with(capfd, tmp_path, body)
     assert (outcome.status, outcome.answer["status"]) == (1, "failed")
     assert "in search" in outcome.err
+
+
+def test_a_design_with_stations_is_printed_stored_and_verified(capfd, tmp_path):
+    options = ["--designer", "random", "--max-evaluations", 3, "--set", "road.budget=10%"]
+    answer = call(capfd, "solve", CASES / "mixed", *options, "--json", "--out", tmp_path / "run.json").answer
+    assert 0 < answer["penalty"] < answer["total_travel_time"]
+    assert call(capfd, "verify", tmp_path / "run.json").out.startswith("1 verified")
+    assert f"{answer['penalty']:,.2f} vehicle-hours" in call(capfd, "solve", CASES / "mixed", *options).out

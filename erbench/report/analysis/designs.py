@@ -1,7 +1,7 @@
-"""What the designs look like: which links are chosen, their fronts, and the charge along their routes."""
+"""What the designs look like: what they build, their fronts, and the charge along their routes."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -12,8 +12,26 @@ from erbench.report.analysis.reference import design_of
 from erbench.results.run_file import StoredRun
 
 
+class Infrastructure(NamedTuple):
+    """What there is once a design is built, with what the instance has already."""
+
+    electrified: Bools  # per link
+    new_links: Bools  # per link: new, and built
+    stations: Bools  # per station
+
+
+def infrastructure(instance: Instance, built: Collection[str]) -> Infrastructure:
+    names = set(built)
+    links, stations = np.split([name in names for name in instance.arcs.ids], [len(instance.links.ids)])
+    return Infrastructure(
+        (links & ~instance.new_links) | instance.built_links,
+        links & instance.new_links,
+        stations | instance.stations.built,
+    )
+
+
 def link_shares(runs: Sequence[StoredRun]) -> dict[str, float]:
-    """The share of the final designs that build each link, most often built first."""
+    """The share of the final designs that build each link or station, most often built first."""
     designs = [run.links for run in runs if design_of(run) is not None]
     counts = Counter(link for links in designs for link in links)
     return {link: count / len(designs) for link, count in counts.most_common()}
@@ -28,7 +46,10 @@ def pooled_front(runs: Sequence[StoredRun]) -> Floats:
 
 
 class ChargeProfile(NamedTuple):
-    """The corners of the charge along a route; `charging` is of the stretches between them."""
+    """The corners of the charge along a route; `charging` says which stretches between them are electrified.
+
+    A stop is a stretch of no length over which the charge rises.
+    """
 
     distance: Floats
     charge: Floats
@@ -36,13 +57,17 @@ class ChargeProfile(NamedTuple):
 
 
 def charge_profile(instance: Instance, route: Ints, built: set[str]) -> ChargeProfile:
-    battery = instance.vehicle.battery
+    battery, links = instance.vehicle.battery, instance.links
+    charges = infrastructure(instance, built).electrified
     distance, charge, charging = [0.0], [battery * instance.vehicle.initial_charge], []
-    for link in route.tolist():
-        electrified = instance.links.ids[link] in built
-        gain = electrified * instance.link_recharge[link] - instance.link_energy[link]
-        start, level, length = distance[-1], charge[-1], instance.links.length[link]
-        if level < battery < level + gain:  # the battery fills on the way
+    for arc in route.tolist():
+        start, level = distance[-1], charge[-1]
+        if arc >= len(links.ids):
+            electrified, length, gain = False, 0.0, instance.stations.energy[arc - len(links.ids)]
+        else:
+            electrified, length = charges[arc], links.length[arc]
+            gain = electrified * instance.link_recharge[arc] - instance.link_energy[arc]
+        if length and level < battery < level + gain:  # the battery fills on the way
             distance.append(start + length * (battery - level) / gain)
             charge.append(battery)
             charging.append(electrified)

@@ -38,9 +38,12 @@ def designer_sweeps(study: Study) -> list[Sweep]:
 def _sweeps(variants: Iterable[tuple[str, Mapping[str, Any], str]]) -> list[Sweep]:
     lines: dict[tuple[str, str], dict[float, str]] = {}
     for name, values, member in variants:
-        for parameter, value in values.items():
+        for key, value in values.items():
+            parameter = key
+            if key == "road.budget" and isinstance(value, str) and value.endswith("%"):
+                parameter, value = f"{key} (% of all projects)", float(value.removesuffix("%"))
             if type(value) in (int, float) and math.isfinite(value):
-                rest = ", ".join(f"{k}={_shown(v)}" for k, v in sorted(values.items()) if k != parameter)
+                rest = ", ".join(f"{k}={_shown(v)}" for k, v in sorted(values.items()) if k != key)
                 lines.setdefault((f"{name}({rest})" if rest else name, parameter), {}).setdefault(
                     value, member
                 )

@@ -7,7 +7,7 @@ from matplotlib.patches import Patch
 from erbench.equilibrium.solution import Routes
 from erbench.instance.model import Instance
 from erbench.report import wording
-from erbench.report.analysis.designs import charge_profile, pooled_front
+from erbench.report.analysis.designs import charge_profile, infrastructure, pooled_front
 from erbench.report.analysis.study import Case
 from erbench.report.figures import style
 from erbench.report.figures.style import LineStyles
@@ -36,12 +36,8 @@ def fronts(case: Case, budget: float, styles: LineStyles) -> Figure:
     axes.axvline(budget, **limit)  # type: ignore[arg-type]
     margin = 0.05 * (top - least or 0.01 * least or 1.0)
     axes.set(xlim=(costs.min() - pad, costs.max() + pad), ylim=(least - margin, top + margin))
-    axes.set(
-        xlabel="Cost (in the budget's currency; M is a million)"
-        if costs.max() >= 1e6
-        else "Cost (in the budget's currency)",
-        ylabel=TOTAL_LABEL,
-    )
+    suffix = "; G is a billion" if costs.max() >= 1e9 else "; M is a million" if costs.max() >= 1e6 else ""
+    axes.set(xlabel=f"Cost (in the budget's currency{suffix})", ylabel=TOTAL_LABEL)
     style.plain_axis(axes.xaxis)
     style.plain_axis(axes.yaxis)
     axes.yaxis.grid(True)
@@ -50,15 +46,18 @@ def fronts(case: Case, budget: float, styles: LineStyles) -> Figure:
 
 
 def state_of_charge(instance: Instance, routes: Routes, built: set[str]) -> Figure:
-    """Along the busiest routes that use an electrified link, then the busiest others."""
-    electrified = np.array([link in built for link in instance.links.ids])
-    charges = np.add.reduceat(electrified[routes.links].astype(int), routes.start[:-1]) > 0
+    """Along the busiest routes that use an electrified link or a station, then the busiest others."""
+    electrified, _, stations = infrastructure(instance, built)
+    charges = (
+        np.add.reduceat(np.append(electrified, stations)[routes.links].astype(int), routes.start[:-1]) > 0
+    )
     order = np.lexsort((-routes.flow, ~charges, ~routes.electric))
     chosen = order[: min(_ROUTES, routes.electric.sum())]
     figure = Figure(figsize=(style.WIDTH, 0.85 * len(chosen)))
     grid = {"left": 0, "right": 1, "bottom": 0, "top": 1, "hspace": 0.5}
     panels = figure.subplots(len(chosen), squeeze=False, sharex=True, gridspec_kw=grid)[:, 0]
     reserve = {"color": "#c2203c", "lw": 0.9, "ls": "--"}
+    stop = {"color": style.STATION, "lw": 2.5, "solid_capstyle": "butt"}
     battery, nodes, pairs = instance.vehicle.battery, instance.nodes.ids, instance.pairs
     for axes, route in zip(panels, chosen, strict=True):
         pair = routes.pair[route]
@@ -68,6 +67,8 @@ def state_of_charge(instance: Instance, routes: Routes, built: set[str]) -> Figu
             axes.axvspan(begin, end, color=_ELECTRIC, lw=0)
         axes.axhline(instance.pair_reserve[pair], **reserve)
         axes.plot(distance, charge, color=style.INK)
+        for at in np.flatnonzero((np.diff(distance) == 0) & (np.diff(charge) > 0)):
+            axes.plot(distance[at : at + 2], charge[at : at + 2], clip_on=False, zorder=3, **stop)
         ends = f"{nodes[pairs.origin[pair]]} to {nodes[pairs.destination[pair]]}"
         axes.set_title(
             style.wrapped(f"{ends}: {wording.number(routes.flow[route])} trips", 56), size=8, pad=3
@@ -76,5 +77,7 @@ def state_of_charge(instance: Instance, routes: Routes, built: set[str]) -> Figu
         axes.set_yticks([0, battery], ["0", wording.number(battery)])
     panels[len(panels) // 2].set_ylabel("Charge (kWh)")
     panels[-1].set(xlabel=f"Distance ({instance.distance_unit})", xlim=(0, None))
-    style.legend(panels[-1], [("electrified", Patch(color=_ELECTRIC)), ("reserve", style.key(**reserve))])
+    stops = [("stop", style.key(**stop))] if stations.any() else []
+    keys = [("electrified", Patch(color=_ELECTRIC)), *stops, ("reserve", style.key(**reserve))]
+    style.legend(panels[-1], keys)
     return figure

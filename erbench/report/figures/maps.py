@@ -9,8 +9,9 @@ import seaborn as sns
 from matplotlib.artist import Artist
 from matplotlib.figure import Figure
 
-from erbench.arrays import Bools, Floats
+from erbench.arrays import Bools, Floats, Ints
 from erbench.instance.model import Instance
+from erbench.report.analysis.designs import infrastructure
 from erbench.report.figures import style
 from erbench.report.figures.layout import node_layout
 
@@ -18,6 +19,7 @@ _SIDE = 280.0  # points
 _LONG_SIDE = 440.0  # of a corridor that runs across the page
 _MOST_NAMED = 70  # nodes
 _ELECTRIC = "#7fd0f5"
+_NEW = "#8fdc8a"
 
 
 class _Map:
@@ -34,6 +36,7 @@ class _Map:
         self.axes.set_title(style.wrapped(title, 50), loc="center")
         self.axes.set(xlim=(0, width), ylim=(0, height))
         self.axes.set_axis_off()
+        self.sites = self.points[instance.stations.node]
         self.keys: list[tuple[str, Artist]] = []
 
         tail, head = self.points[instance.links.tail], self.points[instance.links.head]
@@ -52,14 +55,30 @@ class _Map:
         self.arrows = np.stack([start, end, barb], axis=1) if self.names else self.lines
 
     def draw(
-        self, label: str, chosen: Bools, colour: Any, weight: float = 1.0, *, arrows: bool = True
+        self,
+        label: str,
+        chosen: Bools,
+        colour: Any,
+        weight: float = 1.0,
+        *,
+        arrows: bool = True,
+        dashes: Any = "solid",
     ) -> None:
         """One path for all the chosen links keeps the file small."""
         shapes = (self.arrows if arrows else self.lines)[chosen]
         path = np.concatenate([shapes, np.full((len(shapes), 1, 2), np.nan)], axis=1).reshape(-1, 2)
-        look = {"color": colour, "solid_capstyle": "butt", "solid_joinstyle": "round"}
+        look = {"color": colour, "ls": dashes, "solid_capstyle": "butt", "solid_joinstyle": "round"}
         self.axes.plot(*path.T, lw=weight * self.width, **look)
         self.keys.append((label, style.key(lw=min(weight, 3.1) * 1.7, **look)))
+
+    def mark(self, label: str | None, chosen: Bools, edge: Any, face: Any) -> None:
+        """Stations are squares, drawn around their nodes where those are drawn."""
+        if not chosen.any():
+            return
+        look: dict[str, Any] = {"ls": "", "marker": "s", "mec": edge, "mfc": face, "mew": 0.8}
+        self.axes.plot(*self.sites[chosen].T, ms=2 * self.radius + 4, **look)
+        if label is not None:
+            self.keys.append((label, style.key(ms=6, **look)))
 
     def finish(self) -> Figure:
         if self.names:
@@ -81,27 +100,54 @@ def _earlier_parallels(instance: Instance) -> Floats:
     return np.array(counts, dtype=np.float64)
 
 
+def has_congestion(instance: Instance) -> bool:
+    """Otherwise flow over capacity means nothing."""
+    return bool(((instance.links.b > 0) & np.isfinite(instance.links.capacity)).any())
+
+
+def _flow_classes(instance: Instance, flows: Floats) -> tuple[Ints, list[str]]:
+    if has_congestion(instance):
+        capacity = instance.links.capacity
+        values = np.divide(flows, capacity, out=np.zeros(len(capacity)), where=capacity > 0)
+        name, edges = "v/c", [0.5, 1.0, 1.5]
+    else:
+        step = float(f"{flows.max() / 4:.1g}") or 1.0
+        values, name, edges = flows, "flow", [step / 2, step, 2 * step]
+    low, middle, high = map(style.short_number, edges)
+    ranges = [f"< {low}", f"{low} to {middle}", f"{middle} to {high}", f"\N{GREATER-THAN OR EQUAL TO} {high}"]
+    return np.where(flows > 1e-9, np.digitize(values, edges), -1), [f"{name} {text}" for text in ranges]
+
+
 def design_map(instance: Instance, links: Sequence[str], flows: Sequence[float], title: str) -> Figure:
-    drawing = _Map(instance, title)
-    built = set(links)
-    electrified = np.array([link in built for link in instance.links.ids])
-    drawing.draw("electrified", electrified, _ELECTRIC, max(3.1, 2.2 / drawing.width), arrows=False)
-    capacity = instance.links.capacity
-    load = np.divide(flows, capacity, out=np.zeros(len(capacity)), where=capacity > 0)
-    drawing.draw("unused", np.asarray(flows) <= 1e-9, style.FAINT, 0.5)
-    classes = np.where(np.asarray(flows) > 1e-9, np.digitize(load, [0.5, 1.0, 1.5]), -1)
-    labels = ["v/c < 0.5", "v/c 0.5 to 1", "v/c 1 to 1.5", "v/c \N{GREATER-THAN OR EQUAL TO} 1.5"]
+    drawing, there = _Map(instance, title), infrastructure(instance, links)
+    halo, absent = max(3.1, 2.2 / drawing.width), instance.new_links & ~there.new_links
+    if there.electrified.any() or (instance.candidates & ~instance.new_links).any():
+        drawing.draw("electrified", there.electrified, _ELECTRIC, halo, arrows=False)
+    if instance.new_links.any():
+        drawing.draw("new link", there.new_links, _NEW, halo, arrows=False)
+        drawing.draw("not built", absent, "#5fae5a", 0.5, arrows=False, dashes=(0, (2, 2)))
+    classes, labels = _flow_classes(instance, np.asarray(flows))
+    drawing.draw("unused", (classes < 0) & ~absent, style.FAINT, 0.5)
     for index, colour in enumerate(["#f2bd55", "#ec7631", "#c2203c", "#3d1044"]):
         drawing.draw(labels[index], classes == index, colour, 0.85 + 0.1 * index)
+    already = instance.stations.built
+    drawing.mark("unbuilt site", ~there.stations, "#9a9a9a", "white")
+    drawing.mark("old station", already, style.INK, style.INK)
+    drawing.mark("new station", there.stations & ~already, style.STATION, style.STATION)
     return drawing.finish()
 
 
 def frequency_map(instance: Instance, shares: Floats, title: str) -> Figure:
-    drawing = _Map(instance, title)
-    drawing.draw("no candidate", ~instance.candidates, "#e4e4e4", 0.4)
-    drawing.draw("never", instance.candidates & (shares == 0), "#b0b0b0", 0.5)
+    """`shares` are of the links, and then of the stations."""
+    drawing, links = _Map(instance, title), len(instance.links.ids)
     classes = np.where(shares > 0, np.digitize(shares, [0.25, 0.5, 0.75]), -1)
+    drawing.draw("no candidate", ~instance.candidates, "#e4e4e4", 0.4)
+    drawing.draw("never", instance.candidates & (classes[:links] < 0), "#b0b0b0", 0.5)
     labels = ["under 25%", "25 to 50%", "50 to 75%", "75% or more"]
-    for index, colour in enumerate(sns.color_palette("mako_r", 4)):
-        drawing.draw(labels[index], classes == index, colour, 0.8 + 0.3 * index)
+    colours = sns.color_palette("mako_r", 4)
+    for index, colour in enumerate(colours):
+        drawing.draw(labels[index], classes[:links] == index, colour, 0.8 + 0.3 * index)
+    drawing.mark("station site", ~instance.stations.built, "#9a9a9a", "white")
+    for index, colour in enumerate(colours):
+        drawing.mark(None, classes[links:] == index, colour, colour)
     return drawing.finish()

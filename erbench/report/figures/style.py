@@ -21,6 +21,7 @@ from erbench.report.escaping import printable
 
 INK = "#222222"
 FAINT = "#c8c8c8"
+STATION = "#7b3fb5"
 WIDTH = 3.4  # of the axes, in inches
 
 THEME: dict[Any, Any] = {
@@ -122,7 +123,7 @@ def designer_keys(styles: LineStyles, names: Sequence[str]) -> list[tuple[str, A
     return [(name, key(**styles[name].line())) for name in names]
 
 
-def _short(value: float, _position: int | None = None) -> str:
+def short_number(value: float, _position: int | None = None) -> str:
     for size, suffix in ((1e9, "G"), (1e6, "M")):
         if abs(value) >= size:
             return wording.number(value / size, 6) + suffix
@@ -131,7 +132,7 @@ def _short(value: float, _position: int | None = None) -> str:
 
 def plain_axis(axis: Axis) -> None:
     axis.set_major_locator(MaxNLocator(5, steps=[1, 2, 2.5, 5, 10]))
-    axis.set_major_formatter(FuncFormatter(_short))
+    axis.set_major_formatter(FuncFormatter(short_number))
 
 
 def log_axis(axes: Axes, which: str, low: float, high: float) -> None:
@@ -141,7 +142,7 @@ def log_axis(axes: Axes, which: str, low: float, high: float) -> None:
     factors = (1,) if decades > 2.2 else (1, 2, 5) if decades > 0.7 else (1, 1.5, 2, 3, 4, 5, 7)
     ticks = [f * 10.0**p for p in powers for f in factors if low <= f * 10.0**p <= high]
     axis = getattr(axes, f"{which}axis")
-    axis.set_ticks(ticks, [_short(tick) for tick in ticks])
+    axis.set_ticks(ticks, [short_number(tick) for tick in ticks])
     axis.set_ticks([], minor=True)
 
 
@@ -152,7 +153,7 @@ def gap_axis(axes: Axes, which: str, high: float, low: float = 0.0) -> None:
     sizes = 10.0 ** np.arange(-3, 4)
     ticks = [tick for tick in [*-sizes[::-1], 0.0, *sizes] if low <= tick <= high]
     axis = getattr(axes, f"{which}axis")
-    axis.set_ticks(ticks, [_short(100 * tick) for tick in ticks])
+    axis.set_ticks(ticks, [short_number(100 * tick) for tick in ticks])
     axis.set_ticks([], minor=True)
     axes.set(**{f"{which}lim": (low, high)})
     axis.grid(True)

@@ -12,6 +12,7 @@ import numpy as np
 from erbench.errors import InputError, suggest
 from erbench.instance.model import Instance
 from erbench.oracle.evaluation import TIE
+from erbench.report.analysis.designs import infrastructure
 from erbench.report.escaping import spreadsheet
 from erbench.results.reading import Results
 from erbench.results.run_file import StoredRun
@@ -46,7 +47,7 @@ def _choice(labels: Iterable[str]) -> str:
 
 
 def design_csv(run: StoredRun, instance: Instance) -> str:
-    rows = _link_rows(run, instance)
+    rows = _rows(run, instance)
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow(rows[0])
@@ -61,15 +62,15 @@ def _cell(value: Any) -> Any:
 
 
 def design_geojson(run: StoredRun, instance: Instance) -> str:
-    """One straight line per link. A link with an end of unknown position has no geometry."""
+    """A straight line per link and a point per station. Where a position is unknown there is no geometry."""
     _require_degrees(instance)
     points = np.column_stack((instance.nodes.x, instance.nodes.y))
     features = []
-    for row, tail, head in zip(
-        _link_rows(run, instance), instance.links.tail, instance.links.head, strict=True
-    ):
-        line = points[[tail, head]]
-        geometry = {"type": "LineString", "coordinates": line.tolist()} if np.isfinite(line).all() else None
+    for row, tail, head in zip(_rows(run, instance), instance.arcs.tail, instance.arcs.head, strict=True):
+        kind, place = (
+            ("Point", points[tail]) if row.get("kind") == "station" else ("LineString", points[[tail, head]])
+        )
+        geometry = {"type": kind, "coordinates": place.tolist()} if np.isfinite(place).all() else None
         features.append({"type": "Feature", "geometry": geometry, "properties": row})
     return json.dumps({"type": "FeatureCollection", "features": features}, allow_nan=False) + "\n"
 
@@ -94,26 +95,38 @@ def _require_degrees(instance: Instance) -> None:
     )
 
 
-def _link_rows(run: StoredRun, instance: Instance) -> list[dict[str, Any]]:
-    links, nodes, built, stored = instance.links, instance.nodes.ids, set(run.links), run.equilibrium
-    if stored is None or not len(stored.flows) == len(stored.times) == len(links.ids):
+def _rows(run: StoredRun, instance: Instance) -> list[dict[str, Any]]:
+    """The links, and then the stations, whose flow is their stops."""
+    arcs, nodes, built, stored = instance.arcs, instance.nodes.ids, set(run.links), run.equilibrium
+    flows = [] if stored is None else stored.flows + (stored.stops or [])
+    times = [] if stored is None else stored.times + (stored.stop_times or [])
+    if not len(flows) == len(times) == len(arcs.ids):
         raise InputError(f"Run {run.key} is damaged: it does not hold a flow and a time for each link.")
-    return [
+    links, stations = len(instance.links.ids), len(instance.stations.ids)
+    there = infrastructure(instance, built)
+    costs = np.append(instance.link_cost, instance.stations.cost)
+    rows = [
         {
             "id": name,
-            "from": nodes[links.tail[link]],
-            "to": nodes[links.head[link]],
-            "electrified": name in built,
-            "flow": stored.flows[link],
-            "time": stored.times[link],
-            "free_flow_time": _finite(links.free_flow_time[link]),
-            "capacity": _finite(links.capacity[link]),
-            "length": _finite(links.length[link]),
-            "candidate": bool(instance.candidates[link]),
-            "cost": _finite(instance.link_cost[link]) if name in built else 0.0,
+            "from": nodes[arcs.tail[arc]],
+            "to": nodes[arcs.head[arc]],
+            "electrified": arc < links and bool(there.electrified[arc]),
+            "flow": flows[arc],
+            "time": times[arc],
+            "free_flow_time": _finite(arcs.free_flow_time[arc]),
+            "capacity": _finite(arcs.capacity[arc]),
+            "length": _finite(instance.links.length[arc]) if arc < links else None,
+            "candidate": bool(arcs.project[arc] >= 0),
+            "cost": _finite(costs[arc]) if name in built else 0.0,
         }
-        for link, name in enumerate(links.ids)
+        for arc, name in enumerate(arcs.ids)
     ]
+    if stations or instance.new_links.any():
+        kinds = ["new link" if new else "link" for new in instance.new_links] + ["station"] * stations
+        present = np.append(there.electrified | there.new_links, there.stations).tolist()
+        for row, kind, is_built in zip(rows, kinds, present, strict=True):
+            row |= {"kind": kind, "built": is_built}
+    return rows
 
 
 def _finite(value: float) -> float | None:

@@ -73,9 +73,11 @@ def _summary(case: Case) -> str:
     text = f"Reference: {case.reference.describe()}."
     if (run := case.best_run) is None:
         return text if case.reference.infeasible else f"{text} No run found a design."
+    penalty = run.equilibrium and run.equilibrium.penalty
+    penalties = f" Fallback penalties are {wording.total(penalty)} of that total." if penalty else ""
     return (
         f"{text} The best run is {run.designer}, seed {run.seed}: {wording.total(run.total_travel_time)} "
-        f"vehicle-hours at a cost of {wording.number(run.cost)}. It builds "
+        f"vehicle-hours at a cost of {wording.number(run.cost)}.{penalties} It builds "
         f"{wording.listed(run.links, most=30) or 'nothing'}."
     )
 
@@ -98,15 +100,17 @@ def _design(
     instance, equilibrium = study.instance(case), run.equilibrium
     blocks: list[Block] = []
     if equilibrium is not None:
-        caption = "Map of the best run's design, with flow over capacity (v/c). Traffic keeps to the right."
+        shown = "flow over capacity (v/c)" if maps.has_congestion(instance) else "each link's flow"
+        caption = f"Map of the best run's design, with {shown}. Traffic keeps to the right."
         draw = partial(maps.design_map, instance, run.links, equilibrium.flows, case.label)
         blocks.append(Plot(f"map-{stem}", caption + node_layout(instance).note, draw))
     if not in_detail:
         return blocks
+    noun = "link or station" if instance.stations.ids else "link"
     if len(case.runs) > 1:
         by_link = designs.link_shares(case.runs)
-        shares = np.array([by_link.get(link, 0.0) for link in instance.links.ids])
-        caption = "How often each link is chosen, among the final designs of all runs."
+        shares = np.array([by_link.get(link, 0.0) for link in instance.arcs.ids])
+        caption = f"How often each {noun} is chosen, among the final designs of all runs."
         blocks.append(
             Plot(f"choices-{stem}", caption, partial(maps.frequency_map, instance, shares, case.label))
         )
@@ -125,10 +129,10 @@ def _design(
         blocks.append(
             Plot(f"charge-{stem}", caption, partial(state_of_charge, instance, routes, set(run.links)))
         )
-    return [*blocks, links_table(case, f"links-{stem}")]
+    return [*blocks, links_table(case, f"links-{stem}", noun)]
 
 
-def links_table(case: Case, name: str) -> Table:
+def links_table(case: Case, name: str, noun: str) -> Table:
     best = set(case.best_run.links if case.best_run else ())
     own = [designs.link_shares(sample.runs) for sample in case.samples.values()]
     rows = [
@@ -136,5 +140,7 @@ def links_table(case: Case, name: str) -> Table:
         for link, share in designs.link_shares(case.runs).items()
     ]
     shares = [Column(title, wording.rate) for title in ("All", *case.samples)]
-    caption = f"The share of final designs on {case.label} that build each link."
-    return Table(name, caption, [Column("Link"), Column("In the best run"), *shares], rows, long=True)
+    caption = f"The share of final designs on {case.label} that build each {noun}."
+    return Table(
+        name, caption, [Column(noun.capitalize()), Column("In the best run"), *shares], rows, long=True
+    )

@@ -3,10 +3,12 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
+from itertools import pairwise
 from typing import NamedTuple
 
 from erbench.results.run_file import StoredEquilibrium
 from erbench.results.verification.network import CHARGE_TOLERANCE, Network
+from erbench.results.verification.penalties import fallback_penalties
 from erbench.results.verification.route_search import OriginSearch
 
 
@@ -18,7 +20,8 @@ class Route(NamedTuple):
     pair: int
     electric: bool
     flow: float
-    links: list[int]
+    arcs: list[int]
+    fallback: bool
 
 
 def require_equal(what: str, stored: float | None, true: float, slack: float = 1e-9) -> None:
@@ -29,26 +32,30 @@ def require_equal(what: str, stored: float | None, true: float, slack: float = 1
 def checked_routes(network: Network, stored: StoredEquilibrium) -> list[Route]:
     """The stored routes, each a usable way from its origin to its destination, which carry all demand."""
     packed, instance = stored.routes.unpack(), network.instance
-    links, start = packed.links.tolist(), packed.start.tolist()
+    arcs, start = packed.links.tolist(), packed.start.tolist()
+    columns = packed.pair, packed.electric, packed.flow, stored.routes.on_fallback()
     routes = [
-        Route(pair, electric and instance.range_limited, flow, links[start[index] : start[index + 1]])
-        for index, (pair, electric, flow) in enumerate(
-            zip(packed.pair.tolist(), packed.electric.tolist(), packed.flow.tolist(), strict=True)
+        Route(
+            pair, electric and instance.range_limited, flow, arcs[start[index] : start[index + 1]], fallback
+        )
+        for index, (pair, electric, flow, fallback) in enumerate(
+            zip(*(column.tolist() for column in columns), strict=True)
         )
     ]
     demands = instance.pairs.demand.tolist()
     if not (
         all(0 <= route.pair < len(demands) for route in routes)
-        and all(0 <= link < len(network.tail) for link in set(links))
+        and all(0 <= arc < len(network.ids) for arc in set(arcs))
     ):
-        raise VerificationError("a route names a pair or a link that the instance does not have")
+        raise VerificationError("a route names a pair, a link or a station that the instance does not have")
     carried: dict[tuple[int, bool], float] = defaultdict(float)
     for route in routes:
-        if fault := _route_fault(network, route):
+        if fault := _path_fault(network, route) or _vehicle_fault(network, route):
             raise VerificationError(f"a route {_name(network, route.pair)} {fault}")
-        carried[route.pair, route.electric] += route.flow
+        carried[route.pair, route.electric or route.fallback] += route.flow
+    shares = _shares(network)
     for pair, demand in enumerate(demands):
-        for electric, share in _shares(network):
+        for electric, share in shares:
             if abs(carried[pair, electric] - share * demand) > 1e-9 * demand:
                 raise VerificationError(
                     f"the {'electric' if electric else 'unrestricted'} routes {_name(network, pair)} carry "
@@ -57,22 +64,41 @@ def checked_routes(network: Network, stored: StoredEquilibrium) -> list[Route]:
     return routes
 
 
-def _route_fault(network: Network, route: Route) -> str | None:
-    instance = network.instance
+def _path_fault(network: Network, route: Route) -> str | None:
+    """What no vehicle may do."""
+    pairs, link_count = network.instance.pairs, network.link_count
     if not 0 <= route.flow < math.inf:
         return f"has a flow of {route.flow}"
-    nodes = [int(instance.pairs.origin[route.pair]), *map(network.head.__getitem__, route.links)]
-    joined = nodes[:-1] == list(map(network.tail.__getitem__, route.links))
-    if not joined or nodes[-1] != instance.pairs.destination[route.pair]:
+    nodes = [int(pairs.origin[route.pair]), *map(network.head.__getitem__, route.arcs)]
+    joined = nodes[:-1] == list(map(network.tail.__getitem__, route.arcs))
+    if not joined or nodes[-1] != pairs.destination[route.pair]:
         return "does not lead from its origin to its destination"
-    if any(map(network.closed.__getitem__, route.links)):
+    if any(map(network.closed.__getitem__, route.arcs)):
         return "uses a closed link"
-    if not all(map(network.through.__getitem__, nodes[1:-1])):
+    if unbuilt := list(filter(network.unbuilt.__getitem__, route.arcs)):
+        return f"uses {network.name(unbuilt[0])}, which is not built"
+    visits = [nodes[0], *(network.head[arc] for arc in route.arcs if arc < link_count)]
+    if not all(map(network.through.__getitem__, visits[1:-1])):
         return "passes through a centroid"
-    if network.simple and len(set(nodes)) < len(nodes):
+    if network.simple and len(set(visits)) < len(visits):
         return "visits a node twice"
+    return None
+
+
+def _vehicle_fault(network: Network, route: Route) -> str | None:
+    """What this route's kind of vehicle may not do."""
+    instance = network.instance
+    if route.fallback and route.electric:
+        return "is stored both as electric and as a fallback"
+    if route.fallback and fallback_penalties(instance)[route.pair] == math.inf:
+        return "is a fallback, which that pair does not have"
+    if max(route.arcs) >= network.link_count:
+        if not route.electric:
+            return "stops at a station, but is not electric"
+        if any(min(neighbours) >= network.link_count for neighbours in pairwise(route.arcs)):
+            return "stops twice on one visit to a node"
     if route.electric:
-        lowest, reserve = network.lowest_charge(route.links), instance.pair_reserve[route.pair]
+        lowest, reserve = network.lowest_charge(route.arcs), instance.pair_reserve[route.pair]
         if lowest < reserve - CHARGE_TOLERANCE:
             return f"is not usable: its charge falls to {lowest:.6g} kWh, below the reserve of {reserve:g}"
     return None
@@ -81,36 +107,54 @@ def _route_fault(network: Network, route: Route) -> str | None:
 def check_totals(
     network: Network, routes: list[Route], stored: StoredEquilibrium, total: float | None
 ) -> list[float]:
-    """Check all that follows from the routes' flows, and return the link times."""
-    ids, hours = network.instance.links.ids, network.instance.hours_per_time_unit
-    if not len(stored.flows) == len(stored.times) == len(ids):
-        raise VerificationError(f"it does not hold a flow and a time for each of the {len(ids)} links")
-    flows = [0.0] * len(ids)
+    """Check all that follows from the routes' flows, and return the arcs' times."""
+    stored_flows, stored_times = _stored_arcs(network, stored)
+    flows = [0.0] * len(network.ids)
     for route in routes:
-        for link in route.links:
-            flows[link] += route.flow
+        for arc in route.arcs:
+            flows[arc] += route.flow
     slack = 1e-9 * max(flows, default=0.0)
     times, integrals = [], []
-    for link, flow in enumerate(flows):
-        require_equal(f"the flow on link {ids[link]}", stored.flows[link], flow, slack)
-        time, integral = network.time_and_integral(link, flow)
-        if not network.closed[link]:
+    for arc, flow in enumerate(flows):
+        flow_at, time_at = ("flow on", "time on") if arc < network.link_count else ("use of", "time at")
+        require_equal(f"the {flow_at} {network.name(arc)}", stored_flows[arc], flow, slack)
+        time, integral = network.time_and_integral(arc, flow)
+        if network.is_open(arc):
             # From the stored flow: below a power of 1, the least rounding of a zero flow shows in the time.
-            expected = network.time_and_integral(link, max(0.0, stored.flows[link]))[0]
-            require_equal(f"the time on link {ids[link]}", stored.times[link], expected)
+            expected = network.time_and_integral(arc, max(0.0, stored_flows[arc]))[0]
+            require_equal(f"the {time_at} {network.name(arc)}", stored_times[arc], expected)
+        elif network.unbuilt[arc] and stored_times[arc] is not None:
+            raise VerificationError(f"it has a {time_at} {network.name(arc)}, which is not built")
         times.append(time)
         integrals.append(integral)
+    hours, penalty = network.instance.hours_per_time_unit, _penalty(network, routes)
     spent = math.fsum(flow * time for flow, time in zip(flows, times, strict=True) if flow)
-    require_equal("the total travel time", total, spent * hours)
-    require_equal("the Beckmann value", stored.beckmann, math.fsum(integrals) * hours)
+    require_equal("the penalty", stored.penalty or 0.0, penalty * hours)
+    require_equal("the total travel time", total, (spent + penalty) * hours)
+    require_equal("the Beckmann value", stored.beckmann, (math.fsum(integrals) + penalty) * hours)
     return times
+
+
+def _stored_arcs(network: Network, stored: StoredEquilibrium) -> tuple[list[float], list[float | None]]:
+    links, stations = network.link_count, len(network.ids) - network.link_count
+    stops, stop_times = stored.stops or [], stored.stop_times or []
+    if not len(stored.flows) == len(stored.times) == links:
+        raise VerificationError(f"it does not hold a flow and a time for each of the {links} links")
+    if not len(stops) == len(stop_times) == stations:
+        raise VerificationError(f"it does not hold the stops and a time for each of the {stations} stations")
+    return stored.flows + stops, stored.times + stop_times
+
+
+def _penalty(network: Network, routes: list[Route]) -> float:
+    penalties = fallback_penalties(network.instance)
+    return math.fsum(route.flow * penalties[route.pair] for route in routes if route.fallback)
 
 
 def true_gap(network: Network, routes: list[Route], times: list[float], label_limit: int) -> float:
     known: dict[int, float] = {}
-    spent = []
+    spent = [_penalty(network, routes)]
     for route in routes:
-        time = sum(map(times.__getitem__, route.links))
+        time = sum(map(times.__getitem__, route.arcs))
         spent.append(route.flow * time)
         if route.electric:
             known[route.pair] = min(time, known.get(route.pair, math.inf))
@@ -119,15 +163,18 @@ def true_gap(network: Network, routes: list[Route], times: list[float], label_li
 
 
 def unserved_demand(network: Network, label_limit: int) -> float:
-    times = network.instance.links.free_flow_time.tolist()
-    return math.fsum(demand for demand, time in _fastest(network, times, {}, label_limit) if time == math.inf)
+    fastest = _fastest(network, network.free_flow_time, {}, label_limit)
+    return math.fsum(demand for demand, time in fastest if time == math.inf)
 
 
 def _fastest(
     network: Network, times: list[float], known: Mapping[int, float], label_limit: int
 ) -> Iterator[tuple[float, float]]:
-    """The demand and the fastest allowed time of each pair's electric and unrestricted trips."""
-    pairs = network.instance.pairs
+    """The demand and the fastest allowed time of each pair's electric and unrestricted trips.
+
+    The electric share may take the fallback: the fastest route of any range, plus the penalty.
+    """
+    pairs, penalties = network.instance.pairs, fallback_penalties(network.instance)
     ends, demands = pairs.destination.tolist(), pairs.demand.tolist()
     groups: dict[int, dict[float, list[int]]] = defaultdict(lambda: defaultdict(list))
     for pair, reserve in enumerate(network.instance.pair_reserve.tolist()):
@@ -138,7 +185,10 @@ def _fastest(
             for electric, share in _shares(network):
                 if not share:
                     continue
-                deadlines = {ends[pair]: known.get(pair, math.inf) for pair in group}
+                deadlines = {
+                    ends[pair]: min(known.get(pair, math.inf), search.earliest[ends[pair]] + penalties[pair])
+                    for pair in group
+                }
                 fastest = search.fastest_usable(deadlines, reserve) if electric else search.earliest
                 yield from ((share * demands[pair], fastest[ends[pair]]) for pair in group)
 

@@ -1,4 +1,4 @@
-"""Fastest usable routes at given link times."""
+"""Fastest usable routes at given times of the links and the stops."""
 
 import math
 from collections.abc import Mapping
@@ -26,7 +26,7 @@ class OriginSearch:
         self._dijkstra()
 
     def fastest_usable(self, known: Mapping[int, float], reserve: float) -> dict[int, float]:
-        """The time to each destination, given that of some usable route to it, or inf if none is known."""
+        """The time to each destination, given that of a usable route or the fallback, or else inf."""
         floor = reserve - CHARGE_TOLERANCE
         fastest, unsettled = dict(known), {}
         for end, time in known.items():
@@ -90,12 +90,21 @@ class OriginSearch:
     def _fastest_walks(
         self, deadlines: Mapping[int, float], floor: float, guarded: Mapping[int, int]
     ) -> dict[int, tuple[float, Trail]]:
-        """The fastest usable walks that beat their deadlines and visit each guarded node at most once."""
+        """The fastest usable walks that beat their deadlines and visit each guarded node at most once.
+
+        An arrival at a node makes one label without a stop and one for each station there, so that no visit
+        has two stops. Labels that have not yet left the origin have serial numbers below 1.
+        """
         network, latest = self.network, self._latest(deadlines)
         arrivals: dict[int, tuple[float, Trail]] = {}
         settled: dict[int, dict[int, float]] = {}  # per node, the most charge for each set of guarded visits
         start: Trail = (self.origin, None)
         heap = [(0.0, -network.initial_charge, 0, self.origin, guarded.get(self.origin, 0), start)]
+        for stop in network.stops[self.origin]:
+            charged = min(network.battery, network.initial_charge - network.drain[stop])
+            heappush(
+                heap, (self.times[stop], -charged, -stop, self.origin, guarded.get(self.origin, 0), start)
+            )
         labels = 0
         while heap and len(arrivals) < len(deadlines):
             time, negated, serial, node, visits, trail = heappop(heap)
@@ -106,16 +115,22 @@ class OriginSearch:
             rivals[visits] = -negated
             if node not in arrivals and time < deadlines.get(node, -math.inf):
                 arrivals[node] = time, trail
-            if serial and not network.through[node]:
+            if serial > 0 and not network.through[node]:
                 continue
             for link in network.leaving[node]:
                 head, arrival = network.head[link], time + self.times[link]
                 if arrival > latest.get(head, -math.inf) or visits & (guard := guarded.get(head, 0)):
                     continue
                 left = min(network.battery, -negated - network.drain[link])
-                if left >= floor:
-                    labels += 1
-                    heappush(heap, (arrival, -left, labels, head, visits | guard, (head, trail)))
+                if left < floor:
+                    continue
+                labels += 1
+                heappush(heap, (arrival, -left, labels, head, visits | guard, (head, trail)))
+                for stop in network.stops[head]:
+                    if (departure := arrival + self.times[stop]) <= latest[head]:
+                        labels += 1
+                        charged = min(network.battery, left - network.drain[stop])
+                        heappush(heap, (departure, -charged, labels, head, visits | guard, (head, trail)))
             if labels > self.label_limit:
                 raise LabelLimitError
         return arrivals

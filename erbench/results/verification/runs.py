@@ -86,14 +86,21 @@ def verify_run(run: StoredRun, instance: Instance, label_limit: int = DEFAULT_LA
 
 
 def _checked_design(run: StoredRun, instance: Instance) -> set[int]:
-    index = {instance.links.ids[link]: link for project in instance.projects for link in project.links}
+    """The arcs that it builds, numbered as in Network."""
+    ids = instance.links.ids + instance.stations.ids
+    costs = instance.link_cost.tolist() + instance.stations.cost.tolist()
+    members = [
+        [*project.links, *(len(instance.links.ids) + station for station in project.stations)]
+        for project in instance.projects
+    ]
+    index = {ids[arc]: arc for arcs in members for arc in arcs}
     if unknown := [name for name in run.links if name not in index]:
-        raise VerificationError(f"it builds link {unknown[0]}, which is no candidate")
+        raise VerificationError(f"it builds {unknown[0]}, which is no candidate")
     built = {index[name] for name in run.links}
-    for project in instance.projects:
-        if not built.isdisjoint(project.links) and not built.issuperset(project.links):
+    for project, arcs in zip(instance.projects, members, strict=True):
+        if not built.isdisjoint(arcs) and not built.issuperset(arcs):
             raise VerificationError(f"it builds only a part of project {project.name}")
-    cost = math.fsum(instance.link_cost[link] for link in built)
+    cost = math.fsum(costs[arc] for arc in built)
     require_equal("the cost", run.cost, cost)
     if run.kind == "run" and cost > instance.budget * (1 + 2e-12):
         raise VerificationError(f"its cost of {cost} is over the budget of {instance.budget}")

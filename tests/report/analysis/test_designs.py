@@ -57,3 +57,30 @@ def test_degrees_of_longitude_shrink_with_latitude():
     nodes = replace(instance.nodes, x=10 + instance.nodes.x / 1e5, y=60 + instance.nodes.y / 1e5)
     points, _ = node_layout(replace(instance, nodes=nodes))
     assert np.ptp(points[:, 0]) == pytest.approx(np.ptp(nodes.x) / 2, rel=1e-3)
+
+
+def test_a_stop_raises_the_charge_on_the_spot():
+    # 20 kWh, less 0.2 a km for 95 km, twice. The station fills the battery.
+    instance = load_instance(CASES / "station")
+    route = np.array([instance.arcs.ids.index(arc) for arc in ("A-C", "station:C", "C-D")])
+    distance, charge, charging = designs.charge_profile(instance, route, {"station:C"})
+    assert distance == pytest.approx([0, 95, 95, 190])
+    assert charge == pytest.approx([20, 1, 20, 1])
+    assert not charging.any()
+
+
+def test_a_new_link_is_not_electrified_and_what_is_built_already_counts():
+    instance = load_instance(CASES / "mixed")
+    there = designs.infrastructure(instance, ["2-5", "5-3", "station:8"])
+    links = np.array(instance.links.ids)
+    assert (links[there.electrified].tolist(), links[there.new_links].tolist()) == (["2-5", "6-5"], ["5-3"])
+    assert there.stations.tolist() == [True, False, False, True]
+
+
+def test_a_map_shows_stations_and_new_links():
+    instance = load_instance(CASES / "mixed")
+    axes = maps.design_map(instance, ["5-3", "station:8"], np.ones(len(instance.links.ids)), "").axes[0]
+    assert {"new link", "not built", "new station"} <= {
+        text.get_text() for text in axes.get_legend().get_texts()
+    }
+    assert [len(line.get_xdata()) for line in axes.lines if line.get_marker() == "s"] == [2, 1, 1]

@@ -121,3 +121,12 @@ def test_sweeps_hold_other_settings_fixed_and_include_the_default():
     assert found == [(f"net(vehicle.reserve={r})", "road.budget", [1, 2, 3]) for r in (0, 1.5)]
     (sweep,) = sweeps.designer_sweeps(study_of(runs))
     assert sweep == ("genetic", "population", {20: "genetic20", 50: "genetic50", 100: "genetic100"})
+
+
+def test_budgets_in_percent_are_a_sweep():
+    runs = [
+        run("a", 100.0, instance=budget, instance_name="net", overrides={"road.budget": budget})
+        for budget in ("50%", "25%", "75%")
+    ]
+    (sweep,) = sweeps.instance_sweeps(study_of(runs))
+    assert (sweep.parameter, list(sweep.members)) == ("road.budget (% of all projects)", [25, 50, 75])
