@@ -6,7 +6,7 @@ import pytest
 from erbench.instance.loading import built_in_instances
 from tests.cli.calling import call
 
-GENERATED = {name: path for name, path in built_in_instances().items() if name != "sioux-falls"}
+GENERATED = {name: path for name, path in built_in_instances().items() if "sioux-falls" not in name}
 
 
 def command_of(path):

@@ -105,7 +105,8 @@ def test_a_run_keeps_its_citation_and_can_be_recorded(capfd, country, experiment
     out, record = tmp_path / "out", tmp_path / "record.json"
     path = experiment("instance = 'trucks-hu'\nset = { 'road.budget' = '50%' }")
     assert call(capfd, "run", path, "--out", out, "--jobs", 1).status == 0
-    assert "Speth, Sauter" in next((out / "instances").iterdir()).read_text(encoding="utf-8")
+    for page in ("index.html", "summary.md"):
+        assert (out / page).read_text(encoding="utf-8").count("Speth, Sauter, Plötz and Signer") == 1
     assert call(capfd, "record", out, "--file", record).status == 0
     assert '"source": "trucks-hu"' in record.read_text()
     shutil.rmtree(country)

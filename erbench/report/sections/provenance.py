@@ -2,7 +2,9 @@
 
 import json
 from collections.abc import Iterable
+from contextlib import suppress
 
+from erbench.errors import InputError
 from erbench.report import wording
 from erbench.report.analysis.study import Study
 from erbench.report.document import Block, Code, Section
@@ -16,7 +18,7 @@ def provenance_section(study: Study) -> Section:
     blocks: list[Block] = []
     if results.commands:
         blocks += ["To repeat the experiment:", Code("\n".join(results.commands))]
-    blocks += [_machines(study), _designers(study)]
+    blocks += [_machines(study), _designers(study), *_credits(study)]
     if results.specification:
         blocks.append(Section("The experiment file", [Code(results.specification)], long=True))
     return Section("Provenance", blocks)
@@ -24,6 +26,18 @@ def provenance_section(study: Study) -> Section:
 
 def _each(values: Iterable[object]) -> str:
     return "; ".join(dict.fromkeys(map(str, values)))
+
+
+def _credits(study: Study) -> list[str]:
+    credits = []
+    for case in study.cases.values():
+        with suppress(InputError):  # a report stands without the stored instances
+            credits.append(study.instance(case).credit)
+    return [
+        f"Data set {credit.dataset}: {credit.citation} Source: {credit.source}. Terms: {credit.terms}"
+        for credit in dict.fromkeys(credits)
+        if credit
+    ]
 
 
 def _machines(study: Study) -> Table:
