@@ -11,9 +11,8 @@ from erbench.version import __version__
 
 if TYPE_CHECKING:
     from erbench.designers.base import Designer
-    from erbench.designers.pymoo_problem import as_pymoo_problem
-    from erbench.designers.solving import Result, solve
-    from erbench.designers.start import constructive_start
+    from erbench.designers.parts.constructive_start import constructive_start
+    from erbench.designers.parts.pymoo_problem import as_pymoo_problem
     from erbench.instance.loading import load_instance
     from erbench.instance.model import Instance
     from erbench.oracle.assessment import evaluate
@@ -21,6 +20,7 @@ if TYPE_CHECKING:
     from erbench.oracle.oracle import Oracle
     from erbench.oracle.problem import Problem
     from erbench.report.formats.frames import load_results
+    from erbench.solving.solve import Result, solve
 
 # Imported on first use, so that `erbench --help` does not wait for NumPy, Numba or pandas.
 _HOMES = {
@@ -29,13 +29,13 @@ _HOMES = {
     "Instance": "instance.model",
     "Oracle": "oracle.oracle",
     "Problem": "oracle.problem",
-    "Result": "designers.solving",
-    "as_pymoo_problem": "designers.pymoo_problem",
-    "constructive_start": "designers.start",
+    "Result": "solving.solve",
+    "as_pymoo_problem": "designers.parts.pymoo_problem",
+    "constructive_start": "designers.parts.constructive_start",
     "evaluate": "oracle.assessment",
     "load_instance": "instance.loading",
     "load_results": "report.formats.frames",
-    "solve": "designers.solving",
+    "solve": "solving.solve",
 }
 
 __all__ = [

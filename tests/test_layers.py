@@ -3,7 +3,17 @@ from pathlib import Path
 
 import erbench
 
-LAYERS = ["instance", "equilibrium", "oracle", "designers", "results", "experiment", "report", "cli"]
+LAYERS = [
+    "instance",
+    "equilibrium",
+    "oracle",
+    "designers",
+    "solving",
+    "results",
+    "experiment",
+    "report",
+    "cli",
+]
 PACKAGE = Path(erbench.__file__).parent
 
 

@@ -15,7 +15,7 @@ def new_designer(
     ],
 ) -> None:
     """Write a short working designer to start from."""
-    from erbench.designers.scaffold import write_designer
+    from erbench.designers.loading.template import write_designer
 
     path, class_name = write_designer(name)
     reference = f"{path}:{class_name}"
@@ -33,7 +33,7 @@ def check_designer(
     ] = None,
 ) -> None:
     """Try a designer for limits, reproducibility, budget, awkward instances and valid bounds."""
-    from erbench.designers.registry import make_designer
+    from erbench.designers.loading.registry import make_designer
     from erbench.experiment.conformance import CHECKS, check
     from erbench.experiment.workers.supervisor import Supervisor
 

@@ -12,7 +12,7 @@ from erbench.resources import EXPERIMENTS
 
 def list_built_ins() -> None:
     """List the designers with their parameters, the instances and the experiments."""
-    from erbench.designers.registry import available
+    from erbench.designers.loading.registry import available
     from erbench.instance.loading import built_in_instances
 
     print("Designers")
@@ -41,7 +41,7 @@ def _family_rows() -> list[tuple[str, str]]:
 
 
 def _designer_rows(name: str) -> list[tuple[str, str]]:
-    from erbench.designers.registry import designer_class
+    from erbench.designers.loading.registry import designer_class
 
     try:
         designer = designer_class(name)

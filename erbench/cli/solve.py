@@ -19,8 +19,8 @@ from erbench.cli.terminal import compile_solver, note, output_to_stderr, print_c
 from erbench.errors import InputError
 
 if TYPE_CHECKING:
-    from erbench.designers.solving import Result
     from erbench.instance.model import Instance
+    from erbench.solving.solve import Result
 
 MEANINGS = {
     "optimal": "optimal (proved)",
@@ -52,14 +52,14 @@ def solve(
     out: OutOption = None,
 ) -> None:
     """Run one designer on one instance."""
-    from erbench.designers import solving
-    from erbench.designers.registry import make_designer
+    from erbench.designers.loading.registry import make_designer
     from erbench.instance.loading import load_instance
     from erbench.instance.no_candidates import why_no_candidates
     from erbench.oracle.settings import Limits, OracleSettings
     from erbench.results.conversion import run_from_result
     from erbench.results.provenance import Meter
     from erbench.results.run_file import write_run
+    from erbench.solving import solve as solving
 
     if time_limit is None and max_evaluations is None:
         time_limit = solving.DEFAULT_SECONDS

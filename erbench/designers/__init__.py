@@ -1,1 +1,1 @@
-"""The designer interface, its registry and the built-in designers."""
+"""The designer interface and the built-in methods."""

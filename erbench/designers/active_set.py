@@ -10,8 +10,8 @@ import pyomo.environ as pyo
 
 from erbench.arrays import Bools, Floats
 from erbench.designers.base import Designer
-from erbench.designers.parameter_checks import require_number
-from erbench.designers.start import constructive_start
+from erbench.designers.parts.constructive_start import constructive_start
+from erbench.designers.parts.parameter_checks import require_number
 from erbench.errors import InputError
 from erbench.highs import NO_HEURISTICS, Program
 from erbench.oracle.evaluation import TIE, Evaluation

@@ -7,11 +7,11 @@ from typing import Any, ClassVar
 import numpy as np
 
 from erbench.designers.base import Designer
-from erbench.designers.draws import uniforms
-from erbench.designers.moves import Proposer
-from erbench.designers.parameter_checks import require_number, require_whole
-from erbench.designers.start import constructive_start
-from erbench.designers.thermostat import Thermostat, rise
+from erbench.designers.parts.acceptance_criterion import MetropolisCriterion, worsening
+from erbench.designers.parts.constructive_start import constructive_start
+from erbench.designers.parts.moves import NeighbourSampler
+from erbench.designers.parts.parameter_checks import require_number, require_whole
+from erbench.designers.parts.random_numbers import uniforms
 from erbench.oracle.oracle import Oracle
 
 _STEPS = 16  # moves between two looks at the run's progress
@@ -46,25 +46,25 @@ class Annealing(Designer):
     def search(self, oracle: Oracle, rng: np.random.Generator) -> None:
         current = constructive_start(oracle, rng)
         uniform = uniforms(rng)
-        proposer = Proposer(oracle, uniform, self.swap, self.nearby)
-        thermostat = Thermostat(uniform, self.initial_acceptance, self.final_acceptance)
+        sampler = NeighbourSampler(oracle, uniform, self.swap, self.nearby)
+        criterion = MetropolisCriterion(uniform, self.initial_acceptance, self.final_acceptance)
         total_cost = float(oracle.problem.costs.sum())
         reluctance = self.thrift * oracle.problem.size / total_cost if total_cost else 0.0
         cycle = 0
-        while not proposer.exhausted:
+        while not sampler.exhausted:
             elapsed = oracle.progress * self.cycles
             if int(elapsed) > cycle:
                 cycle = int(elapsed)
                 reheated = oracle.best if cycle >= self.cycles - 1 else None
                 current = reheated or constructive_start(oracle, rng)
-            thermostat.cool(elapsed - cycle)
+            criterion.cool(elapsed - cycle)
             for _ in range(_STEPS):
-                candidate = proposer.neighbour(current)
-                change = rise(current, candidate)
+                candidate = sampler.neighbour(current)
+                change = worsening(current, candidate)
                 if change == 0 and candidate.cost > current.cost:
                     # Unchecked, a walk on a plateau fills the budget with projects that do nothing.
                     accepted = uniform() < math.exp(reluctance * (current.cost - candidate.cost))
                 else:
-                    accepted = thermostat.accepts(change)
+                    accepted = criterion.accepts(change)
                 if accepted:
                     current = candidate

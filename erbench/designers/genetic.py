@@ -12,13 +12,13 @@ from pymoo.core.termination import NoTermination
 
 from erbench.arrays import Ints
 from erbench.designers.base import Designer
-from erbench.designers.breeding import Breeding, OracleEvaluator, first_generation
-from erbench.designers.draws import uniforms
-from erbench.designers.moves import Moves
-from erbench.designers.parameter_checks import require_number, require_whole
-from erbench.designers.pymoo_problem import DesignProblem
-from erbench.designers.start import constructive_start
-from erbench.designers.thermostat import rise
+from erbench.designers.parts.acceptance_criterion import worsening
+from erbench.designers.parts.constructive_start import constructive_start
+from erbench.designers.parts.moves import Moves
+from erbench.designers.parts.parameter_checks import require_number, require_whole
+from erbench.designers.parts.pymoo_operators import Mating, OracleEvaluator, first_generation
+from erbench.designers.parts.pymoo_problem import DesignProblem
+from erbench.designers.parts.random_numbers import uniforms
 from erbench.oracle.evaluation import TIE
 from erbench.oracle.oracle import Oracle
 
@@ -62,7 +62,7 @@ class Genetic(Designer):
             algorithm = _RankedGA(
                 pop_size=self.population,
                 sampling=first_generation(oracle, rng, moves, self.population),
-                mating=Breeding(_Tournament(), moves, limit, self.crossover, self.inherit, self.mutation),
+                mating=Mating(_Tournament(), moves, limit, self.crossover, self.inherit, self.mutation),
                 survival=_DistinctSurvival(),
                 evaluator=OracleEvaluator(),
                 eliminate_duplicates=False,
@@ -77,7 +77,7 @@ class Genetic(Designer):
         while stalled < self.patience and algorithm.has_next():
             algorithm.next()
             stalled += 1
-            if rise(leader, algorithm.opt[0].evaluation) < 0:
+            if worsening(leader, algorithm.opt[0].evaluation) < 0:
                 leader, stalled = algorithm.opt[0].evaluation, 0
 
 

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from erbench.designers.base import Designer
-from erbench.designers.start import constructive_start
-from erbench.designers.thermostat import rise
+from erbench.designers.parts.acceptance_criterion import worsening
+from erbench.designers.parts.constructive_start import constructive_start
 from erbench.oracle.evaluation import Evaluation
 from erbench.oracle.oracle import Oracle
 
@@ -55,7 +55,7 @@ def _add(oracle: Oracle, current: Evaluation) -> Evaluation:
         if measured_at == additions:
             current = larger
             additions += 1
-        elif (change := rise(current, larger)) < 0:
+        elif (change := worsening(current, larger)) < 0:
             gain = -math.expm1(change) * (current.total_travel_time if current.feasible else 1)
             heapq.heappush(queue, (-gain / max(costs[project], 1e-100), project, additions))
     return current

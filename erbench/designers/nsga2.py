@@ -9,12 +9,12 @@ from pymoo.core.termination import NoTermination
 from pymoo.operators.selection.tournament import TournamentSelection
 
 from erbench.designers.base import Designer
-from erbench.designers.breeding import Breeding, OracleEvaluator, first_generation
-from erbench.designers.draws import uniforms
-from erbench.designers.moves import Moves
-from erbench.designers.parameter_checks import require_number, require_whole
-from erbench.designers.pymoo_problem import DesignProblem
-from erbench.designers.start import constructive_start
+from erbench.designers.parts.constructive_start import constructive_start
+from erbench.designers.parts.moves import Moves
+from erbench.designers.parts.parameter_checks import require_number, require_whole
+from erbench.designers.parts.pymoo_operators import Mating, OracleEvaluator, first_generation
+from erbench.designers.parts.pymoo_problem import DesignProblem
+from erbench.designers.parts.random_numbers import uniforms
 from erbench.oracle.oracle import Oracle
 
 
@@ -52,7 +52,7 @@ class Nsga2(Designer):
         algorithm = NSGA2(
             pop_size=self.population,
             sampling=first_generation(oracle, rng, moves, self.population),
-            mating=Breeding(selection, moves, limit, self.crossover, self.inherit, self.mutation),
+            mating=Mating(selection, moves, limit, self.crossover, self.inherit, self.mutation),
             evaluator=OracleEvaluator(),
             eliminate_duplicates=False,
         )

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from erbench.designers.base import Designer
-from erbench.designers.start import constructive_start
+from erbench.designers.parts.constructive_start import constructive_start
 from erbench.errors import InputError
 from erbench.oracle.oracle import Oracle
 

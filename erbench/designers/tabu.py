@@ -7,11 +7,11 @@ import numpy as np
 
 from erbench.arrays import Bools
 from erbench.designers.base import Designer
-from erbench.designers.draws import uniforms
-from erbench.designers.moves import Proposer
-from erbench.designers.parameter_checks import require_number, require_whole
-from erbench.designers.start import constructive_start
-from erbench.designers.thermostat import rise
+from erbench.designers.parts.acceptance_criterion import worsening
+from erbench.designers.parts.constructive_start import constructive_start
+from erbench.designers.parts.moves import NeighbourSampler
+from erbench.designers.parts.parameter_checks import require_number, require_whole
+from erbench.designers.parts.random_numbers import uniforms
 from erbench.oracle.evaluation import Evaluation
 from erbench.oracle.oracle import Oracle
 
@@ -39,23 +39,25 @@ class Tabu(Designer):
         require_number(self, "swap", "nearby", high=1)
 
     def search(self, oracle: Oracle, rng: np.random.Generator) -> None:
-        proposer = Proposer(oracle, uniforms(rng), self.swap, self.nearby)
-        best = self._descend(constructive_start(oracle, rng), proposer, rng)
-        while not proposer.exhausted:
+        sampler = NeighbourSampler(oracle, uniforms(rng), self.swap, self.nearby)
+        best = self._descend(constructive_start(oracle, rng), sampler, rng)
+        while not sampler.exhausted:
             # Restarts alternate at random between the best design, shaken, and a new start.
             shake = best.feasible and rng.random() < 0.5
-            start = _shaken(best, proposer) if shake else constructive_start(oracle, rng)
-            found = self._descend(start, proposer, rng)
+            start = _shaken(best, sampler) if shake else constructive_start(oracle, rng)
+            found = self._descend(start, sampler, rng)
             if found.beats(best):
                 best = found
 
-    def _descend(self, current: Evaluation, proposer: Proposer, rng: np.random.Generator) -> Evaluation:
+    def _descend(
+        self, current: Evaluation, sampler: NeighbourSampler, rng: np.random.Generator
+    ) -> Evaluation:
         best = current
         free_from = np.zeros(len(current.design), dtype=np.int64)
         iteration = improved_at = 0
-        while iteration - improved_at < self.patience and not proposer.exhausted:
+        while iteration - improved_at < self.patience and not sampler.exhausted:
             iteration += 1
-            chosen = self._choose(current, best, free_from > iteration, proposer)
+            chosen = self._choose(current, best, free_from > iteration, sampler)
             if chosen is not None:
                 free_from[chosen.design != current.design] = iteration + 2 + rng.integers(2 * self.tenure - 1)
                 current = chosen
@@ -64,11 +66,11 @@ class Tabu(Designer):
         return best
 
     def _choose(
-        self, current: Evaluation, best: Evaluation, tabu: Bools, proposer: Proposer
+        self, current: Evaluation, best: Evaluation, tabu: Bools, sampler: NeighbourSampler
     ) -> Evaluation | None:
         chosen, frozen = None, current.design[tabu].tobytes()
         for _ in range(self.candidates):
-            candidate = proposer.neighbour(current)
+            candidate = sampler.neighbour(current)
             if candidate.beats(best):
                 return candidate  # aspiration: a new best is taken even if it is tabu
             if (
@@ -78,14 +80,14 @@ class Tabu(Designer):
                 continue
             if candidate.beats(current):
                 return candidate
-            if rise(current, candidate) < np.inf and (chosen is None or candidate.beats(chosen)):
+            if worsening(current, candidate) < np.inf and (chosen is None or candidate.beats(chosen)):
                 chosen = candidate
         return chosen
 
 
-def _shaken(design: Evaluation, proposer: Proposer) -> Evaluation:
+def _shaken(design: Evaluation, sampler: NeighbourSampler) -> Evaluation:
     """The end of a short random walk among feasible designs."""
     for _ in range(30):
-        if (step := proposer.neighbour(design)).feasible:
+        if (step := sampler.neighbour(design)).feasible:
             design = step
     return design

@@ -10,9 +10,9 @@ from numba.core import event
 
 from erbench.equilibrium import workspace
 from erbench.equilibrium.kernels.assignment import assign
-from erbench.equilibrium.kernels.extension import extend
+from erbench.equilibrium.kernels.equal_equilibrium import extend
 from erbench.equilibrium.kernels.pricing import price
-from erbench.equilibrium.kernels.starts import begin
+from erbench.equilibrium.kernels.warm_start import begin
 from erbench.instance.model import Instance, Links, Nodes, Pairs
 from erbench.instance.parameters import Road, Vehicle
 

@@ -9,13 +9,13 @@ from erbench.arrays import Bools, Floats, Ints
 from erbench.equilibrium import workspace
 from erbench.equilibrium.kernels import layout
 from erbench.equilibrium.kernels.pricing import FASTER
+from erbench.equilibrium.route_milp import RouteMilp
 from erbench.equilibrium.solver import Solver
-from erbench.equilibrium.supf import Supf
 
 
 class MilpPricing:
     def __init__(self, solver: Solver, design: Bools) -> None:
-        self._supf = Supf(solver.instance, design)
+        self._supf = RouteMilp(solver.instance, design)
         self._kernel_arc = np.zeros(len(solver.instance.arcs.ids), layout.INDEX)
         self._kernel_arc[solver.numbering.arc] = np.arange(len(solver.numbering.arc))
 

@@ -17,7 +17,7 @@ _SLACK = 1e-9  # kWh; the model's tolerance on the reserve
 _TYPICAL_TIME = 1e4  # HiGHS has absolute tolerances near 1e-6, so times are scaled up to tell near ties apart
 
 
-class Supf:
+class RouteMilp:
     """One program per design. A pair's ends, its reserve and the link times are its parameters."""
 
     def __init__(self, instance: Instance, design: Bools) -> None:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
-from erbench.designers.registry import make_designer
+from erbench.designers.loading.registry import make_designer
 from erbench.experiment.check_instance import check_instance, check_optimum
 from erbench.experiment.specification import OracleTable
 from erbench.experiment.workers.supervisor import Supervisor

@@ -7,13 +7,13 @@ from dataclasses import dataclass
 from statistics import fmean
 from typing import Any
 
-from erbench.designers.parameters import parameter_fields, parameter_values
-from erbench.designers.registry import make_designer
-from erbench.designers.solving import solve
+from erbench.designers.loading.parameters import parameter_fields, parameter_values
+from erbench.designers.loading.registry import make_designer
 from erbench.errors import InputError, suggest
 from erbench.instance.loading import built_in_instances, load_instance
 from erbench.instance.model import Instance
 from erbench.oracle.settings import Limits, require_count
+from erbench.solving.solve import solve
 
 _WORST = 1.0  # the score of a run without a feasible design, and the cap on any other
 

@@ -10,7 +10,7 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
-from erbench.designers.registry import make_designer
+from erbench.designers.loading.registry import make_designer
 from erbench.errors import InputError, InputWarning, suggest
 from erbench.experiment.specification import DesignerEntry, InstanceEntry, grid
 from erbench.experiment.workers.task import PortableDesigner

@@ -189,9 +189,9 @@ class Instance:
     def projects(self) -> tuple[Project, ...]:
         """The decisions of the design problem, in the order of their first links, and then stations."""
         members: dict[tuple[bool, str], tuple[list[int], list[int]]] = {}
-        for kind, (table, chosen) in enumerate(
-            ((self.links, self.candidates), (self.stations, ~self.stations.built))
-        ):
+        tables: tuple[Links, Stations] = self.links, self.stations
+        for kind, chosen in enumerate((self.candidates, ~self.stations.built)):
+            table = tables[kind]
             for row in np.flatnonzero(chosen).tolist():
                 shared = table.project[row]
                 members.setdefault((bool(shared), shared or table.ids[row]), ([], []))[kind].append(row)

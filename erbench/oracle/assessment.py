@@ -11,7 +11,7 @@ import numpy as np
 from erbench.arrays import Bools, Floats
 from erbench.equilibrium.solution import DEFAULT_GAP, DEFAULT_WORK_LIMIT, Equilibrium, Status
 from erbench.equilibrium.solver import Pricing, Solver
-from erbench.equilibrium.threads import ThreadedPricing
+from erbench.equilibrium.threaded_pricing import ThreadedPricing
 from erbench.errors import InputError
 from erbench.instance.model import Instance
 from erbench.oracle.problem import Problem

@@ -11,15 +11,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from erbench.arrays import Bools, Floats
-from erbench.equilibrium import probe
+from erbench.equilibrium.fastest_routes import fastest_routes
 from erbench.equilibrium.solution import Equilibrium, FastestRoutes, Status
 from erbench.equilibrium.solver import Solver
 from erbench.instance.model import Instance
+from erbench.oracle.bit_sets import as_bits
 from erbench.oracle.evaluation import Evaluation
 from erbench.oracle.problem import Problem
-from erbench.oracle.recent import WarmSolver, design_key
 from erbench.oracle.settings import Limits, OracleSettings
 from erbench.oracle.trace import Trace
+from erbench.oracle.warm_start import WarmSolver
 
 MOST_REPEATS = 20_000  # in a row, before a search counts as stuck
 
@@ -81,7 +82,7 @@ class Oracle:
             raise SearchOver("seconds")
 
     def known(self, design: ArrayLike) -> bool:
-        return design_key(self.problem.checked(design)) in self._scores
+        return as_bits(self.problem.checked(design)) in self._scores
 
     def evaluate(self, design: ArrayLike) -> Evaluation:
         """Score a design. Only the first time counts as an evaluation."""
@@ -90,7 +91,7 @@ class Oracle:
             raise SearchOver("seconds")
         try:
             checked = self.problem.checked(design)
-            key = design_key(checked)
+            key = as_bits(checked)
             score = self._scores.get(key)
             if score is None:
                 return self._evaluate_new(checked, key)
@@ -122,7 +123,7 @@ class Oracle:
         fixed = self._arc_times(times)
         with self._relaxation():
             checked = None if design is None else self.problem.checked(design)
-            return probe.fastest_routes(self._probe, checked, fixed, self.checkpoint)
+            return fastest_routes(self._route_solver, checked, fixed, self.checkpoint)
 
     def system_bound(self, design: ArrayLike, target: float | None = None) -> float:
         """A lower bound on the total of this design and of all its subsets: the system optimum's dual bound.
@@ -132,7 +133,7 @@ class Oracle:
         with self._relaxation():
             checked, optima = self.problem.checked(design), self._system_optima
             cutoff = math.nan if target is None else target / self.problem.instance.hours_per_time_unit
-            status = optima.solve(checked, design_key(checked), cutoff)
+            status = optima.solve(checked, as_bits(checked), cutoff)
             if status == "feasible":
                 return max(0.0, optima.solver.in_hours("bound"))
             return math.inf if status == "infeasible" else 0.0
@@ -144,7 +145,7 @@ class Oracle:
         """
         checked = self.problem.checked(design)
         order = np.array([project for project in projects if not checked[project]], np.int64)
-        key = design_key(checked)
+        key = as_bits(checked)
         if key not in self._scores:
             self.evaluate(checked)
         with self._relaxation():
@@ -188,7 +189,7 @@ class Oracle:
         return WarmSolver(self._new_solver(marginal=True), self.settings.warm_start, self.checkpoint)
 
     @cached_property
-    def _probe(self) -> Solver:
+    def _route_solver(self) -> Solver:
         return self._new_solver()
 
     @contextmanager
@@ -207,7 +208,7 @@ class Oracle:
             yield
 
     def _hold(self, design: Bools, key: int | None = None) -> Status:
-        key = design_key(design) if key is None else key
+        key = as_bits(design) if key is None else key
         if self._held is None or self._held[0] != key:
             self._held = None
             self._held = key, self._equilibria.solve(design, key)

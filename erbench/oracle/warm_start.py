@@ -3,8 +3,6 @@
 import math
 from collections.abc import Callable
 
-import numpy as np
-
 from erbench.arrays import Bools
 from erbench.equilibrium.kernels.layout import Pool
 from erbench.equilibrium.solution import Status
@@ -12,11 +10,6 @@ from erbench.equilibrium.solver import Solver
 
 MOST_STARTS = 24
 MOST_BYTES = 100_000_000
-
-
-def design_key(design: Bools) -> int:
-    """The design as an integer, in which bit i stands for project i."""
-    return int.from_bytes(np.packbits(design, bitorder="little").tobytes(), "little")
 
 
 class WarmSolver:

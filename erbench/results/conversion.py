@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from erbench.arrays import Floats
 from erbench.designers.base import Designer
-from erbench.designers.registry import designer_name
+from erbench.designers.loading.registry import designer_name
 from erbench.equilibrium.solution import Equilibrium
 from erbench.instance.model import Instance
 from erbench.instance.serial import digest, to_dict
@@ -17,8 +17,8 @@ from erbench.results.run_file import Provenance, RunInputs, StoredEquilibrium, S
 from erbench.results.run_key import designer_fields, label, short_hash, with_key
 
 if TYPE_CHECKING:
-    from erbench.designers.solving import Result
     from erbench.oracle.assessment import Assessment
+    from erbench.solving.solve import Result
 
 
 def finished_run(inputs: RunInputs, result: "Result", provenance: Provenance) -> StoredRun:

@@ -6,9 +6,9 @@ from collections.abc import Mapping
 from typing import Any
 
 from erbench.designers.base import Designer
-from erbench.designers.parameters import parameter_values
-from erbench.designers.registry import designer_name
-from erbench.designers.sources import source_digest
+from erbench.designers.loading.parameters import parameter_values
+from erbench.designers.loading.registry import designer_name
+from erbench.designers.loading.source_digest import source_digest
 from erbench.results.run_file import RunInputs
 
 _DETERMINING = {

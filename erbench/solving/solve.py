@@ -8,7 +8,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from erbench.designers.base import Designer
-from erbench.designers.registry import designer_name, make_designer
+from erbench.designers.loading.registry import designer_name, make_designer
 from erbench.equilibrium.solution import DEFAULT_GAP, DEFAULT_WORK_LIMIT, Equilibrium
 from erbench.errors import InputError
 from erbench.instance.model import Instance

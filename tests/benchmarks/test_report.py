@@ -4,14 +4,14 @@ import json
 
 import numpy as np
 
-from erbench.designers.registry import make_designer
-from erbench.designers.solving import solve
+from erbench.designers.loading.registry import make_designer
 from erbench.instance.loading import load_instance
 from erbench.instance.serial import to_dict
 from erbench.oracle.settings import Limits, OracleSettings
 from erbench.report.building import build_report
 from erbench.results.conversion import run_from_result
 from erbench.results.folder import Manifest, ResultsFolder
+from erbench.solving.solve import solve
 from tests.benchmarks.table import duration
 from tests.report.made_up import PROVENANCE
 

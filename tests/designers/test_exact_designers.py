@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 
 from erbench import Oracle, load_instance, solve
-from erbench.designers.registry import make_designer
+from erbench.designers.loading.registry import make_designer
 from erbench.oracle.evaluation import TIE
 from erbench.oracle.oracle import SearchOver
 from erbench.oracle.settings import OracleSettings

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from erbench import InputError, load_instance, solve
-from erbench.designers.registry import make_designer
+from erbench.designers.loading.registry import make_designer
 from erbench.oracle.oracle import Oracle
 from tests.conftest import CASES
 

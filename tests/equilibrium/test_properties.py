@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from erbench import Oracle, evaluate
-from erbench.equilibrium.supf import Supf
+from erbench.equilibrium.route_milp import RouteMilp
 from erbench.oracle.settings import OracleSettings
 from tests.equilibrium.brute_force import check_route, fastest_time
 from tests.random_instances import FAMILIES, random_instance
@@ -53,7 +53,7 @@ def test_label_search_agrees_with_the_milp(family):
         oracle, rng = Oracle(instance), np.random.default_rng(seed)
         design = designs(oracle, rng, 1)[0]
         electrified = oracle.problem.electrified(design)
-        supf = Supf(instance, design)
+        supf = RouteMilp(instance, design)
         for electric in (True, True, False):  # the second search starts from the routes of the first
             times = link_times(instance, rng)
             for pair, time in enumerate(oracle.fastest_routes(design if electric else None, times).time):

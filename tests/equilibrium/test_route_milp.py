@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from erbench import InputError, Problem, load_instance
-from erbench.equilibrium.supf import Supf
+from erbench.equilibrium.route_milp import RouteMilp
 from tests.conftest import CASES
 
 
@@ -10,7 +10,7 @@ def fastest(case, built, overrides=None, times=None, electric=True):
     instance = load_instance(CASES / case, overrides)
     ids = instance.links.ids
     times = instance.links.free_flow_time if times is None else np.array(times, dtype=float)
-    route = Supf(instance, Problem(instance).design(built)).fastest(0, times, electric)
+    route = RouteMilp(instance, Problem(instance).design(built)).fastest(0, times, electric)
     return None if route is None else [ids[link] for link in route]
 
 

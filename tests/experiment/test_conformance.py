@@ -3,8 +3,8 @@ import math
 import pytest
 
 import erbench
-from erbench.designers.registry import BUILT_IN
-from erbench.designers.scaffold import write_designer
+from erbench.designers.loading.registry import BUILT_IN
+from erbench.designers.loading.template import write_designer
 from erbench.experiment import conformance
 from erbench.experiment.check_instance import check_instance, check_optimum
 from erbench.experiment.conformance import check

@@ -5,7 +5,7 @@ import pytest
 
 from erbench import InputError, load_instance
 from erbench.cli.app import main
-from erbench.designers.registry import make_designer
+from erbench.designers.loading.registry import make_designer
 from erbench.experiment.tuning import tune, tuning_set
 from erbench.oracle.settings import Limits
 from tests.conftest import CASES

@@ -2,14 +2,14 @@ import json
 
 import pytest
 
-from erbench.designers.registry import make_designer
-from erbench.designers.solving import solve
+from erbench.designers.loading.registry import make_designer
 from erbench.instance.loading import load_instance
 from erbench.oracle.settings import Limits, OracleSettings
 from erbench.report.building import build_report
 from erbench.results.conversion import run_from_result
 from erbench.results.reading import read_results, write_results
 from erbench.results.run_file import write_run
+from erbench.solving.solve import solve
 from tests.report.made_up import AWKWARD, PROVENANCE
 
 

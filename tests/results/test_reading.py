@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import erbench
-from erbench.designers.registry import make_designer
+from erbench.designers.loading.registry import make_designer
 from erbench.errors import InputError, InputWarning
 from erbench.oracle.settings import Limits, OracleSettings
 from erbench.results.conversion import run_from_evaluation, run_from_result

@@ -2,7 +2,8 @@
 
 import math
 
-from erbench.designers.exact.sets import ProjectSets, members
+from erbench.designers.exact.project_sets import ProjectSets
+from erbench.oracle.bit_sets import members
 from erbench.oracle.oracle import Oracle
 
 
@@ -11,7 +12,7 @@ def find_cover(oracle: Oracle, sets: ProjectSets, built: int, free: int, target:
 
     Free and cheap projects go in first, which leaves few and dear ones to branch on.
     """
-    waiting = members(free) + members(sets.everything & ~built & ~free)
+    waiting = [*members(free), *members(sets.everything & ~built & ~free)]
     design, cover, streak = sets.design(built), 0, 0
     while waiting:
         # On large networks most projects do not matter, so a run of successes tries several at once.

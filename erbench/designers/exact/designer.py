@@ -8,9 +8,9 @@ import numpy as np
 
 from erbench.designers.base import Designer
 from erbench.designers.exact.incumbent import STEPS_PER_PROJECT, improve
-from erbench.designers.exact.ladder import raise_bound
+from erbench.designers.exact.lower_bound import raise_bound
+from erbench.designers.exact.project_sets import ProjectSets
 from erbench.designers.exact.proof import prove
-from erbench.designers.exact.sets import ProjectSets
 from erbench.oracle.oracle import Oracle
 
 TURN = 50  # oracle calls for each share of the work

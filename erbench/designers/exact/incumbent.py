@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from erbench.designers.start import constructive_start
+from erbench.designers.parts.constructive_start import constructive_start
 from erbench.oracle.oracle import Oracle
 
 # Each descent accepts designs within a shrinking margin of the current one (threshold accepting).

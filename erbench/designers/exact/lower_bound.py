@@ -3,8 +3,8 @@
 import math
 from collections.abc import Iterator
 
-from erbench.designers.exact.sets import ProjectSets
-from erbench.designers.exact.tree import Tree
+from erbench.designers.exact.project_sets import ProjectSets
+from erbench.designers.exact.search_tree import Tree
 from erbench.oracle.evaluation import TIE
 from erbench.oracle.oracle import Oracle
 

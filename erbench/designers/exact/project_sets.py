@@ -5,17 +5,8 @@ from bisect import bisect_right
 import numpy as np
 
 from erbench.arrays import Bools
+from erbench.oracle.bit_sets import as_design
 from erbench.oracle.problem import Problem
-
-
-def members(projects: int) -> list[int]:
-    """The bits that are set, cheapest first."""
-    bits = []
-    while projects:
-        lowest = projects & -projects
-        bits.append(lowest.bit_length() - 1)
-        projects ^= lowest
-    return bits
 
 
 class ProjectSets:
@@ -25,11 +16,9 @@ class ProjectSets:
         self.cost: list[float] = problem.costs[order].tolist()
         self.everything = (1 << problem.size) - 1
         self._bit = np.argsort(order)
-        self._bytes = (problem.size + 7) // 8
 
     def design(self, projects: int) -> Bools:
-        packed = np.frombuffer(projects.to_bytes(self._bytes, "little"), np.uint8)
-        return np.unpackbits(packed, bitorder="little").view(np.bool_)[self._bit]
+        return as_design(projects, len(self._bit))[self._bit]
 
     def costing_at_most(self, money: float) -> int:
         return (1 << bisect_right(self.cost, money)) - 1

@@ -2,8 +2,9 @@
 
 from collections.abc import Iterator
 
-from erbench.designers.exact.sets import ProjectSets, members
-from erbench.designers.exact.tree import Tree
+from erbench.designers.exact.project_sets import ProjectSets
+from erbench.designers.exact.search_tree import Tree
+from erbench.oracle.bit_sets import members
 from erbench.oracle.evaluation import TIE
 from erbench.oracle.oracle import Oracle
 

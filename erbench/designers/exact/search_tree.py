@@ -3,8 +3,9 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from erbench.designers.exact.covers import find_cover, least_cost
-from erbench.designers.exact.sets import ProjectSets, members
+from erbench.designers.exact.cover_cuts import find_cover, least_cost
+from erbench.designers.exact.project_sets import ProjectSets
+from erbench.oracle.bit_sets import members
 from erbench.oracle.oracle import Oracle
 
 
@@ -50,7 +51,7 @@ class Tree:
             self.branch(Node(built, free, cost, unmet, len(covers)), members(unmet[0]))
         return None
 
-    def branch(self, node: Node, choices: list[int]) -> None:
+    def branch(self, node: Node, choices: Sequence[int]) -> None:
         """Split the designs that hold a choice by the dearest that they hold, and take that first."""
         free = node.free & ~sum(1 << bit for bit in choices)
         for bit in choices:

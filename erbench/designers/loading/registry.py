@@ -10,8 +10,8 @@ from types import ModuleType
 from typing import Any
 
 from erbench.designers.base import Designer
-from erbench.designers.files import describe_error, import_file, search_folder
-from erbench.designers.parameters import checked_parameters
+from erbench.designers.loading.parameters import checked_parameters
+from erbench.designers.loading.user_files import describe_error, import_file, search_folder
 from erbench.errors import InputError, suggest
 
 ENTRY_POINT_GROUP = "erbench.designers"

@@ -9,16 +9,16 @@ from functools import cache
 from pathlib import Path
 
 from erbench.designers.base import Designer
-from erbench.designers.files import FILE_MODULE_PREFIX
-from erbench.designers.registry import BUILT_IN
+from erbench.designers.loading.registry import BUILT_IN
+from erbench.designers.loading.user_files import FILE_MODULE_PREFIX
 
-_PACKAGE = Path(__file__).resolve().parent
+_PACKAGE = Path(__file__).resolve().parents[1]
 # What runs a designer is no part of it. The model version in a run's key answers for that.
-_FRAMEWORK = {_PACKAGE / f"{name}.py" for name in ("__init__", "base", "registry", "solving")}
+_FRAMEWORK = {_PACKAGE / f"{name}.py" for name in ("__init__", "base", "loading/registry")}
 # Code that designers reach by name rather than by an import of its module.
 _BY_ATTRIBUTE = {
-    "constructive_start": "erbench.designers.start",
-    "as_pymoo_problem": "erbench.designers.pymoo_problem",
+    "constructive_start": "erbench.designers.parts.constructive_start",
+    "as_pymoo_problem": "erbench.designers.parts.pymoo_problem",
 }
 _BY_CALL = {"make_designer", "designer_class", "solve"}
 

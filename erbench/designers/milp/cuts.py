@@ -7,7 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from erbench.arrays import Bools
-from erbench.designers.itinerary import RouteBook, as_bits, members
+from erbench.designers.parts.route_charge import RouteCache
+from erbench.oracle.bit_sets import as_bits, members
 from erbench.oracle.evaluation import TIE
 from erbench.oracle.oracle import Oracle
 
@@ -21,10 +22,10 @@ class Cut(NamedTuple):
     most: Bools
 
 
-class Cutter:
+class CutGenerator:
     def __init__(self, oracle: Oracle) -> None:
         self._oracle = oracle
-        self._book = RouteBook(oracle.problem)
+        self._cache = RouteCache(oracle.problem)
         self._by_cost = np.argsort(oracle.problem.costs, kind="stable")
         self._nothing = np.zeros(oracle.problem.size, dtype=np.bool_)
         self._undecided = math.inf  # a bound on the undecided designs that were removed
@@ -59,18 +60,18 @@ class Cutter:
 
     def _same_equilibrium(self, design: Bools) -> Cut:
         """Designs that keep the used routes usable, and open no faster one, share this equilibrium."""
-        oracle, book = self._oracle, self._book
+        oracle, cache = self._oracle, self._cache
         routes = oracle.equilibrium(design).routes
         assert routes is not None
-        used = book.itineraries(routes, np.flatnonzero(routes.flow > 0))
+        used = cache.fixed_routes(routes, np.flatnonzero(routes.flow > 0))
         needed = as_bits(design)
-        for project in sorted(members(needed), key=lambda project: -book.costs[project]):
+        for project in sorted(members(needed), key=lambda project: -cache.costs[project]):
             oracle.checkpoint()
             bit = 1 << project
             if all(route.remedies(needed ^ bit) is None for route in used if route.projects & bit):
                 needed ^= bit
         most = oracle.extend(design, self._by_cost.tolist())
-        least = book.design(needed)
+        least = cache.design(needed)
         oracle.evaluate(least)  # it ties with the design, and is the cheapest of those removed
         return Cut(least, most)
 

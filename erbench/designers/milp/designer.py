@@ -8,10 +8,10 @@ import numpy as np
 
 from erbench.arrays import Bools, Floats
 from erbench.designers.base import Designer
-from erbench.designers.milp.cuts import Cutter
+from erbench.designers.milp.cuts import CutGenerator
 from erbench.designers.milp.master import Master
-from erbench.designers.parameter_checks import require_whole
-from erbench.designers.start import constructive_start
+from erbench.designers.parts.constructive_start import constructive_start
+from erbench.designers.parts.parameter_checks import require_whole
 from erbench.oracle.oracle import Oracle
 from erbench.oracle.problem import Problem
 
@@ -30,34 +30,34 @@ class Milp(Designer):
         require_whole(self, "max_flows", least=0)
 
     def search(self, oracle: Oracle, rng: np.random.Generator) -> None:
-        # Throughout, `bound` holds for the designs that no cut has removed, and `cutter.floor` for the rest.
+        # `bound` holds for the designs that no cut has removed, and `generator.floor` for the rest.
         bound = oracle.system_bound(np.ones(oracle.problem.size, dtype=np.bool_))
         oracle.report_bound(bound)
         if bound == math.inf:
             return
-        cutter = Cutter(oracle)
+        generator = CutGenerator(oracle)
         # The start is the only chance element. With a fixed seed every run takes the same course.
         start = constructive_start(oracle, np.random.default_rng(0)).design
-        if bound >= cutter.target:
+        if bound >= generator.target:
             return
         master = Master(oracle, self.max_flows, bound)
-        master.exclude(cutter.cuts(start, bound))
+        master.exclude(generator.cuts(start, bound))
         whole, lps = False, 0
-        while bound < cutter.target:
+        while bound < generator.target:
             oracle.checkpoint()
-            built, rest = master.solve(bound, cutter.target, whole)
+            built, rest = master.solve(bound, generator.target, whole)
             bound = max(bound, rest)
-            oracle.report_bound(min(bound, cutter.floor))
+            oracle.report_bound(min(bound, generator.floor))
             design = None
-            if built is not None and bound < cutter.target:
+            if built is not None and bound < generator.target:
                 design = built > 0.5 if whole else _rounded(oracle.problem, built)
             fresh = design is not None and (whole or not master.excludes(design))
             if design is not None and fresh:
-                master.exclude(cutter.cuts(design, bound))
+                master.exclude(generator.cuts(design, bound))
             # LPs are far quicker, so they go on for a while if rounding them yields new designs.
             lps = 0 if whole else lps + 1
             whole = not whole and lps >= (_MOST_LPS if fresh else _LEAST_LPS)
-        oracle.report_bound(min(bound, cutter.floor))
+        oracle.report_bound(min(bound, generator.floor))
 
 
 def _rounded(problem: Problem, built: Floats) -> Bools:

@@ -2,13 +2,13 @@
 
 import math
 
-from erbench.designers.draws import Uniform
+from erbench.designers.parts.random_numbers import Uniform
 from erbench.oracle.evaluation import TIE, Evaluation
 
 _GAIN = 0.05  # the most by which one rejected move raises the logarithm of the temperature
 
 
-def rise(current: Evaluation, candidate: Evaluation) -> float:
+def worsening(current: Evaluation, candidate: Evaluation) -> float:
     """How much worse the candidate is, as the logarithm of a ratio. Ties give 0."""
     if current.status != candidate.status or current.within_budget != candidate.within_budget:
         return -math.inf if candidate.beats(current) else math.inf
@@ -22,7 +22,7 @@ def rise(current: Evaluation, candidate: Evaluation) -> float:
     return change if abs(change) > TIE else 0.0
 
 
-class Thermostat:
+class MetropolisCriterion:
     """Steers the temperature so that a given share of the uphill moves is accepted.
 
     The rises near a poor start and near a good design differ by orders of magnitude, so a temperature

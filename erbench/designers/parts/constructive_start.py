@@ -10,9 +10,10 @@ from typing import NamedTuple
 import numpy as np
 
 from erbench.arrays import Floats
-from erbench.designers.covering import Coverer, unusable
-from erbench.designers.draws import uniforms
-from erbench.designers.itinerary import Itinerary, as_bits, members
+from erbench.designers.parts.random_numbers import uniforms
+from erbench.designers.parts.route_charge import FixedRoute
+from erbench.designers.parts.set_cover import SetCover, unusable
+from erbench.oracle.bit_sets import as_bits, members
 from erbench.oracle.evaluation import Evaluation
 from erbench.oracle.oracle import Oracle
 
@@ -24,7 +25,7 @@ _PATIENCE = 30  # exchanges without a new lowest cost, per built project, before
 class _Plan(NamedTuple):
     built: int
     cost: float
-    routes: dict[Itinerary, float]  # a usable route for each pair that needs a project, with equal weights
+    routes: dict[FixedRoute, float]  # a usable route for each pair that needs a project, with equal weights
 
 
 def constructive_start(oracle: Oracle, rng: np.random.Generator) -> Evaluation:
@@ -35,8 +36,8 @@ def constructive_start(oracle: Oracle, rng: np.random.Generator) -> Evaluation:
     problem = oracle.problem
     if problem.size == 0 or not (problem.instance.range_limited or problem.instance.new_links.any()):
         return oracle.evaluate(np.zeros(problem.size, dtype=np.bool_))
-    planner = _Planner(oracle, rng)
-    design = planner.book.design(planner.plan().built)
+    start_search = _CoveringStart(oracle, rng)
+    design = start_search.cache.design(start_search.plan().built)
     start = oracle.evaluate(problem.repair(design, rng))
     if start.status == "undecided":
         # More electrified links leave the route search fewer reasons to circle.
@@ -49,29 +50,29 @@ def constructive_start(oracle: Oracle, rng: np.random.Generator) -> Evaluation:
     return start
 
 
-class _Planner:
+class _CoveringStart:
     def __init__(self, oracle: Oracle, rng: np.random.Generator) -> None:
         self.oracle, self.rng, self.uniform = oracle, rng, uniforms(rng)
         # Once the run has a design, a further start is wanted for being different.
         self.noise = _NOISE if oracle.best is None else _NOISE + _RESTART_NOISE * self.uniform()
-        self.coverer = Coverer(oracle, self.uniform, self.noise)
-        self.book = self.coverer.book
+        self.set_cover = SetCover(oracle, self.uniform, self.noise)
+        self.cache = self.set_cover.cache
         self.instance = oracle.problem.instance
         self.limit = oracle.problem.spending_limit
 
     def plan(self) -> _Plan:
         """Open everyone's fastest route, then make drivers share projects until the budget is met."""
         pairs = list(range(len(self.instance.pairs.demand)))
-        found = self._routes(self.book.everything, pairs)
+        found = self._routes(self.cache.everything, pairs)
         routes = {route: 1.0 for route in found.values() if route.projects}
-        plan = self._pruned(self.coverer.cover(routes, 0), routes)
+        plan = self._pruned(self.set_cover.cover(routes, 0), routes)
         if len(found) < len(pairs):
             return plan  # not even all projects together serve everyone
         return self._economise(self._thin(plan))
 
     def _thin(self, plan: _Plan) -> _Plan:
         """Try to do without each project once, beginning with those that serve the fewest for their cost."""
-        demand, costs = self.instance.pairs.demand, self.book.costs
+        demand, costs = self.instance.pairs.demand, self.cache.costs
 
         def worth(project: int) -> float:
             broken = unusable(plan.routes, plan.built ^ 1 << project, 1 << project)
@@ -113,28 +114,28 @@ class _Planner:
         found = self._routes(built, list(broken))
         if stranded := [pair for pair in broken if pair not in found]:
             # A random offer of projects, with built links made to look fast, varies the routes to build for.
-            offer = built | as_bits(self.rng.random(self.book.size) < 0.1 + self.uniform()) & ~dropped
-            times = self.instance.arcs.free_flow_time * self.rng.uniform(0.7, 1.3, len(self.book.energy))
-            times[self.oracle.problem.built(self.book.design(built))] *= 0.1 + 0.9 * self.uniform()
+            offer = built | as_bits(self.rng.random(self.cache.size) < 0.1 + self.uniform()) & ~dropped
+            times = self.instance.arcs.free_flow_time * self.rng.uniform(0.7, 1.3, len(self.cache.energy))
+            times[self.oracle.problem.built(self.cache.design(built))] *= 0.1 + 0.9 * self.uniform()
             offered = self._routes(offer, stranded, times)
             needy = {offered.get(pair, broken[pair]): 1.0 for pair in stranded}
             # Only some of the dropped projects are banned, or one that is essential would block the rest.
             banned = 1 << self.rng.choice(members(dropped)).item()
-            built = self.coverer.cover(needy, built, banned)
+            built = self.set_cover.cover(needy, built, banned)
             if unusable(needy, built, -1):
                 return None
             routes |= needy
         routes |= {route: 1.0 for route in found.values() if route.projects}
         return self._pruned(built, routes)
 
-    def _routes(self, built: int, pairs: list[int], times: Floats | None = None) -> dict[int, Itinerary]:
+    def _routes(self, built: int, pairs: list[int], times: Floats | None = None) -> dict[int, FixedRoute]:
         """The fastest usable route of each of these pairs that is known to have one."""
-        fastest = self.oracle.fastest_routes(self.book.design(built), times)
+        fastest = self.oracle.fastest_routes(self.cache.design(built), times)
         asked = np.zeros(len(fastest.time), dtype=np.bool_)
         asked[pairs] = True
         chosen = np.flatnonzero((asked & np.isfinite(fastest.time))[fastest.routes.pair])
-        return {route.pair: route for route in self.book.itineraries(fastest.routes, chosen)}
+        return {route.pair: route for route in self.cache.fixed_routes(fastest.routes, chosen)}
 
-    def _pruned(self, built: int, routes: dict[Itinerary, float]) -> _Plan:
-        built = self.coverer.prune(routes, built)
-        return _Plan(built, self.book.cost(built), routes)
+    def _pruned(self, built: int, routes: dict[FixedRoute, float]) -> _Plan:
+        built = self.set_cover.prune(routes, built)
+        return _Plan(built, self.cache.cost(built), routes)

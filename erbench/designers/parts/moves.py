@@ -5,7 +5,7 @@ from collections import defaultdict
 import numpy as np
 
 from erbench.arrays import Bools
-from erbench.designers.draws import Uniform
+from erbench.designers.parts.random_numbers import Uniform
 from erbench.oracle.evaluation import Evaluation
 from erbench.oracle.oracle import Oracle
 from erbench.oracle.problem import Problem
@@ -57,7 +57,7 @@ class Moves:
         return None
 
 
-class Proposer:
+class NeighbourSampler:
     """Evaluates neighbours of a design, and reaches further out while it meets only designs already seen."""
 
     def __init__(self, oracle: Oracle, uniform: Uniform, swap: float, nearby: float) -> None:

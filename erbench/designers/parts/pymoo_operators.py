@@ -14,9 +14,9 @@ from pymoo.core.population import Population
 from pymoo.core.selection import Selection
 
 from erbench.arrays import Bools, Floats
-from erbench.designers.moves import Moves
-from erbench.designers.pymoo_problem import NO_TOTAL, DesignProblem
-from erbench.designers.start import constructive_start
+from erbench.designers.parts.constructive_start import constructive_start
+from erbench.designers.parts.moves import Moves
+from erbench.designers.parts.pymoo_problem import NO_TOTAL, DesignProblem
 from erbench.oracle.oracle import Oracle
 
 _CONFIG = default_config()
@@ -65,7 +65,7 @@ class OracleEvaluator(Evaluator):
         return pop
 
 
-class Breeding(InfillCriterion):
+class Mating(InfillCriterion):
     """Selection, uniform crossover, budget repair and mutation. It yields only designs not yet evaluated."""
 
     def __init__(

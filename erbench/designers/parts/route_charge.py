@@ -3,46 +3,31 @@
 Here a set of projects is an integer with one bit for each, which makes these questions very cheap.
 """
 
-from functools import lru_cache
-
 import numpy as np
 
 from erbench.arrays import Bools, Ints
 from erbench.equilibrium.solution import Routes
+from erbench.oracle.bit_sets import as_design, members
 from erbench.oracle.problem import Problem
 
 _SLACK = 1e-9  # kWh; the model's tolerance on the reserve
-_CAPACITY = 400_000  # answers remembered before the book starts afresh
+_CAPACITY = 400_000  # answers remembered before the cache starts afresh
 
 Remedies = tuple[tuple[int, float], ...]
 
 
-@lru_cache(maxsize=1024)
-def members(projects: int) -> tuple[int, ...]:
-    found = []
-    while projects:
-        highest = projects.bit_length() - 1
-        found.append(highest)
-        projects ^= 1 << highest
-    return tuple(reversed(found))
-
-
-def as_bits(design: Bools) -> int:
-    return int.from_bytes(np.packbits(design, bitorder="little").tobytes(), "little")
-
-
-class Itinerary:
+class FixedRoute:
     """One route of one pair. A conventional vehicle's needs no charge, but may need new links."""
 
-    __slots__ = ("_answers", "_book", "_links", "electric", "pair", "projects")
+    __slots__ = ("_answers", "_cache", "_links", "electric", "pair", "projects")
 
-    def __init__(self, book: "RouteBook", pair: int, links: list[int], electric: bool) -> None:
-        self._book, self._links, self.pair, self.electric = book, links, pair, electric
+    def __init__(self, cache: "RouteCache", pair: int, links: list[int], electric: bool) -> None:
+        self._cache, self._links, self.pair, self.electric = cache, links, pair, electric
         self._answers: dict[int, Remedies | None] = {}
         self.projects = 0  # those that matter: none if the route is usable as it is
         if self.remedies(0) is not None:
             for link in links:
-                self.projects |= book.link_bit[link]
+                self.projects |= cache.link_bit[link]
 
     def remedies(self, built: int) -> Remedies | None:
         """None if the route is usable. Otherwise the projects that help where the charge first runs out,
@@ -52,34 +37,34 @@ class Itinerary:
             return self._answers[built]
         except KeyError:
             answer = self._answers[built] = self._drive(built)
-            self._book.remembered += 1
+            self._cache.remembered += 1
             return answer
 
     def _drive(self, built: int) -> Remedies | None:
-        book = self._book
-        energy, link_bit = book.energy, book.link_bit
-        if absent := book.optional & ~built:
+        cache = self._cache
+        energy, link_bit = cache.energy, cache.link_bit
+        if absent := cache.optional & ~built:
             for link in self._links:
-                if link_bit[link] & absent and book.is_optional[link]:
-                    return ((book.link_project[link], 1.0),)
+                if link_bit[link] & absent and cache.is_optional[link]:
+                    return ((cache.link_project[link], 1.0),)
         if not self.electric:
             return None
-        battery, level, least = book.battery, book.initial_level, book.reserve[self.pair] - _SLACK
+        battery, level, least = cache.battery, cache.initial_level, cache.reserve[self.pair] - _SLACK
         levels = []
         for link in self._links:
             level -= energy[link]
             if built & link_bit[link]:
-                level += book.recharge[link]
+                level += cache.recharge[link]
             if level > battery:
                 level = battery
             levels.append(level)
-            if level < least and link < book.first_stop:
+            if level < least and link < cache.first_stop:
                 return self._remedies_before(levels, built, least - level)
         return None
 
     def _remedies_before(self, levels: list[float], built: int, missing: float) -> Remedies:
-        book = self._book
-        battery, link_bit, recharge, unbuilt = book.battery, book.link_bit, book.recharge, ~built
+        cache = self._cache
+        battery, link_bit, recharge, unbuilt = cache.battery, cache.link_bit, cache.recharge, ~built
         found = []
         # Extra charge arrives only as far as the battery has room for it all the way.
         room = missing
@@ -91,12 +76,12 @@ class Itinerary:
             link = self._links[position]
             if link_bit[link] & unbuilt:
                 supplied = recharge[link] if recharge[link] < room else room
-                found.append((book.link_project[link], supplied / missing))
+                found.append((cache.link_project[link], supplied / missing))
         return tuple(found)
 
 
-class RouteBook:
-    """The itineraries that a search has met, and the instance's figures as plain lists."""
+class RouteCache:
+    """The routes that a search has met, and the instance's figures as plain lists."""
 
     def __init__(self, problem: Problem) -> None:
         instance = problem.instance
@@ -120,12 +105,12 @@ class RouteBook:
         bits = [1 << project for project in range(problem.size)]
         self.link_bit = [bits[project] if project >= 0 else 0 for project in self.link_project]
         self.remembered = 0
-        self._itineraries: dict[tuple[int, bool, bytes], Itinerary] = {}
+        self._fixed_routes: dict[tuple[int, bool, bytes], FixedRoute] = {}
 
-    def itineraries(self, routes: Routes, chosen: Ints) -> list[Itinerary]:
-        """The itineraries of the routes with these indices."""
+    def fixed_routes(self, routes: Routes, chosen: Ints) -> list[FixedRoute]:
+        """The routes with these indices."""
         if self.remembered > _CAPACITY:
-            self._itineraries.clear()
+            self._fixed_routes.clear()
             self.remembered = 0
         raw, width = routes.links.tobytes(), routes.links.itemsize
         starts, ends = routes.start[chosen].tolist(), routes.start[chosen + 1].tolist()
@@ -133,17 +118,16 @@ class RouteBook:
         pairs, limited = routes.pair[chosen].tolist(), (routes.electric[chosen] & self.limited).tolist()
         for pair, electric, start, end in zip(pairs, limited, starts, ends, strict=True):
             key = pair, electric, raw[start * width : end * width]
-            itinerary = self._itineraries.get(key)
-            if itinerary is None:
-                itinerary = self._itineraries[key] = Itinerary(
+            route = self._fixed_routes.get(key)
+            if route is None:
+                route = self._fixed_routes[key] = FixedRoute(
                     self, pair, routes.links[start:end].tolist(), electric
                 )
-            found.append(itinerary)
+            found.append(route)
         return found
 
     def cost(self, projects: int) -> float:
         return sum(map(self.costs.__getitem__, members(projects)))
 
     def design(self, projects: int) -> Bools:
-        packed = np.frombuffer(projects.to_bytes(self.size // 8 + 1, "little"), dtype=np.uint8)
-        return np.unpackbits(packed, count=self.size, bitorder="little").view(np.bool_)
+        return as_design(projects, self.size)

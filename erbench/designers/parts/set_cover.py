@@ -3,14 +3,15 @@
 import math
 from collections.abc import Iterable, Mapping
 
-from erbench.designers.draws import Uniform
-from erbench.designers.itinerary import Itinerary, RouteBook, members
+from erbench.designers.parts.random_numbers import Uniform
+from erbench.designers.parts.route_charge import FixedRoute, RouteCache
+from erbench.oracle.bit_sets import members
 from erbench.oracle.oracle import Oracle
 
-Weighted = Mapping[Itinerary, float]
+Weighted = Mapping[FixedRoute, float]
 
 
-def unusable(routes: Iterable[Itinerary], built: int, dropped: int) -> list[Itinerary]:
+def unusable(routes: Iterable[FixedRoute], built: int, dropped: int) -> list[FixedRoute]:
     """Those routes over the dropped projects that ``built`` leaves unusable."""
     return [route for route in routes if route.projects & dropped and route.remedies(built) is not None]
 
@@ -24,16 +25,16 @@ def merits(routes: Weighted, built: int) -> dict[int, float]:
     return merit
 
 
-class Coverer:
+class SetCover:
     """Each choice is by merit per cost, times a uniform number raised to the power ``noise``."""
 
     def __init__(self, oracle: Oracle, uniform: Uniform, noise: float) -> None:
-        self.book = RouteBook(oracle.problem)
+        self.cache = RouteCache(oracle.problem)
         self._oracle, self._uniform, self._noise = oracle, uniform, noise
-        self._last_needed_by: dict[int, Itinerary] = {}
+        self._last_needed_by: dict[int, FixedRoute] = {}
 
     def choose(self, merit: Mapping[int, float], banned: int = 0, money: float = math.inf) -> int | None:
-        costs, uniform, noise = self.book.costs, self._uniform, self._noise
+        costs, uniform, noise = self.cache.costs, self._uniform, self._noise
         chosen, highest = None, -1.0
         for project, value in merit.items():
             cost = costs[project]
@@ -52,12 +53,12 @@ class Coverer:
             if project is None:
                 break
             built |= 1 << project
-            money -= self.book.costs[project]
+            money -= self.cache.costs[project]
         return built
 
     def prune(self, routes: Weighted, built: int, among: int = -1) -> int:
         """Drop the projects that none of these usable routes needs, dear ones first."""
-        costs, uniform = self.book.costs, self._uniform
+        costs, uniform = self.cache.costs, self._uniform
         idle = [project for project in members(built & among) if not self._needed(project, routes, built)]
         idle.sort(key=lambda project: -costs[project] * uniform() ** self._noise)
         for position, project in enumerate(idle):

@@ -6,14 +6,14 @@ from typing import Any, ClassVar
 import numpy as np
 
 from erbench.designers.base import Designer
-from erbench.designers.draws import uniforms
-from erbench.designers.itinerary import Itinerary
-from erbench.designers.moves import Proposer
-from erbench.designers.parameter_checks import require_number, require_whole
-from erbench.designers.route_search.editing import Editor
-from erbench.designers.route_search.position import Position
-from erbench.designers.start import constructive_start
-from erbench.designers.thermostat import Thermostat, rise
+from erbench.designers.parts.acceptance_criterion import MetropolisCriterion, worsening
+from erbench.designers.parts.constructive_start import constructive_start
+from erbench.designers.parts.moves import NeighbourSampler
+from erbench.designers.parts.parameter_checks import require_number, require_whole
+from erbench.designers.parts.random_numbers import uniforms
+from erbench.designers.parts.route_charge import FixedRoute
+from erbench.designers.route_search.current_design import CurrentDesign
+from erbench.designers.route_search.route_moves import RouteMoves
 from erbench.oracle.evaluation import Evaluation
 from erbench.oracle.oracle import Oracle
 
@@ -54,30 +54,30 @@ class RouteSearch(Designer):
         instance = oracle.problem.instance
         if oracle.problem.size == 0 or not (instance.range_limited or instance.new_links.any()):
             return
-        walk = _Walk(self, oracle, rng)
+        local_search = _LocalSearch(self, oracle, rng)
         while True:
-            walk.explore(walk.to_feasibility(start))
-            if walk.blind.exhausted:
+            local_search.explore(local_search.to_feasibility(start))
+            if local_search.blind.exhausted:
                 return
             start = constructive_start(oracle, rng)
 
 
-class _Walk:
+class _LocalSearch:
     def __init__(self, settings: RouteSearch, oracle: Oracle, rng: np.random.Generator) -> None:
         self.settings, self.oracle, self.uniform = settings, oracle, uniforms(rng)
-        self.editor = Editor(oracle, rng, settings.noise, settings.opening, settings.closing)
-        self.book = self.editor.coverer.book
-        self.blind = Proposer(oracle, self.uniform, swap=0.4, nearby=0.8)
-        self.thermostat = Thermostat(self.uniform, settings.acceptance, settings.acceptance)
+        self.route_moves = RouteMoves(oracle, rng, settings.noise, settings.opening, settings.closing)
+        self.cache = self.route_moves.set_cover.cache
+        self.blind = NeighbourSampler(oracle, self.uniform, swap=0.4, nearby=0.8)
+        self.criterion = MetropolisCriterion(self.uniform, settings.acceptance, settings.acceptance)
         self._repeats = 0
 
     def to_feasibility(self, current: Evaluation) -> Evaluation:
         """An infeasible design has no equilibrium to learn from, so a near miss is mended blindly."""
-        for _ in range(self.settings.patience * self.book.size):
+        for _ in range(self.settings.patience * self.cache.size):
             if current.feasible or self.blind.exhausted:
                 break
             candidate = self.blind.neighbour(current)
-            if rise(current, candidate) <= 0:
+            if worsening(current, candidate) <= 0:
                 current = candidate
         return current
 
@@ -87,66 +87,68 @@ class _Walk:
         Withholding often pays only once the rest of the design has adapted, and a free descent would
         simply reopen the route.
         """
-        if (first := self._position(start)) is None:
+        if (first := self._current_design(start)) is None:
             self.blind.neighbour(start)  # so that the search ends if it is only ever given this design
             return
         elite = self._descend(first)
         failures = 0
         while failures < self.settings.excursions and elite.flows and not self.blind.exhausted:
             failures += 1
-            built, route = self.editor.withhold(elite)
-            if kicked := self._position(self.oracle.evaluate(self.book.design(built))):
+            built, route = self.route_moves.withhold(elite)
+            if kicked := self._current_design(self.oracle.evaluate(self.cache.design(built))):
                 found = self._descend(kicked, route)
-                if rise(elite.evaluation, found.evaluation) < 0:
+                if worsening(elite.evaluation, found.evaluation) < 0:
                     elite, failures = self._descend(found), 0
 
-    def _descend(self, position: Position, withheld: Itinerary | None = None) -> Position:
-        leader, stalled = position, 0
+    def _descend(self, current: CurrentDesign, withheld: FixedRoute | None = None) -> CurrentDesign:
+        leader, stalled = current, 0
         while stalled < self.settings.patience * (leader.built.bit_count() + 1):
             stalled += 1
-            candidate = self._propose(position, withheld)
-            change = rise(position.evaluation, candidate)
-            if candidate.feasible and self.thermostat.accepts(change):
-                if change == 0 and position.carries_over(candidate):
-                    self._claim_savings(position)
+            candidate = self._propose(current, withheld)
+            change = worsening(current.evaluation, candidate)
+            if candidate.feasible and self.criterion.accepts(change):
+                if change == 0 and current.carries_over(candidate):
+                    self._claim_savings(current)
                 else:
-                    position = self._position(candidate) or position
-                if rise(leader.evaluation, position.evaluation) < 0:
-                    leader, stalled = position, 0
+                    current = self._current_design(candidate) or current
+                if worsening(leader.evaluation, current.evaluation) < 0:
+                    leader, stalled = current, 0
         return leader
 
-    def _propose(self, position: Position, withheld: Itinerary | None) -> Evaluation:
+    def _propose(self, current: CurrentDesign, withheld: FixedRoute | None) -> Evaluation:
         before = self.oracle.evaluations
         if self._repeats < _REPEATS:
             moves = 1
             while self.uniform() < self.settings.chain:
                 moves += 1
-            candidate = self.oracle.evaluate(self.book.design(self.editor.propose(position, moves, withheld)))
+            candidate = self.oracle.evaluate(
+                self.cache.design(self.route_moves.propose(current, moves, withheld))
+            )
         else:
-            lean = self.book.design(position.built)
+            lean = self.cache.design(current.built)
             candidate = self.blind.neighbour(
-                position.evaluation._replace(design=lean, cost=self.book.cost(position.built))
+                current.evaluation._replace(design=lean, cost=self.cache.cost(current.built))
             )
         self._repeats = self._repeats + 1 if self.oracle.evaluations == before else 0
         return candidate
 
-    def _position(self, evaluation: Evaluation) -> Position | None:
+    def _current_design(self, evaluation: Evaluation) -> CurrentDesign | None:
         """None without an equilibrium. Solved again from another warm start, a design may be undecided."""
         if not evaluation.feasible:
             return None
         equilibrium = self.oracle.equilibrium(evaluation.design)
         if equilibrium.status != "feasible":
             return None
-        position = Position(self.oracle, self.editor.coverer, evaluation, equilibrium)
-        self._claim_savings(position)
-        return position
+        current = CurrentDesign(self.oracle, self.route_moves.set_cover, evaluation, equilibrium)
+        self._claim_savings(current)
+        return current
 
-    def _claim_savings(self, position: Position) -> None:
+    def _claim_savings(self, current: CurrentDesign) -> None:
         """Of designs that tie the cheapest wins, but the oracle knows only those that it has evaluated."""
         best = self.oracle.best
         if (
             best
-            and rise(best, position.evaluation) <= 0
-            and self.book.cost(position.built) < best.cost * (1 - 1e-9)
+            and worsening(best, current.evaluation) <= 0
+            and self.cache.cost(current.built) < best.cost * (1 - 1e-9)
         ):
-            self.oracle.evaluate(self.book.design(position.built))
+            self.oracle.evaluate(self.cache.design(current.built))

@@ -7,187 +7,190 @@ from typing import TypeVar
 
 import numpy as np
 
-from erbench.designers.covering import Coverer, merits, unusable
-from erbench.designers.draws import uniforms
-from erbench.designers.itinerary import Itinerary, as_bits, members
-from erbench.designers.route_search.position import Position
+from erbench.designers.parts.random_numbers import uniforms
+from erbench.designers.parts.route_charge import FixedRoute
+from erbench.designers.parts.set_cover import SetCover, merits, unusable
+from erbench.designers.route_search.current_design import CurrentDesign
+from erbench.oracle.bit_sets import as_bits, members
 from erbench.oracle.oracle import Oracle
 
 T = TypeVar("T")
 
-_WISH_USES = 6  # moves drawn from one route search
+_ROUTE_USES = 6  # moves drawn from one route search
 _BLIND = 0.05  # chance of adding any project at all
 _STALE = 0.5  # a project's loss is measured again once its flow has changed by this share
 
 
 @dataclass
-class _Draft:
+class _Candidate:
     built: int
-    routes: dict[Itinerary, float]  # to be kept usable, with their flows
+    routes: dict[FixedRoute, float]  # to be kept usable, with their flows
     banned: int = 0  # projects that would undo a move
     pinned: int = 0  # projects that a move has just added
     outdone: set[int] = field(default_factory=set)  # pairs that were given a faster route
-    opened: set[Itinerary] = field(default_factory=set)
+    opened: set[FixedRoute] = field(default_factory=set)
 
 
-def _openers(route: Itinerary, built: int) -> int:
+def _openers(route: FixedRoute, built: int) -> int:
     """The projects of which any one would make this route usable."""
     enough = {1 << project for project, share in route.remedies(built) or () if share > 0.999}
     return sum(bit for bit in enough if route.remedies(built | bit) is None)
 
 
-class Editor:
+class RouteMoves:
     def __init__(
         self, oracle: Oracle, rng: np.random.Generator, noise: float, opening: float, closing: float
     ) -> None:
         self._rng, self._uniform = rng, uniforms(rng)
         self._noise, self._opening, self._closing = noise, opening, closing
-        self.coverer = Coverer(oracle, self._uniform, noise)
-        self._book = self.coverer.book
+        self.set_cover = SetCover(oracle, self._uniform, noise)
+        self._cache = self.set_cover.cache
         self._limit = oracle.problem.spending_limit
         self._too_dear = as_bits(oracle.problem.costs > self._limit)
         self._demand: list[float] = oracle.problem.instance.pairs.demand.tolist()
         self._losses: dict[int, tuple[float, float]] = {}
-        self._wishes: dict[Itinerary, float] = {}
-        self._wishes_left = 0
+        self._faster_routes: dict[FixedRoute, float] = {}
+        self._uses_left = 0
 
-    def withhold(self, position: Position) -> tuple[int, Itinerary]:
+    def withhold(self, current: CurrentDesign) -> tuple[int, FixedRoute]:
         """An affordable design without one of the used routes, and that route."""
-        draft = _Draft(position.built, dict(position.flows), banned=self._too_dear)
-        route = self._close(draft, position)
-        self._fit_budget(draft, position)
-        return draft.built, route
+        candidate = _Candidate(current.built, dict(current.flows), banned=self._too_dear)
+        route = self._close(candidate, current)
+        self._fit_budget(candidate, current)
+        return candidate.built, route
 
-    def propose(self, position: Position, moves: int, withheld: Itinerary | None) -> int:
+    def propose(self, current: CurrentDesign, moves: int, withheld: FixedRoute | None) -> int:
         """An affordable design, this many moves away, that adds nothing to reopen the withheld route."""
-        draft = _Draft(position.built, dict(position.flows), banned=self._too_dear)
+        candidate = _Candidate(current.built, dict(current.flows), banned=self._too_dear)
         if withheld is not None:
-            draft.banned |= _openers(withheld, draft.built)
+            candidate.banned |= _openers(withheld, candidate.built)
         for _ in range(moves):
-            if (self._uniform() < self._opening or not draft.built) and self._open(draft, position):
+            if (self._uniform() < self._opening or not candidate.built) and self._open(candidate, current):
                 continue
-            if not draft.built or self._uniform() < _BLIND:
-                self._add_any(draft)
-            elif self._uniform() < self._closing and draft.routes:
-                self._close(draft, position)
+            if not candidate.built or self._uniform() < _BLIND:
+                self._add_any(candidate)
+            elif self._uniform() < self._closing and candidate.routes:
+                self._close(candidate, current)
             else:
-                self._replace(draft)
-        self._fit_budget(draft, position)
-        return draft.built
+                self._replace(candidate)
+        self._fit_budget(candidate, current)
+        return candidate.built
 
-    def _open(self, draft: _Draft, position: Position) -> bool:
+    def _open(self, candidate: _Candidate, current: CurrentDesign) -> bool:
         """Build for a route that drivers would like, first a project that saves much for its cost."""
-        if self._wishes_left <= 0:
-            offer = as_bits(self._rng.random(self._book.size) < 1.5 * self._uniform() ** 2)
-            self._wishes, self._wishes_left = position.wishes(offer, self._rng), _WISH_USES
-        self._wishes_left -= 1
-        first = self.coverer.choose(merits(self._wishes, draft.built), draft.banned)
+        if self._uses_left <= 0:
+            offer = as_bits(self._rng.random(self._cache.size) < 1.5 * self._uniform() ** 2)
+            self._faster_routes, self._uses_left = current.faster_routes(offer, self._rng), _ROUTE_USES
+        self._uses_left -= 1
+        first = self.set_cover.choose(merits(self._faster_routes, candidate.built), candidate.banned)
         if first is None:
-            self._wishes_left -= 1
+            self._uses_left -= 1
             return False
-        helped = unusable(self._wishes, draft.built, 1 << first)
-        target = max(helped, key=lambda route: self._wishes[route] * self._uniform())
-        built = self.coverer.cover({target: 1.0}, draft.built | 1 << first, draft.banned)
+        helped = unusable(self._faster_routes, candidate.built, 1 << first)
+        target = max(helped, key=lambda route: self._faster_routes[route] * self._uniform())
+        built = self.set_cover.cover({target: 1.0}, candidate.built | 1 << first, candidate.banned)
         for route in helped:
             if route.remedies(built) is None:
-                draft.routes[route] = self._demand[route.pair]
-                draft.opened.add(route)
-                draft.outdone.add(route.pair)
-        del self._wishes[target]
-        draft.pinned |= built & ~draft.built
-        self._settle(draft, built)
+                candidate.routes[route] = self._demand[route.pair]
+                candidate.opened.add(route)
+                candidate.outdone.add(route.pair)
+        del self._faster_routes[target]
+        candidate.pinned |= built & ~candidate.built
+        self._settle(candidate, built)
         return True
 
-    def _add_any(self, draft: _Draft) -> None:
+    def _add_any(self, candidate: _Candidate) -> None:
         """A route that is not faster today may be so once another move has shifted the traffic."""
-        added = 1 << int(self._uniform() * self._book.size) & ~draft.banned
-        draft.built |= added
-        draft.pinned |= added
+        added = 1 << int(self._uniform() * self._cache.size) & ~candidate.banned
+        candidate.built |= added
+        candidate.pinned |= added
 
-    def _close(self, draft: _Draft, position: Position) -> Itinerary:
+    def _close(self, candidate: _Candidate, current: CurrentDesign) -> FixedRoute:
         """Withhold the more harmful of two used routes, and keep the others open in other ways."""
-        routes = list(draft.routes)
-        route = max(self._pick(routes), self._pick(routes), key=lambda rival: position.harm.get(rival, 0.0))
-        del draft.routes[route]
+        routes = list(candidate.routes)
+        route = max(self._pick(routes), self._pick(routes), key=lambda rival: current.harm.get(rival, 0.0))
+        del candidate.routes[route]
         dropped = 0
-        while route.remedies(draft.built & ~dropped) is None:
-            dropped |= 1 << self._pick(members(draft.built & ~dropped & route.projects))
-        draft.banned |= dropped | _openers(route, draft.built & ~dropped)
-        self._drop(draft, dropped, rebuild=self._uniform() < 0.75, loose=route.projects)
+        while route.remedies(candidate.built & ~dropped) is None:
+            dropped |= 1 << self._pick(members(candidate.built & ~dropped & route.projects))
+        candidate.banned |= dropped | _openers(route, candidate.built & ~dropped)
+        self._drop(candidate, dropped, rebuild=self._uniform() < 0.75, loose=route.projects)
         if self._uniform() < 0.5:
-            self._reroute(draft, route.pair, position)
+            self._reroute(candidate, route.pair, current)
         return route
 
-    def _reroute(self, draft: _Draft, pair: int, position: Position) -> None:
+    def _reroute(self, candidate: _Candidate, pair: int, current: CurrentDesign) -> None:
         """Give the drivers of a withheld route a better one for society, though it is slower for them."""
-        offer = as_bits(self._rng.random(self._book.size) < 0.1 + self._uniform()) & ~draft.banned
-        route = position.detour(pair, draft.built | offer)
+        offer = as_bits(self._rng.random(self._cache.size) < 0.1 + self._uniform()) & ~candidate.banned
+        route = current.detour(pair, candidate.built | offer)
         if route is not None and route.projects:
-            built = self.coverer.cover({route: 1.0}, draft.built, draft.banned)
+            built = self.set_cover.cover({route: 1.0}, candidate.built, candidate.banned)
             if route.remedies(built) is None:
-                draft.routes[route] = self._demand[pair]
-                draft.pinned |= built & ~draft.built
-                self._settle(draft, built)
+                candidate.routes[route] = self._demand[pair]
+                candidate.pinned |= built & ~candidate.built
+                self._settle(candidate, built)
 
-    def _replace(self, draft: _Draft) -> None:
+    def _replace(self, candidate: _Candidate) -> None:
         """Keep the same routes usable with other projects, which may cost less or open something new."""
-        dropped = 1 << self._pick(members(draft.built))
-        draft.banned |= dropped
+        dropped = 1 << self._pick(members(candidate.built))
+        candidate.banned |= dropped
         if self._uniform() < 0.5 and (
-            routes := [route for route in draft.routes if route.projects & dropped]
+            routes := [route for route in candidate.routes if route.projects & dropped]
         ):
-            dropped |= 1 << self._pick(members(draft.built & self._pick(routes).projects))
-        self._drop(draft, dropped, rebuild=True)
+            dropped |= 1 << self._pick(members(candidate.built & self._pick(routes).projects))
+        self._drop(candidate, dropped, rebuild=True)
 
     def _drop(
-        self, draft: _Draft, dropped: int, rebuild: bool, money: float = math.inf, loose: int = 0
+        self, candidate: _Candidate, dropped: int, rebuild: bool, money: float = math.inf, loose: int = 0
     ) -> None:
-        built = draft.built & ~dropped
-        broken = {route: draft.routes[route] for route in unusable(draft.routes, built, dropped)}
+        built = candidate.built & ~dropped
+        broken = {route: candidate.routes[route] for route in unusable(candidate.routes, built, dropped)}
         if rebuild:
-            built = self.coverer.cover(broken, built, draft.banned, money)
+            built = self.set_cover.cover(broken, built, candidate.banned, money)
         for route in unusable(broken, built, dropped):
-            del draft.routes[route]
+            del candidate.routes[route]
             loose |= route.projects
-        self._settle(draft, built, loose)
+        self._settle(candidate, built, loose)
 
-    def _settle(self, draft: _Draft, built: int, loose: int = 0) -> None:
+    def _settle(self, candidate: _Candidate, built: int, loose: int = 0) -> None:
         """Only projects on abandoned routes (``loose``), or beside a new one, can have become idle."""
-        if added := built & ~draft.built:
-            for route in draft.routes:
+        if added := built & ~candidate.built:
+            for route in candidate.routes:
                 if route.projects & added:
                     loose |= route.projects
-        draft.built = self.coverer.prune(draft.routes, built, among=loose & ~draft.pinned)
+        candidate.built = self.set_cover.prune(candidate.routes, built, among=loose & ~candidate.pinned)
 
-    def _fit_budget(self, draft: _Draft, position: Position) -> None:
-        book = self._book
-        if draft.outdone and book.cost(draft.built) > self._limit and self._uniform() < 0.7:
+    def _fit_budget(self, candidate: _Candidate, current: CurrentDesign) -> None:
+        cache = self._cache
+        if candidate.outdone and cache.cost(candidate.built) > self._limit and self._uniform() < 0.7:
             # The drivers of a new route may well leave their old ones, and then need nothing on those.
-            routes = draft.routes.items()
-            draft.routes = {r: flow for r, flow in routes if r.pair not in draft.outdone or r in draft.opened}
-            draft.built = self.coverer.prune(draft.routes, draft.built, among=~draft.pinned)
-        while (excess := book.cost(draft.built) - self._limit) > 0:
-            old = draft.built & position.built & ~draft.pinned
-            thrift = {
-                project: self._loss(position, project) / min(book.costs[project], 2 * excess) / self._jitter()
-                for project in members(old)
-                if book.costs[project]
+            routes = candidate.routes.items()
+            candidate.routes = {
+                r: flow for r, flow in routes if r.pair not in candidate.outdone or r in candidate.opened
             }
-            project = min(thrift, key=thrift.__getitem__) if thrift else self._pick(members(draft.built))
-            draft.banned |= 1 << project
-            money = book.costs[project] - excess
-            self._drop(draft, 1 << project, rebuild=money > 0, money=money)
+            candidate.built = self.set_cover.prune(candidate.routes, candidate.built, among=~candidate.pinned)
+        while (excess := cache.cost(candidate.built) - self._limit) > 0:
+            old = candidate.built & current.built & ~candidate.pinned
+            thrift = {
+                project: self._loss(current, project) / min(cache.costs[project], 2 * excess) / self._jitter()
+                for project in members(old)
+                if cache.costs[project]
+            }
+            project = min(thrift, key=thrift.__getitem__) if thrift else self._pick(members(candidate.built))
+            candidate.banned |= 1 << project
+            money = cache.costs[project] - excess
+            self._drop(candidate, 1 << project, rebuild=money > 0, money=money)
 
-    def _loss(self, position: Position, project: int) -> float:
-        if project in position.losses:
-            return position.losses[project]
-        flow = position.reliance(project)
+    def _loss(self, current: CurrentDesign, project: int) -> float:
+        if project in current.losses:
+            return current.losses[project]
+        flow = current.reliance(project)
         measured_at, loss = self._losses.get(project, (math.inf, 0.0))
         if abs(flow - measured_at) > _STALE * flow:
             # Flow that has an equally fast route still slows that route down by moving there.
-            loss = position.loss(project) + 0.02 * flow * float(position.pair_times.mean())
+            loss = current.loss(project) + 0.02 * flow * float(current.pair_times.mean())
             self._losses[project] = flow, loss
-        position.losses[project] = loss
+        current.losses[project] = loss
         return loss
 
     def _jitter(self) -> float:

@@ -3,8 +3,7 @@
 import numpy as np
 
 from erbench.equilibrium.jit import inline, kernel, routine
-from erbench.equilibrium.kernels.balancing import balance
-from erbench.equilibrium.kernels.curves import load, totals
+from erbench.equilibrium.kernels.gradient_projection import balance
 from erbench.equilibrium.kernels.layout import (
     BALANCE,
     DONE,
@@ -23,6 +22,7 @@ from erbench.equilibrium.kernels.layout import (
     Trips,
     Workspace,
 )
+from erbench.equilibrium.kernels.link_times import load, totals
 from erbench.equilibrium.kernels.pricing import price, rewind
 from erbench.equilibrium.kernels.routes import append_route, copy_pool, links_of, links_used, route_time
 

@@ -4,7 +4,7 @@ from erbench.arrays import Bools, Ints
 from erbench.equilibrium.jit import inline, kernel
 from erbench.equilibrium.kernels.layout import DONE, PAUSED, UNDECIDED, Workspace
 from erbench.equilibrium.kernels.pricing import price, rewind
-from erbench.equilibrium.kernels.starts import apply_design
+from erbench.equilibrium.kernels.warm_start import apply_design
 
 
 @inline

@@ -1,10 +1,10 @@
 """The restricted problem: equalise times among the routes in the pool, by gradient projection."""
 
 from erbench.equilibrium.jit import inline, routine
-from erbench.equilibrium.kernels.curves import add_flow
+from erbench.equilibrium.kernels.conjugate_gradient import plan_conjugate_move
 from erbench.equilibrium.kernels.layout import NEWTON_SHIFTS, NONE, Pool, Record, Records, Shifts, Traffic
 from erbench.equilibrium.kernels.line_search import make_move
-from erbench.equilibrium.kernels.momentum import plan_conjugate_move
+from erbench.equilibrium.kernels.link_times import add_flow
 from erbench.equilibrium.kernels.newton import plan_newton_move
 from erbench.equilibrium.kernels.shifts import list_shifts
 

@@ -8,6 +8,12 @@ import numpy as np
 
 from erbench.arrays import Floats
 from erbench.equilibrium.jit import inline, routine
+from erbench.equilibrium.kernels.cycle_elimination import (
+    has_visited,
+    inherit_visits,
+    is_circling,
+    visits_within,
+)
 from erbench.equilibrium.kernels.heap import pop, push
 from erbench.equilibrium.kernels.layout import (
     DONE,
@@ -20,7 +26,6 @@ from erbench.equilibrium.kernels.layout import (
     Record,
     Tree,
 )
-from erbench.equilibrium.kernels.visits import has_visited, inherit_visits, is_circling, visits_within
 
 LABEL_WORK = 20  # a new label counts as this many comparisons, so that the work limit also limits memory
 SAME_CHARGE = 1e-12  # a cycle must not look like a gain through rounding

@@ -2,8 +2,8 @@
 
 from erbench.arrays import Ints
 from erbench.equilibrium.jit import inline
-from erbench.equilibrium.kernels.curves import refresh
 from erbench.equilibrium.kernels.layout import Records, Traffic
+from erbench.equilibrium.kernels.link_times import refresh
 
 
 @inline

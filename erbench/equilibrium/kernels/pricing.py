@@ -4,8 +4,9 @@ import numpy as np
 
 from erbench.arrays import Floats
 from erbench.equilibrium.jit import inline, kernel, routine
+from erbench.equilibrium.kernels.cycle_elimination import forbid_cycles, start_tracking, stop_tracking
 from erbench.equilibrium.kernels.heap import push
-from erbench.equilibrium.kernels.labels import LABEL_WORK, set_labels, spread_slack
+from erbench.equilibrium.kernels.label_setting import LABEL_WORK, set_labels, spread_slack
 from erbench.equilibrium.kernels.layout import (
     DONE,
     NEEDS_FOUND,
@@ -21,8 +22,7 @@ from erbench.equilibrium.kernels.layout import (
     Trips,
 )
 from erbench.equilibrium.kernels.routes import is_usable, links_of, route_time
-from erbench.equilibrium.kernels.tree import grow_tree, keep_tree, write_tree_route
-from erbench.equilibrium.kernels.visits import forbid_cycles, start_tracking, stop_tracking
+from erbench.equilibrium.kernels.shortest_paths import grow_tree, keep_tree, write_tree_route
 
 FASTER = 1 - 1e-14  # a new route must win by more than rounding
 ORDINARY_LABELS = 8  # per link and search; only work beyond that counts towards the limit

@@ -4,8 +4,8 @@ import numpy as np
 
 from erbench.arrays import Bools
 from erbench.equilibrium.jit import inline, kernel
-from erbench.equilibrium.kernels.curves import load, refresh
 from erbench.equilibrium.kernels.layout import PRICE, Network, Pool, Traffic, Workspace
+from erbench.equilibrium.kernels.link_times import load, refresh
 from erbench.equilibrium.kernels.routes import append_route, is_usable, links_of
 
 MOST_INHERITED = 24  # reminders; tracking that other designs needed slows the search once it piles up

@@ -19,7 +19,7 @@ from typing import Any
 
 import psutil
 
-from erbench.designers.files import designer_folders
+from erbench.designers.loading.user_files import designer_folders
 from erbench.results.provenance import MEGABYTE
 
 _THREAD_VARIABLES = (

@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Any, Self
 
 from erbench.designers.base import Designer
-from erbench.designers.registry import make_designer, split_reference
-from erbench.designers.sources import source_files
+from erbench.designers.loading.registry import make_designer, split_reference
+from erbench.designers.loading.source_digest import source_files
 from erbench.results.run_file import RunInputs
 
 DEFAULT_STALL_SECONDS = 300.0

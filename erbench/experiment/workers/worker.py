@@ -23,9 +23,8 @@ from pydantic_core import from_json
 
 from erbench import equilibrium
 from erbench.designers.base import Designer
-from erbench.designers.files import describe_error
-from erbench.designers.solving import Result, solve
-from erbench.designers.sources import source_digest, source_files
+from erbench.designers.loading.source_digest import source_digest, source_files
+from erbench.designers.loading.user_files import describe_error
 from erbench.errors import InputError
 from erbench.experiment.workers.task import Task
 from erbench.instance.serial import from_dict
@@ -33,6 +32,7 @@ from erbench.oracle.oracle import Oracle
 from erbench.results.conversion import failed_run, finished_run
 from erbench.results.provenance import Meter
 from erbench.results.run_file import StoredRun
+from erbench.solving.solve import Result, solve
 from erbench.version import MODEL_VERSION
 
 HEARTBEAT_SECONDS = 0.25

@@ -2,10 +2,16 @@ import sys
 
 import pytest
 
-from erbench.designers import registry
-from erbench.designers.registry import BUILT_IN, available, designer_class, designer_name, make_designer
-from erbench.designers.scaffold import write_designer
-from erbench.designers.sources import source_digest, source_files
+from erbench.designers.loading import registry
+from erbench.designers.loading.registry import (
+    BUILT_IN,
+    available,
+    designer_class,
+    designer_name,
+    make_designer,
+)
+from erbench.designers.loading.source_digest import source_digest, source_files
+from erbench.designers.loading.template import write_designer
 from erbench.errors import InputError
 
 SOURCE = """\

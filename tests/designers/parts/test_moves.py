@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 
 from erbench import Evaluation, Problem, load_instance
-from erbench.designers.breeding import trimmed
-from erbench.designers.draws import uniforms
-from erbench.designers.moves import Moves
-from erbench.designers.thermostat import Thermostat, rise
+from erbench.designers.parts.acceptance_criterion import MetropolisCriterion, worsening
+from erbench.designers.parts.moves import Moves
+from erbench.designers.parts.pymoo_operators import trimmed
+from erbench.designers.parts.random_numbers import uniforms
 
 
 def test_a_walk_stays_within_the_budget_and_reaches_every_affordable_project():
@@ -34,9 +34,9 @@ def test_repair_keeps_the_projects_of_highest_priority():
 @pytest.mark.parametrize(("phase", "share"), [(0, 0.4), (0.5, 0.1), (1, 0.025)])
 def test_the_thermostat_holds_its_share_at_any_scale(scale, phase, share):
     rng = np.random.default_rng(0)
-    thermostat = Thermostat(uniforms(rng), 0.4, 0.025)
-    thermostat.cool(phase)
-    accepted = [thermostat.accepts(step) for step in (scale * rng.lognormal(0, 2, 20_000)).tolist()]
+    criterion = MetropolisCriterion(uniforms(rng), 0.4, 0.025)
+    criterion.cool(phase)
+    accepted = [criterion.accepts(step) for step in (scale * rng.lognormal(0, 2, 20_000)).tolist()]
     assert np.mean(accepted) == pytest.approx(share, rel=0.15)
 
 
@@ -45,8 +45,8 @@ def test_rise_grades_totals_and_unserved_demand_but_never_trades_one_for_the_oth
         return Evaluation(np.zeros(1, dtype=bool), status, total, unserved, 0.0, True)
 
     good, stranding = verdict("feasible", 100.0), verdict("infeasible", unserved=8.0)
-    assert rise(good, verdict("feasible", 200.0)) == pytest.approx(math.log(2))
-    assert rise(good, verdict("feasible", 100.00001)) == 0
-    assert rise(stranding, verdict("infeasible", unserved=4.0)) == pytest.approx(-math.log(2))
-    assert rise(good, stranding) == rise(stranding, verdict("undecided")) == math.inf
-    assert rise(stranding, good) == -math.inf
+    assert worsening(good, verdict("feasible", 200.0)) == pytest.approx(math.log(2))
+    assert worsening(good, verdict("feasible", 100.00001)) == 0
+    assert worsening(stranding, verdict("infeasible", unserved=4.0)) == pytest.approx(-math.log(2))
+    assert worsening(good, stranding) == worsening(stranding, verdict("undecided")) == math.inf
+    assert worsening(stranding, good) == -math.inf

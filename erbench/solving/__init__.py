@@ -1,0 +1,1 @@
+"""One run of one designer, and its result."""
