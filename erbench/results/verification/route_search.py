@@ -34,24 +34,34 @@ class OriginSearch:
                 fastest[end] = self.earliest[end]
             elif self.earliest[end] < time * (1 - ROUNDING):
                 unsettled[end] = time * (1 - ROUNDING)
-        for end, arrival in self._fastest_walks(unsettled, floor, {}).items():
-            if found := self._without_repeats(end, arrival, unsettled[end], floor):
-                fastest[end] = found[0]
+        try:
+            return fastest | self._fastest_routes(unsettled, floor)
+        except LabelLimitError:
+            if len(unsettled) == 1 or not self.network.simple:
+                raise
+        # One search for all is far quicker as a rule, but each destination alone needs fewer guarded nodes.
+        for end, deadline in unsettled.items():
+            fastest |= self._fastest_routes({end: deadline}, floor)
         return fastest
 
-    def _without_repeats(
-        self, end: int, arrival: tuple[float, Trail] | None, deadline: float, floor: float
-    ) -> tuple[float, Trail] | None:
-        """Forbid second visits to the nodes that the best walk repeats, until it repeats none.
+    def _fastest_routes(self, deadlines: Mapping[int, float], floor: float) -> dict[int, float]:
+        """The times that beat their deadlines. Nodes that a best walk repeats are guarded, until none does.
 
         Every simple route stays allowed, so a best walk that is simple is the best simple route.
         """
+        fastest: dict[int, float] = {}
         guarded: dict[int, int] = {}
-        while self.network.simple and arrival and (repeated := _repeated_nodes(arrival[1])):
-            for node in repeated:
-                guarded[node] = 1 << len(guarded)
-            arrival = self._fastest_walks({end: deadline}, floor, guarded).get(end)
-        return arrival
+        while deadlines:
+            circling = {}
+            for end, (time, trail) in self._fastest_walks(deadlines, floor, guarded).items():
+                if self.network.simple and (repeated := _repeated_nodes(trail)):
+                    circling[end] = deadlines[end]
+                    for node in repeated:
+                        guarded.setdefault(node, 1 << len(guarded))
+                else:
+                    fastest[end] = time
+            deadlines = circling
+        return fastest
 
     def _dijkstra(self) -> None:
         network, times, earliest = self.network, self.times, self.earliest
