@@ -63,7 +63,7 @@ def run_from_result(
     reference: str = "",
     params: Mapping[str, Any] | None = None,
 ) -> StoredRun:
-    """A run that holds its instance, so that its file can be verified and reported alone."""
+    """A stored run that holds its instance, so that its file can be verified and reported alone."""
     inputs = with_key(
         **_instance_fields(instance, source, overrides or {}),
         **designer_fields(designer),

@@ -49,6 +49,11 @@ class ResultsFolder:
     def run_path(self, key: str) -> Path:
         return self.runs / f"{key}.json"
 
+    def run_files(self) -> list[Path]:
+        """Current or not. A plain folder of run files has no runs/ of its own."""
+        home = self.runs if self.runs.is_dir() else self.path
+        return sorted(set(home.glob("*.json")) - {self.manifest_path})
+
     def instance_path(self, instance_digest: str) -> Path:
         return self.path / "instances" / f"{instance_digest}.json"
 

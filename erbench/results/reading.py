@@ -29,7 +29,9 @@ class Results:
 
     def instance(self, run: StoredRun) -> Instance:
         """The instance that a run solved. Raises InputError if its file is missing or damaged."""
-        wanted, path = run.instance_digest, self.paths[run.key]
+        wanted, path = run.instance_digest, self.paths.get(run.key)
+        if path is None:
+            raise InputError(f"Run {run.key} was not read from a file, so its instance is not at hand.")
         if run.embedded_instance is not None:
             return instance_from(run.embedded_instance, wanted, path)
         if wanted not in self._instances:
@@ -112,15 +114,16 @@ def _read_listed(folder: ResultsFolder, manifest: Manifest) -> Results:
 def _read_latest(folder: ResultsFolder) -> Results:
     """With no manifest to say what is current, a later run replaces an earlier one of the same name."""
     results = Results(folder.path.resolve().name, [])
-    home = folder.runs if folder.runs.is_dir() else folder.path
-    found = _read_files(sorted(set(home.glob("*.json")) - {folder.manifest_path}), results)
+    found = _read_files(folder.run_files(), results)
     latest = {}
     for path, run in sorted(found.items(), key=lambda item: item[1].provenance.finished):
         latest[run.instance, run.designer, run.seed, run.key if run.embedded_instance else ""] = run
         results.paths[run.key] = path
     results.runs = [latest[name] for name in sorted(latest)]
     if len(latest) < len(found):
-        _warn(f"{len(found) - len(latest)} runs in {home} are left out: later runs have the same names.")
+        _warn(
+            f"{len(found) - len(latest)} runs in {folder.path} are left out: later runs have the same names."
+        )
     return results
 
 

@@ -3,19 +3,26 @@ import re
 import shutil
 import subprocess
 import sys
+from dataclasses import replace
 from xml.etree import ElementTree
 
 import pytest
 
 import erbench
 from erbench.cli.report import print_report
+from erbench.designers.registry import make_designer
+from erbench.instance.credit import Credit
+from erbench.oracle.settings import Limits, OracleSettings
 from erbench.report import building
 from erbench.report.analysis.study import read_study
 from erbench.report.document import Plot, leaves
 from erbench.report.figures.saving import RenderedPlot, render
+from erbench.results.conversion import run_from_result
 from erbench.results.reading import read_results
+from erbench.results.run_file import write_run
 from tests.cli.calling import call
-from tests.report.made_up import AWKWARD, run, study_of
+from tests.conftest import CASES
+from tests.report.made_up import AWKWARD, PROVENANCE, run, study_of
 
 
 @pytest.fixture
@@ -170,3 +177,23 @@ def test_reports_do_not_load_the_solver():
         "import sys, erbench.report.building, erbench.report.formats.ioh; sys.exit('numba' in sys.modules)"
     )
     assert subprocess.run([sys.executable, "-c", script], check=False).returncode == 0
+
+
+def test_a_report_on_every_kind_of_project_draws_them_and_credits_the_data(tmp_path):
+    credit = Credit("towns", "A server", "Free to use.", "A. Author (2020), Towns.")
+    instance, designer = (
+        replace(erbench.load_instance(CASES / "mixed"), credit=credit),
+        make_designer("random"),
+    )
+    for seed in (1, 2):
+        result = erbench.solve(instance, designer, seed=seed, max_evaluations=20)
+        effort = {"seed": seed, "limits": Limits(evaluations=20), "settings": OracleSettings()}
+        write_run(
+            run_from_result(instance, designer, result, PROVENANCE, **effort), tmp_path / f"{seed}.json"
+        )
+    blocks = leaves(building.compose(read_study([tmp_path])).sections)
+    assert "Data set towns: A. Author (2020), Towns. Source: A server. Terms: Free to use." in blocks
+    named = {getattr(block, "name", None): block for block in blocks}
+    assert any(row[0].startswith("station:") for row in named["links-mixed"].rows)
+    for name, key in ("map", "new station"), ("choices", "station site"), ("charge", "stop"):
+        assert f">{key}<" in render(named[f"{name}-mixed"], with_pdf=False).svg

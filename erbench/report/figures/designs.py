@@ -46,12 +46,15 @@ def fronts(case: Case, budget: float, styles: LineStyles) -> Figure:
 
 
 def state_of_charge(instance: Instance, routes: Routes, built: set[str]) -> Figure:
-    """Along the busiest routes that use an electrified link or a station, then the busiest others."""
+    """Along the busiest routes that need to charge, then those that charge, then the others."""
     electrified, _, stations = infrastructure(instance, built)
     charges = (
         np.add.reduceat(np.append(electrified, stations)[routes.links].astype(int), routes.start[:-1]) > 0
     )
-    order = np.lexsort((-routes.flow, ~charges, ~routes.electric))
+    energy = np.append(instance.link_energy, np.zeros(len(stations)))
+    spare = instance.vehicle.battery * instance.vehicle.initial_charge - instance.pair_reserve[routes.pair]
+    needs = np.add.reduceat(energy[routes.links], routes.start[:-1]) > spare
+    order = np.lexsort((-routes.flow, ~charges, ~needs, ~routes.electric))
     chosen = order[: min(_ROUTES, routes.electric.sum())]
     figure = Figure(figsize=(style.WIDTH, 0.85 * len(chosen)))
     grid = {"left": 0, "right": 1, "bottom": 0, "top": 1, "hspace": 0.5}

@@ -120,7 +120,7 @@ def _flow_classes(instance: Instance, flows: Floats) -> tuple[Ints, list[str]]:
 
 def design_map(instance: Instance, links: Sequence[str], flows: Sequence[float], title: str) -> Figure:
     drawing, there = _Map(instance, title), infrastructure(instance, links)
-    halo, absent = max(3.1, 2.2 / drawing.width), instance.new_links & ~there.new_links
+    halo, absent = max(3.1, 3.5 / drawing.width), instance.new_links & ~there.new_links
     if there.electrified.any() or (instance.candidates & ~instance.new_links).any():
         drawing.draw("electrified", there.electrified, _ELECTRIC, halo, arrows=False)
     if instance.new_links.any():

@@ -1,7 +1,5 @@
 """A stored design with its flows, for a spreadsheet or a GIS."""
 
-import csv
-import io
 import json
 import math
 from collections.abc import Iterable
@@ -13,7 +11,7 @@ from erbench.errors import InputError, suggest
 from erbench.instance.model import Instance
 from erbench.oracle.evaluation import TIE
 from erbench.report.analysis.designs import infrastructure
-from erbench.report.escaping import spreadsheet
+from erbench.report.tables import csv_text
 from erbench.results.reading import Results
 from erbench.results.run_file import StoredRun
 
@@ -48,17 +46,8 @@ def _choice(labels: Iterable[str]) -> str:
 
 def design_csv(run: StoredRun, instance: Instance) -> str:
     rows = _rows(run, instance)
-    text = io.StringIO()
-    writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(rows[0])
-    writer.writerows([_cell(value) for value in row.values()] for row in rows)
-    return text.getvalue()
-
-
-def _cell(value: Any) -> Any:
-    if isinstance(value, str):
-        return spreadsheet(value)
-    return int(value) if isinstance(value, bool) else value
+    cells = ([int(value) if isinstance(value, bool) else value for value in row.values()] for row in rows)
+    return csv_text(list(rows[0]), cells)
 
 
 def design_geojson(run: StoredRun, instance: Instance) -> str:

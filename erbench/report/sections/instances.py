@@ -125,7 +125,9 @@ def _design(
         and instance.range_limited
         and (routes := equilibrium.routes.unpack()).electric.any()
     ):
-        caption = "State of charge in the best run, on the busiest routes (those that charge come first)."
+        caption = (
+            "State of charge in the best run, on the busiest routes (those that must charge come first)."
+        )
         blocks.append(
             Plot(f"charge-{stem}", caption, partial(state_of_charge, instance, routes, set(run.links)))
         )

@@ -58,9 +58,7 @@ def _run_files(source: Path) -> list[Path]:
         return [source]
     if not source.is_dir():
         raise InputError(f"There is no results folder or run file at {source}.")
-    folder = ResultsFolder(source)
-    home = folder.runs if folder.runs.is_dir() else source
-    if files := sorted(set(home.glob("*.json")) - {folder.manifest_path}):
+    if files := ResultsFolder(source).run_files():
         return files
     raise InputError(f"{source} holds no run files.")
 
