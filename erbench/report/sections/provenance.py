@@ -24,18 +24,6 @@ def provenance_section(study: Study) -> Section:
     return Section("Provenance", blocks)
 
 
-def _credits(study: Study) -> list[str]:
-    credits = []
-    for case in study.cases.values():
-        with suppress(InputError):  # the instance's own section tells of a missing or damaged file
-            credits.append(study.instance(case).credit)
-    return [
-        f"Data set {credit.dataset}: {credit.citation} Source: {credit.source}. Terms: {credit.terms}"
-        for credit in dict.fromkeys(credits)
-        if credit is not None
-    ]
-
-
 def _each(values: Iterable[object]) -> str:
     return "; ".join(dict.fromkeys(map(str, values)))
 
