@@ -6,6 +6,7 @@ import pytest
 
 import erbench
 from erbench.experiment.plan import make_plan
+from erbench.instance.datasets.catalogue import SCENARIOS
 from erbench.instance.serial import digest
 from erbench.results.best_known import best_known
 from erbench.results.run_file import read_run, write_run
@@ -17,8 +18,10 @@ PAPER_DESIGN = "1-3,3-1,6-5,8-9,8-16,12-11,15-14,16-10,18-20,20-18,23-22"
 
 
 @pytest.mark.parametrize("key", RECORD, ids=lambda key: RECORD[key].instance)
-def test_each_recorded_design_has_its_recorded_total(key):
+def test_each_recorded_design_has_its_recorded_total(request, key):
     entry = RECORD[key]
+    if entry.source in SCENARIOS:
+        request.getfixturevalue("downloads")
     instance = erbench.load_instance(entry.source, entry.overrides)
     assert digest(instance) == key
     if entry.total_travel_time is None:
