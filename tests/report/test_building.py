@@ -10,7 +10,7 @@ import pytest
 
 import erbench
 from erbench.cli.report import print_report
-from erbench.designers.registry import make_designer
+from erbench.designers.loading.registry import make_designer
 from erbench.instance.credit import Credit
 from erbench.oracle.settings import Limits, OracleSettings
 from erbench.report import building
