@@ -20,6 +20,9 @@ PACKAGE = Path(erbench.__file__).parent
 
 # Within a package, each part imports only from those before it. "*" stands for its other modules.
 PARTS = {
+    "instance": ["*", "generation", "datasets", "loading"],
+    "equilibrium": ["jit", "kernels", "*"],
+    "designers": ["base", "parts", "*", "loading"],
     "results": ["*", "verification", "best_known_update"],
     "experiment": ["workers", "*"],
     "report": [

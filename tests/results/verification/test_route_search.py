@@ -1,4 +1,5 @@
 import math
+from contextlib import suppress
 from dataclasses import replace
 
 import networkx as nx
@@ -8,7 +9,7 @@ import pytest
 
 from erbench import Instance
 from erbench.results.verification.network import Network
-from erbench.results.verification.route_search import OriginSearch
+from erbench.results.verification.route_search import LabelLimitError, OriginSearch
 
 NODES = 7
 
@@ -63,3 +64,21 @@ def test_the_search_agrees_with_enumeration_of_simple_routes():
             faster_by_circling += search.fastest_usable(best, reserve) != pytest.approx(best)
             network.simple = True
     assert faster_by_circling >= 10
+
+
+def test_destinations_that_need_too_many_labels_together_are_searched_one_by_one():
+    rng, rescued = np.random.default_rng(1), 0
+    for _ in range(40):
+        instance = random_instance(rng)
+        times, unknown = instance.links.free_flow_time.tolist(), dict.fromkeys(range(1, NODES), math.inf)
+        network = Network(instance, np.flatnonzero(rng.random(len(times)) < 0.25).tolist())
+        best = OriginSearch(network, times, 0, 10**6).fastest_usable(unknown, 0.0)
+        for limit in range(2, 30, 3):
+            search = OriginSearch(network, times, 0, limit)
+            with suppress(LabelLimitError):
+                assert search.fastest_usable(unknown, 0.0) == pytest.approx(best)
+                try:
+                    search._fastest_routes(unknown, 0.0)
+                except LabelLimitError:
+                    rescued += 1
+    assert rescued >= 5
