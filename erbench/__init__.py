@@ -20,7 +20,8 @@ if TYPE_CHECKING:
     from erbench.oracle.oracle import Oracle
     from erbench.oracle.problem import Problem
     from erbench.report.formats.frames import load_results
-    from erbench.solving.solve import Result, solve
+    from erbench.solving.result import Result
+    from erbench.solving.solve import solve
 
 # Imported on first use, so that `erbench --help` does not wait for NumPy, Numba or pandas.
 _HOMES = {
@@ -29,7 +30,7 @@ _HOMES = {
     "Instance": "instance.model",
     "Oracle": "oracle.oracle",
     "Problem": "oracle.problem",
-    "Result": "solving.solve",
+    "Result": "solving.result",
     "as_pymoo_problem": "designers.parts.pymoo_problem",
     "constructive_start": "designers.parts.constructive_start",
     "evaluate": "oracle.assessment",

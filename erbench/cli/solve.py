@@ -20,7 +20,7 @@ from erbench.errors import InputError
 
 if TYPE_CHECKING:
     from erbench.instance.model import Instance
-    from erbench.solving.solve import Result
+    from erbench.solving.result import Result
 
 MEANINGS = {
     "optimal": "optimal (proved)",

@@ -18,7 +18,7 @@ from erbench.results.run_key import designer_fields, label, short_hash, with_key
 
 if TYPE_CHECKING:
     from erbench.oracle.assessment import Assessment
-    from erbench.solving.solve import Result
+    from erbench.solving.result import Result
 
 
 def finished_run(inputs: RunInputs, result: "Result", provenance: Provenance) -> StoredRun:

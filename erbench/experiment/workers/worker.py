@@ -32,7 +32,8 @@ from erbench.oracle.oracle import Oracle
 from erbench.results.conversion import failed_run, finished_run
 from erbench.results.provenance import Meter
 from erbench.results.run_file import StoredRun
-from erbench.solving.solve import Result, solve
+from erbench.solving.result import Result
+from erbench.solving.solve import solve
 from erbench.version import MODEL_VERSION
 
 HEARTBEAT_SECONDS = 0.25
