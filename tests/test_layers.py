@@ -21,7 +21,7 @@ PACKAGE = Path(erbench.__file__).parent
 # Within a package, each part imports only from those before it. "*" stands for its other modules.
 PARTS = {
     "instance": ["*", "generation", "datasets", "loading"],
-    "equilibrium": ["jit", "kernels", "*"],
+    "equilibrium": ["kernel_cache", "jit", "kernels", "*"],
     "designers": ["base", "parts", "*", "loading"],
     "results": ["*", "verification", "best_known_update"],
     "experiment": ["workers", "*"],

@@ -7,8 +7,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numba import typeof
 from numba.core import event
+from numba.core.compiler_lock import global_compiler_lock
 
 from erbench.equilibrium import workspace
+from erbench.equilibrium.jit import jit_enabled
 from erbench.equilibrium.kernels.assignment import assign
 from erbench.equilibrium.kernels.equal_equilibrium import extend
 from erbench.equilibrium.kernels.pricing import price
@@ -70,7 +72,8 @@ class Kernels(NamedTuple):
 
 @cache
 def kernels() -> Kernels:
-    return Kernels(*(kernel.compile(tuple(map(typeof, arguments))) for kernel, arguments in _calls()))
+    with global_compiler_lock, jit_enabled():
+        return Kernels(*(kernel.compile(tuple(map(typeof, arguments))) for kernel, arguments in _calls()))
 
 
 def ensure_compiled(announce: Callable[[], None] | None = None) -> None:
