@@ -107,7 +107,7 @@ def knapsack_designs(oracle: Oracle, design: Bools, steps: Floats) -> Iterator[B
     if extra[movable].any():
         spending = sum(extra[project] / scale * model.flip[project] for project in model.flip)
         model.budget = pyo.Constraint(expr=spending <= left / scale)  # [24]
-    program = Program(model, mip_abs_gap=0.5, **NO_HEURISTICS)
+    program = Program(model, oracle.checkpoint, mip_abs_gap=0.5, **NO_HEURISTICS)
 
     while True:
         oracle.checkpoint()

@@ -58,7 +58,7 @@ class Master:
         if problem.size:
             model.known = pyo.Constraint(expr=sum(model.built.values()) >= 0)
         model.commodity = pyo.Block(range(len(modelled)))
-        self._program = Program(model, mip_pscost_minreliable=0, **NO_HEURISTICS)
+        self._program = Program(model, oracle.checkpoint, mip_pscost_minreliable=0, **NO_HEURISTICS)
 
         loads: dict[int, Any] = dict.fromkeys(roads, 0.0)
         for block, commodity in zip(model.commodity.values(), modelled, strict=True):
