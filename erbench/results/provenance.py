@@ -27,10 +27,10 @@ class Meter:
         # Linux lets a process reset its peak, so that a reused worker does not report an earlier run's.
         with suppress(OSError), open("/proc/self/clear_refs", "w") as file:
             file.write("5")
-        self._wall, self._cpu = time.perf_counter(), time.process_time()
+        self._wall, self._cpu = time.perf_counter(), _cpu_seconds()
 
     def read(self) -> Provenance:
-        wall, cpu = time.perf_counter() - self._wall, time.process_time() - self._cpu
+        wall, cpu = time.perf_counter() - self._wall, _cpu_seconds() - self._cpu
         return provenance(wall, cpu, _peak_memory() / MEGABYTE)
 
 
@@ -54,6 +54,12 @@ def usable_cores() -> int:
         quota, period = Path("/sys/fs/cgroup/cpu.max").read_text().split()
         cores = min(cores, max(1, int(quota) // int(period)))
     return cores
+
+
+def _cpu_seconds() -> float:
+    """With those of the child processes that have ended: a designer may call another program."""
+    times = os.times()
+    return time.process_time() + times.children_user + times.children_system
 
 
 def _peak_memory() -> int:

@@ -71,6 +71,15 @@ class Provenance(Stored):
     cpu_seconds: float
     peak_memory_mb: float
 
+    @property
+    def cpu_share(self) -> float:
+        return self.cpu_seconds / self.wall_seconds if self.wall_seconds > 0 else 1.0
+
+    @property
+    def short_of_cpu(self) -> bool:
+        """It lost a quarter of its time, and more than the system's ordinary pauses explain."""
+        return self.cpu_share < 0.75 and self.wall_seconds - self.cpu_seconds > 0.1
+
 
 class Labels(Stored):
     """What an experiment calls a run. None of it is in the key, so renaming repeats nothing."""

@@ -86,6 +86,8 @@ def _rows(study: Study) -> Iterator[dict[str, Any]]:
             "stopped_by": run.stopped_by,
             "limit_seconds": run.limits.seconds,
             "limit_evaluations": run.limits.evaluations,
+            "cpu_share": round(run.provenance.cpu_share, 3),
+            "short_of_cpu": run.provenance.short_of_cpu,
             "error": run.error or "",
             "links": ",".join(run.links),
             "key": run.key,

@@ -1,6 +1,7 @@
 """Runs in the IOHprofiler format, for IOHanalyzer and IOHinspector."""
 
 import json
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -17,10 +18,12 @@ FORMAT_VERSION = "0.3.18"  # of IOHexperimenter, whose files these follow
 def export_ioh(folder: Path, out: Path) -> int:
     """Write one folder per designer, with one IOH function per instance. Returns the number of runs."""
     study = read_study([folder])
+    # First, so that a damaged instance is found while the earlier export is still whole.
+    problems = [Problem(study.instance(case)) for case in study.cases.values()]
+    _remove_earlier_export(out)
     folders = file_stems(study.designers)
     names = file_stems(case.label for case in study.cases.values())
-    for number, case in enumerate(study.cases.values(), start=1):
-        problem = Problem(study.instance(case))
+    for number, (case, problem) in enumerate(zip(study.cases.values(), problems, strict=True), start=1):
         # The format has no "none yet", and leaving such runs out would flatter their designers.
         worst = max((step.total_travel_time for run in case.runs for step in run.trace), default=0.0)
         no_design = 2 * worst or 1e30
@@ -42,6 +45,22 @@ def export_ioh(folder: Path, out: Path) -> int:
             write_atomically(home / data_path, "".join(_data(run, no_design) for run in sample.runs).encode())
             write_atomically(home / f"IOHprofiler_{name}.json", json.dumps(description).encode())
     return sum(len(case.runs) for case in study.cases.values())
+
+
+def _remove_earlier_export(out: Path) -> None:
+    """Readers take every file in the folder, so old runs would join the new. Other files stay."""
+    for description in out.glob("*/IOHprofiler_f*.json"):
+        try:
+            if json.loads(description.read_bytes())["suite"] != "erbench":
+                continue
+        except (OSError, ValueError, LookupError, TypeError):
+            continue
+        data = description.with_name(description.stem.replace("IOHprofiler_", "data_", 1))
+        for path in [*data.glob("IOHprofiler_f*_DIM*.dat"), description]:
+            path.unlink()
+        for emptied in (data, description.parent):
+            with suppress(OSError):
+                emptied.rmdir()
 
 
 def _history(run: StoredRun, no_design: float) -> dict[int, float]:

@@ -7,6 +7,7 @@ from erbench.equilibrium.solution import DEFAULT_GAP
 from erbench.report import wording
 from erbench.report.analysis.statistics import MIN_INSTANCES
 from erbench.report.analysis.study import Study
+from erbench.report.sections.busy_machine import busy_machine
 from erbench.report.wording import counted, listed
 from erbench.results.run_file import StoredLimits
 
@@ -49,6 +50,7 @@ def _records(study: Study) -> Iterator[str]:
 
 
 def _fairness(study: Study) -> Iterator[str]:
+    yield from busy_machine(study)
     unequal: dict[str, list[str]] = {}
     for case in study.cases.values():
         groups: dict[str, dict[str, None]] = {}

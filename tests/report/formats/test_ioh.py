@@ -19,3 +19,18 @@ def test_iohinspector_loads_every_run(stored, tmp_path):
         assert rows[-1][1] == pytest.approx(run.total_travel_time or 2 * worst)
         for step in run.trace:
             assert dict(rows)[step.evaluations] == pytest.approx(step.total_travel_time)
+
+
+def test_an_export_replaces_an_earlier_one_and_nothing_else(stored, tmp_path):
+    def files(folder):
+        return {path.relative_to(folder) for path in folder.rglob("*")}
+
+    used, fresh = tmp_path / "used", tmp_path / "fresh"
+    for out in (used, fresh):
+        (out / "theirs").mkdir(parents=True)
+        (out / "theirs" / "IOHprofiler_f1_Sphere.json").write_text('{"suite": "BBOB"}')
+    export_ioh(stored, used)
+    one_run = next((stored / "runs").glob("*.json"))
+    assert export_ioh(one_run, used) == export_ioh(one_run, fresh) == 1
+    assert files(used) == files(fresh)
+    assert (used / "theirs" / "IOHprofiler_f1_Sphere.json").exists()
