@@ -91,8 +91,9 @@ def _reproducibility(runner: _Runner) -> str:
     first, other, again = search(1), search(2), search(1)
     if first != again:
         raise _FailedError(
-            "Two runs with one seed evaluated different designs. Draw all random numbers from rng (not from "
-            "random or np.random), follow oracle.progress rather than a clock, and keep nothing between runs."
+            "Two runs with one seed evaluated different designs. Draw all random numbers from rng, or "
+            "seed other generators from it. Follow oracle.progress rather than a clock, and keep nothing "
+            "between runs."
         )
     if runner.deterministic and first != other:
         raise _FailedError("It sets deterministic = True, but two seeds evaluated different designs.")

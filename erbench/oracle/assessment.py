@@ -1,5 +1,6 @@
-"""One design, solved from cold and outside any run."""
+"""One design, solved from cold."""
 
+import math
 from collections.abc import Iterable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
@@ -14,6 +15,8 @@ from erbench.equilibrium.solver import Pricing, Solver
 from erbench.equilibrium.threaded_pricing import ThreadedPricing
 from erbench.errors import InputError
 from erbench.instance.model import Instance
+from erbench.oracle import charging
+from erbench.oracle.evaluation import Evaluation
 from erbench.oracle.problem import Problem
 from erbench.oracle.settings import OracleSettings, require_count
 
@@ -114,6 +117,7 @@ def evaluate(
     if pricing == "milp":
         from erbench.equilibrium.milp_pricing import MilpPricing  # Pyomo is slow to import
 
+    charging.check_limits()
     solver = Solver(instance, gap, work_limit)
     with ThreadPoolExecutor(threads) as executor:
         started = perf_counter()
@@ -123,9 +127,15 @@ def evaluate(
         elif threads > 1:
             method = ThreadedPricing(solver, executor, threads)
         solver.start(design)
-        status = solver.run(pricing=method)
+        status = solver.run(charging.check_time, method)
         seconds = perf_counter() - started
-    built, cost = problem.links(design), problem.cost(design)
-    return Assessment(
-        instance, built, electrified, cost, problem.affordable(design), seconds, solver.equilibrium(status)
+    equilibrium, cost, affordable = (
+        solver.equilibrium(status),
+        problem.cost(design),
+        problem.affordable(design),
     )
+    total = math.inf if equilibrium.total_travel_time is None else equilibrium.total_travel_time
+    design.flags.writeable = False
+    evaluation = Evaluation(design, status, total, equilibrium.unserved_demand, cost, affordable)
+    charging.charge_evaluation(evaluation, instance, gap)
+    return Assessment(instance, problem.links(design), electrified, cost, affordable, seconds, equilibrium)

@@ -1,6 +1,7 @@
 """The one oracle: it scores designs, counts the work, enforces the limits and keeps the best."""
 
 import math
+import threading
 import zlib
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -15,9 +16,11 @@ from erbench.equilibrium.fastest_routes import fastest_routes
 from erbench.equilibrium.solution import Equilibrium, FastestRoutes, Status
 from erbench.equilibrium.solver import Solver
 from erbench.instance.model import Instance
+from erbench.oracle import charging
 from erbench.oracle.bit_sets import as_bits
 from erbench.oracle.evaluation import Evaluation
 from erbench.oracle.problem import Problem
+from erbench.oracle.search_over import SearchOver
 from erbench.oracle.settings import Limits, OracleSettings
 from erbench.oracle.trace import Trace
 from erbench.oracle.warm_start import WarmSolver
@@ -27,16 +30,8 @@ MOST_REPEATS = 20_000  # in a row, before a search counts as stuck
 _NO_LIMITS, _DEFAULTS = Limits(), OracleSettings()
 
 
-class SearchOver(BaseException):
-    """Ends a search. Like KeyboardInterrupt, it passes through a designer's ``except Exception``."""
-
-    def __init__(self, reason: str) -> None:
-        super().__init__(reason)
-        self.reason = reason
-
-
 class Oracle:
-    """One run's view of an instance. Nothing is shared between two oracles."""
+    """One run's view of an instance. Threads may share it: their calls take turns."""
 
     def __init__(
         self, instance: Instance, limits: Limits = _NO_LIMITS, settings: OracleSettings = _DEFAULTS
@@ -53,6 +48,7 @@ class Oracle:
         self._repeats = 0
         self._equilibria = WarmSolver(self._new_solver(), settings.warm_start, self.checkpoint)
         self._held: tuple[int, Status] | None = None  # the design whose result is in that solver
+        self._lock = threading.RLock()  # of the solvers and the cache
         self._started = perf_counter()
         self._deadline = self._started + (limits.seconds or math.inf)
 
@@ -67,7 +63,7 @@ class Oracle:
 
     @property
     def seconds_left(self) -> float:
-        return max(0.0, self._deadline - perf_counter())
+        return max(0.0, min(self._deadline - perf_counter(), charging.seconds_left(self)))
 
     @property
     def progress(self) -> float:
@@ -78,6 +74,7 @@ class Oracle:
 
     def checkpoint(self) -> None:
         """End the search if its time is up. Call this in long stretches without evaluations."""
+        charging.check_time(self)
         if perf_counter() >= self._deadline:
             raise SearchOver("seconds")
 
@@ -86,21 +83,21 @@ class Oracle:
 
     def evaluate(self, design: ArrayLike) -> Evaluation:
         """Score a design. Only the first time counts as an evaluation."""
-        entered = perf_counter()
-        if entered >= self._deadline:
-            raise SearchOver("seconds")
-        try:
-            checked = self.problem.checked(design)
-            key = as_bits(checked)
-            score = self._scores.get(key)
-            if score is None:
-                return self._evaluate_new(checked, key)
-            self._repeats += 1
-            if self._repeats >= MOST_REPEATS:
-                raise SearchOver("repeats")
-            return self._describe(checked, score)
-        finally:
-            self.busy_seconds += perf_counter() - entered
+        with self._lock:
+            self.checkpoint()
+            entered = perf_counter()
+            try:
+                checked = self.problem.checked(design)
+                key = as_bits(checked)
+                score = self._scores.get(key)
+                if score is None:
+                    return self._evaluate_new(checked, key)
+                self._repeats += 1
+                if self._repeats >= MOST_REPEATS:
+                    raise SearchOver("repeats")
+                return self._describe(checked, score)
+            finally:
+                self.busy_seconds += perf_counter() - entered
 
     def equilibrium(self, design: ArrayLike) -> Equilibrium:
         """Evaluate a design, and return its flows, times and routes."""
@@ -113,7 +110,8 @@ class Oracle:
         if math.isnan(lower_bound):
             raise ValueError("A lower bound cannot be NaN.")
         self.checkpoint()
-        self.trace.add_bound(float(lower_bound), self.evaluations, self.seconds)
+        with charging.COUNTING:
+            self.trace.add_bound(float(lower_bound), self.evaluations, self.seconds)
 
     def fastest_routes(self, design: ArrayLike | None, times: ArrayLike | None = None) -> FastestRoutes:
         """Each pair's fastest usable route at fixed link times (free flow by default). None ignores range.
@@ -165,11 +163,12 @@ class Oracle:
         # A warm start may have spared the search work that a cold one needs.
         solver.progress["work_limit"] = min(10 * self.settings.work_limit, 2**62)
         solver.start(self.problem.checked(self.best.design))
-        status = solver.run()
-        if status != "feasible":
+        status = solver.run(lambda: charging.check_time(self))
+        if status == "feasible":
+            return solver.equilibrium(status)
+        with self._lock:
             self._deadline = math.inf
-            solver, status = self._equilibria.solver, self._hold(self.problem.checked(self.best.design))
-        return solver.equilibrium(status)
+            return self._equilibria.solver.equilibrium(self._hold(self.problem.checked(self.best.design)))
 
     def _arc_times(self, times: ArrayLike | None) -> Floats:
         instance = self.problem.instance
@@ -194,17 +193,18 @@ class Oracle:
 
     @contextmanager
     def _busy(self) -> Iterator[None]:
-        self.checkpoint()
-        entered = perf_counter()
-        try:
-            yield
-        finally:
-            self.busy_seconds += perf_counter() - entered
+        with self._lock:
+            self.checkpoint()
+            entered = perf_counter()
+            try:
+                yield
+            finally:
+                self.busy_seconds += perf_counter() - entered
 
     @contextmanager
     def _relaxation(self) -> Iterator[None]:
         with self._busy():
-            self.relaxations += 1
+            charging.charge_relaxation(self)
             yield
 
     def _hold(self, design: Bools, key: int | None = None) -> Status:
@@ -217,24 +217,28 @@ class Oracle:
     def _evaluate_new(self, design: Bools, key: int) -> Evaluation:
         if self.evaluations == self.limits.evaluations:
             raise SearchOver("evaluations")
+        charging.check_limits(self)
         status, solver = self._hold(design, key), self._equilibria.solver
         finished = perf_counter()
         if finished >= self._deadline:
             raise SearchOver("seconds")  # a result that comes too late does not count
-        self.evaluations += 1
-        self._repeats = 0
-        self.checksum = zlib.crc32(design.tobytes(), self.checksum)
         if status == "feasible":
             score = solver.in_hours("total")
         elif status == "infeasible":
             score = -solver.unserved_demand
         else:
             score = math.nan
-            self.undecided += 1
-        self._scores[key] = score
         evaluation = self._describe(design, score)
-        if status == "feasible":
-            self.trace.add(evaluation, self.evaluations, finished - self._started)
+        with charging.COUNTING:
+            if self.evaluations == self.limits.evaluations:  # another thread was charged meanwhile
+                raise SearchOver("evaluations")
+            charging.charge_evaluation(evaluation, self.problem.instance, self.settings.gap, self)
+            self.evaluations += 1
+            self.undecided += status == "undecided"
+            self.checksum = zlib.crc32(design.tobytes(), self.checksum)
+            if status == "feasible":
+                self.trace.add(evaluation, self.evaluations, finished - self._started)
+        self._scores[key], self._repeats = score, 0
         return evaluation
 
     def _describe(self, design: Bools, score: float) -> Evaluation:

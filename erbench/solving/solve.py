@@ -9,8 +9,11 @@ from erbench.designers.loading.registry import make_designer
 from erbench.equilibrium.solution import DEFAULT_GAP, DEFAULT_WORK_LIMIT
 from erbench.errors import InputError
 from erbench.instance.model import Instance
-from erbench.oracle.oracle import Oracle, SearchOver
+from erbench.oracle.active_runs import running
+from erbench.oracle.oracle import Oracle
+from erbench.oracle.search_over import SearchOver
 from erbench.oracle.settings import Limits, OracleSettings
+from erbench.solving.global_seeds import seeded_globals
 from erbench.solving.result import Result, conclude
 
 DEFAULT_SECONDS = 60.0
@@ -36,13 +39,19 @@ def solve(
         raise InputError(f"The seed must be a whole number of at least 0, not {seed!r}.")
     if time_limit is None and max_evaluations is None:
         time_limit = DEFAULT_SECONDS
-    rng = np.random.default_rng(seed)
     oracle = Oracle(
         instance, Limits(time_limit, max_evaluations), OracleSettings(gap, work_limit, warm_start)
     )
-    try:
-        designer.search(oracle, rng)
-        stopped_by = "designer"
-    except SearchOver as end:
-        stopped_by = end.reason
-    return conclude(designer, oracle, stopped_by)
+    return conclude(designer, oracle, search(designer, oracle, seed))
+
+
+def search(designer: Designer, oracle: Oracle, seed: int) -> str:
+    """Let the designer search until it or the oracle stops, and return what stopped it."""
+    with seeded_globals(int(seed)), running(oracle) as run:
+        try:
+            designer.search(oracle, np.random.default_rng(seed))
+        except SearchOver as end:
+            if end.run not in (None, run):
+                raise  # a designer has called `solve`, and its own run is over
+            return end.reason
+        return run.stopped_by

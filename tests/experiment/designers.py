@@ -2,7 +2,6 @@
 
 import ctypes
 import os
-import random
 import subprocess
 import sys
 import threading
@@ -97,7 +96,7 @@ class Faulty(Coin):
 
 class Unseeded(Coin):
     def search(self, oracle, rng):
-        super().search(oracle, type(rng)(type(rng.bit_generator)(random.getrandbits(64))))
+        super().search(oracle, type(rng)(type(rng.bit_generator)()))
 
 
 class FalselyDeterministic(Coin):

@@ -25,9 +25,11 @@ from erbench import equilibrium
 from erbench.designers.base import Designer
 from erbench.designers.loading.source_digest import source_digest, source_files
 from erbench.designers.loading.user_files import describe_error
+from erbench.equilibrium.compiling import ensure_compiled
 from erbench.errors import InputError
 from erbench.experiment.workers.task import Task
 from erbench.instance.serial import from_dict
+from erbench.oracle.active_runs import in_every_thread
 from erbench.oracle.oracle import Oracle
 from erbench.results.conversion import failed_run, finished_run
 from erbench.results.provenance import Meter
@@ -67,6 +69,8 @@ class Runner:
         meter, designer = Meter(), None
         try:
             designer = self._designer(task)
+            ensure_compiled()
+            meter = Meter()  # anew: waiting for the disk to deliver libraries is no lack of CPU
             return finished_run(task.inputs, self._solve(task, designer, instance), meter.read())
         except BaseException as error:  # also sys.exit() in a designer
             oracle, refused = self._oracle, isinstance(error, InputError) and self._oracle is not None
@@ -104,7 +108,8 @@ class Runner:
                 runner._oracle = oracle
                 runner._send("searching")
                 try:
-                    designer.search(oracle, rng)
+                    with in_every_thread():
+                        designer.search(oracle, rng)
                 finally:
                     runner._send("concluding")
 
@@ -155,9 +160,10 @@ def _hold_highs_to_one_thread() -> None:
 
 def _inside_solver() -> bool:
     """One equilibrium of a large network can take minutes, and that is no hang."""
-    frame = sys._current_frames().get(threading.main_thread().ident or 0)
     return any(
-        outer.f_code.co_filename.startswith(_SOLVER_FOLDER) for outer, _ in traceback.walk_stack(frame)
+        outer.f_code.co_filename.startswith(_SOLVER_FOLDER)
+        for frame in sys._current_frames().values()
+        for outer, _ in traceback.walk_stack(frame)
     )
 
 
