@@ -50,6 +50,28 @@ def random_instance(seed, *, family="plain", routes=None, electric_share=None, c
     return replace(instance, road=road.model_copy(update={"budget": budget}))
 
 
+def wide_instance(seed):
+    """One of the families, with demands and capacities that span six orders of magnitude.
+
+    A few trips may then delay very many, which a relative gap does not notice.
+    """
+    family = ("plain", "extended", "plain", "extended", "braess")[seed % 5]
+    instance = random_instance(seed, family=family, candidates=6)
+    rng = np.random.default_rng([seed, len(FAMILIES) + 1])
+    links, pairs, stations = instance.links, instance.pairs, instance.stations
+    demand = 10 ** rng.uniform(-2, 4, len(pairs.demand))
+    demand[rng.permutation(len(demand))[:2]] = 1e-2, 1e4
+    # Most links can carry the largest demand, at a delay. The narrow ones matter to the small demands.
+    capacity = 10 ** rng.uniform(np.where(rng.random(len(links.ids)) < 0.75, 3.3, -2), 4)
+    return replace(
+        instance,
+        name=f"wide-{seed}",
+        links=replace(links, capacity=np.where(links.capacity > 0, capacity, 0.0)),
+        pairs=replace(pairs, demand=demand),
+        stations=replace(stations, capacity=stations.capacity * 10 ** rng.uniform(-4, 2, len(stations.ids))),
+    )
+
+
 def _extended(plain, rng):
     links, size = plain.links, int(plain.nodes.through.sum())
     new = np.zeros(len(links.ids), dtype=bool)

@@ -9,6 +9,7 @@ import pytest
 from erbench.report import building
 from erbench.report.figures.saving import RenderedPlot
 from erbench.results.reading import read_results
+from erbench.results.run_key import with_key
 from tests.cli.calling import call
 
 RELEASED = Path(__file__).with_name("released")
@@ -46,13 +47,14 @@ def test_the_plug_in_searches_as_it_did(capfd):
     options = ["--designer", "coin.py:Coin", "--seed", 1, "--max-evaluations", 30, "--out", "run.json"]
     assert call(capfd, "solve", "town", *options).status == 0
     now, before = (read_results([source]).runs[0] for source in (Path("run.json"), RELEASED / "results"))
-    assert (now.key, now.checksum, now.links) == (before.key, before.checksum, before.links)
+    assert (now.checksum, now.links) == (before.checksum, before.links)
+    assert with_key(**now.model_dump(exclude={"key"}) | {"model_version": 1}).key == before.key
     assert now.total_travel_time == pytest.approx(before.total_travel_time)
 
 
 @pytest.mark.usefixtures("copy")
 def test_resuming_the_experiment_loses_no_run(capfd, monkeypatch):
-    """A designer whose source has changed since runs again, under a new key, and beside its old run."""
+    """The model version has risen since, so each run is made again, under a new key, beside the old one."""
     monkeypatch.setattr(building, "render", lambda plot, with_pdf: RenderedPlot("<svg/>", b"%PDF", 4, 3))
     assert call(capfd, "run", "experiment.toml", "--out", "results", "--jobs", 1).status == 0
     assert run_files(Path("results")).items() >= run_files(RELEASED / "results").items()
@@ -61,5 +63,5 @@ def test_resuming_the_experiment_loses_no_run(capfd, monkeypatch):
         (row["designer"], "feasible") for row in before[:4]
     ]
     assert now[4]["status"] in ("feasible", "optimal")
-    assert [row["key"] for row in now[:2]] == [row["key"] for row in before[:2]]
+    assert [row["links"] for row in now[:2]] == [row["links"] for row in before[:2]]
     assert call(capfd, "verify", "results").status == 0

@@ -35,6 +35,7 @@ class Enumerate(Designer):
                 )
             if count % 200_000 == 199_999:  # only a raised max_designs takes long to count
                 oracle.checkpoint()
+        oracle.begin_proof()
         oracle.report_bound(oracle.system_bound(np.ones(problem.size, dtype=np.bool_)))
         lowest = math.inf
         for projects in _affordable(problem):

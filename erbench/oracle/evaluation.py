@@ -6,6 +6,9 @@ from erbench.arrays import Bools
 from erbench.equilibrium.solution import Status
 
 TIE = 1e-6  # totals that agree to this relative difference are equal
+# What "optimal" promises of true totals. It is a tie between the bound and the lowest total, one between
+# that and the cheapest design that ties with it, and one for the error in that design's total.
+OPTIMALITY_TOLERANCE = 3 * TIE
 
 
 class Evaluation(NamedTuple):

@@ -5,7 +5,7 @@ import threading
 import zlib
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from functools import cached_property
+from functools import cached_property, partial
 from time import perf_counter
 
 import numpy as np
@@ -18,6 +18,7 @@ from erbench.equilibrium.solver import Solver
 from erbench.instance.model import Instance
 from erbench.oracle import charging
 from erbench.oracle.bit_sets import as_bits
+from erbench.oracle.close_calls import CloseCalls
 from erbench.oracle.evaluation import Evaluation
 from erbench.oracle.problem import Problem
 from erbench.oracle.search_over import SearchOver
@@ -49,6 +50,7 @@ class Oracle:
         self._equilibria = WarmSolver(self._new_solver(), settings.warm_start, self.checkpoint)
         self._held: tuple[int, Status] | None = None  # the design whose result is in that solver
         self._lock = threading.RLock()  # of the solvers and the cache
+        self._close_calls: CloseCalls | None = None  # until a proof begins
         self._started = perf_counter()
         self._deadline = self._started + (limits.seconds or math.inf)
 
@@ -105,11 +107,23 @@ class Oracle:
         with self._busy():
             return self._equilibria.solver.equilibrium(self._hold(self.problem.checked(design)))
 
+    def begin_proof(self) -> None:
+        """From now on, solve designs near the best so tightly that bounds hold for the true equilibria.
+
+        Each bound that is reported is then lowered by the error that remains in the totals evaluated.
+        """
+        with self._busy():
+            if self._close_calls is None:
+                self._close_calls = CloseCalls(self.problem, self.trace)
+                self._rescore(self._close_calls.among(self._scores, self.settings.gap))
+
     def report_bound(self, lower_bound: float) -> None:
         """State that no affordable design has a lower total. With inf, that none is feasible."""
         if math.isnan(lower_bound):
             raise ValueError("A lower bound cannot be NaN.")
         self.checkpoint()
+        if self._close_calls and lower_bound < math.inf:
+            lower_bound = min(lower_bound, self._close_calls.floor)
         with charging.COUNTING:
             self.trace.add_bound(float(lower_bound), self.evaluations, self.seconds)
 
@@ -163,8 +177,10 @@ class Oracle:
         # A warm start may have spared the search work that a cold one needs.
         solver.progress["work_limit"] = min(10 * self.settings.work_limit, 2**62)
         solver.start(self.problem.checked(self.best.design))
-        status = solver.run(lambda: charging.check_time(self))
-        if status == "feasible":
+        checkpoint = partial(charging.check_time, self)
+        if (status := solver.run(checkpoint)) == "feasible":
+            if self._close_calls and self.trace.proved:
+                self._close_calls.sharpen(solver, self.problem.checked(self.best.design), checkpoint)
             return solver.equilibrium(status)
         with self._lock:
             self._deadline = math.inf
@@ -211,7 +227,7 @@ class Oracle:
         key = as_bits(design) if key is None else key
         if self._held is None or self._held[0] != key:
             self._held = None
-            self._held = key, self._equilibria.solve(design, key)
+            self._held = key, self._equilibria.solve(design, key, close_calls=self._close_calls)
         return self._held[1]
 
     def _evaluate_new(self, design: Bools, key: int) -> Evaluation:
@@ -240,6 +256,19 @@ class Oracle:
                 self.trace.add(evaluation, self.evaluations, finished - self._started)
         self._scores[key], self._repeats = score, 0
         return evaluation
+
+    def _rescore(self, designs: list[Bools]) -> None:
+        """Choose the best afresh among these designs, whose evaluations were counted before."""
+        self._held, self.trace.lowest_total = None, math.inf
+        for design in designs:
+            key = as_bits(design)
+            if self._hold(design, key) == "feasible":
+                self._scores[key] = score = self._equilibria.solver.in_hours("total")
+                with charging.COUNTING:
+                    self.trace.add(self._describe(design, score), self.evaluations, self.seconds)
+            else:
+                self._scores[key] = math.nan
+                self.undecided += 1
 
     def _describe(self, design: Bools, score: float) -> Evaluation:
         design.flags.writeable = False

@@ -41,10 +41,10 @@ class Trace:
         if not evaluation.within_budget:
             return
         total = evaluation.total_travel_time
+        best = self.best if self.lowest_total < math.inf else None  # a proof may begin the choice afresh
         self.lowest_total = min(self.lowest_total, total)
         # Ties are measured from the lowest total, so that a chain of ties cannot drift upwards.
         tied = self.lowest_total * (1 + TIE)
-        best = self.best
         if total <= tied and (best is None or best.total_travel_time > tied or evaluation.cost < best.cost):
             self.best = evaluation
             self.improvements.append(Improvement(evaluations, seconds, total, evaluation.cost))

@@ -111,7 +111,7 @@ class RunInputs(Labels):
         return Labels.model_construct(**{name: getattr(self, name) for name in Labels.model_fields})
 
 
-class StoredRun(RunInputs):
+class StoredRun(RunInputs, Extensible):
     format: Literal[1] = 1
     # An evaluation is of a given design: its status and cost are that design's, even over the budget.
     kind: Literal["run", "evaluation"] = "run"
@@ -119,6 +119,8 @@ class StoredRun(RunInputs):
     status: Literal["optimal", "feasible", "infeasible", "no_solution", "undecided", "failed"]
     total_travel_time: float | None = None
     lower_bound: float | None = None
+    claimed: bool | None = None  # as in Result. Model version 1 lacks it: ask results.proofs
+    total_error: float | None = None  # as in Result
     cost: float | None = None
     links: list[str] = Field(default_factory=list)
     unserved_demand: float | None = None  # of an evaluation
@@ -139,6 +141,8 @@ class StoredRun(RunInputs):
     equilibrium: StoredEquilibrium | None = Field(default=None, repr=False)
     # Only in a file that stands alone: a results folder holds each instance once.
     embedded_instance: dict[str, Any] | None = Field(default=None, repr=False)
+
+    extensions = ("claimed", "total_error")
 
     def labelled(self, labels: Labels) -> "StoredRun":
         return self.model_copy(update={name: getattr(labels, name) for name in Labels.model_fields})

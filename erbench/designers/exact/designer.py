@@ -43,6 +43,7 @@ class Exact(Designer):
     deterministic: ClassVar[bool] = True
 
     def search(self, oracle: Oracle, rng: np.random.Generator) -> None:
+        oracle.begin_proof()
         sets = ProjectSets(oracle.problem)
         proof, bound = _Task(oracle, prove(oracle, sets)), _Task(oracle, raise_bound(oracle, sets))
         # A generator of its own keeps the whole run, like the proof, independent of the seed.

@@ -109,6 +109,12 @@ def make_designer(
         raise InputError(f"Cannot create {name}: {describe_error(error)}") from None
 
 
+def is_built_in(designer: Designer) -> bool:
+    """Its class is one of ours: not a subclass, and not another class of the same name."""
+    name = designer_name(designer)
+    return name in BUILT_IN and type(designer) is designer_class(name)
+
+
 def designer_name(designer: Designer | type[Designer]) -> str:
     """The name under which a designer is registered, or else the name of its class."""
     cls = designer if isinstance(designer, type) else type(designer)

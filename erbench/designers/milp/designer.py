@@ -30,6 +30,7 @@ class Milp(Designer):
         require_whole(self, "max_flows", least=0)
 
     def search(self, oracle: Oracle, rng: np.random.Generator) -> None:
+        oracle.begin_proof()
         # `bound` holds for the designs that no cut has removed, and `generator.floor` for the rest.
         bound = oracle.system_bound(np.ones(oracle.problem.size, dtype=np.bool_))
         oracle.report_bound(bound)
