@@ -38,6 +38,10 @@ def _checked_out(path: Path | None) -> Path | None:
     return path
 
 
+TrustOption = Annotated[
+    list[str] | None,
+    typer.Option(metavar="DESIGNER", help="Take this designer's claimed bounds as proofs. Repeatable."),
+]
 OutOption = Annotated[
     Path | None,
     typer.Option(metavar="RUN.json", callback=_checked_out, help="Store the result, to verify or export it."),

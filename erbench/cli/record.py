@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from erbench.cli.options import TrustOption
 from erbench.cli.terminal import print_columns
 
 if TYPE_CHECKING:
@@ -16,6 +17,7 @@ def record(
     file: Annotated[
         Path | None, typer.Option(metavar="FILE", help="The record to update.  [default: the built-in one]")
     ] = None,
+    trust: TrustOption = None,
 ) -> None:
     """Enter better designs, bounds and proofs from stored runs in the best-known record."""
     from erbench.results.best_known import RECORD
@@ -23,7 +25,7 @@ def record(
     from erbench.results.reading import read_results
 
     path = file or RECORD
-    changes = update_record(read_results(sources), path)
+    changes = update_record(read_results(sources), path, trust or ())
     if not changes:
         print(f"No run improves on {path}.")
         return

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from erbench.cli.options import TrustOption
 from erbench.errors import InputError
 
 if TYPE_CHECKING:
@@ -30,6 +31,7 @@ def report(
         list[str] | None,
         typer.Option(metavar="NAME", help="Draw every figure for this instance, or pattern. Repeatable."),
     ] = None,
+    trust: TrustOption = None,
 ) -> None:
     """Rebuild the report from stored runs."""
     if out is not None and publish is not None:
@@ -39,7 +41,7 @@ def report(
     from erbench.report.building import build_report, publish_report
 
     build = build_report if publish is None else publish_report
-    print_report(build(folders, publish or out or folders[0], detail or ()))
+    print_report(build(folders, publish or out or folders[0], detail or (), trust or ()))
 
 
 def print_report(report: "Report") -> None:

@@ -28,6 +28,10 @@ MEANINGS = {
     "infeasible": "infeasible (proved: no affordable design serves everyone)",
     "no_solution": "no_solution (no affordable design that serves everyone was found)",
 }
+CLAIMS = {
+    "optimal": "optimal (claimed by the designer, not proved)",
+    "infeasible": "infeasible (claimed by the designer, not proved)",
+}
 
 
 def solve(
@@ -118,14 +122,24 @@ def solve(
 
 
 def _answer(result: "Result") -> dict[str, Any]:
-    found = ("designer", "status", "total_travel_time", "lower_bound", "cost", "links")
+    found = (
+        "designer",
+        "status",
+        "total_travel_time",
+        "lower_bound",
+        "cost",
+        "links",
+        "claimed",
+        "total_error",
+    )
     effort = ("evaluations", "seconds", "relaxations", "undecided", "stopped_by")
     penalty = None if result.equilibrium is None else result.equilibrium.penalty
     return {name: getattr(result, name) for name in found + effort} | {"penalty": penalty}
 
 
 def _summary(instance: "Instance", result: "Result") -> list[tuple[str, str]]:
-    rows = [("Instance", instance.name), ("Designer", result.designer), ("Status", MEANINGS[result.status])]
+    status = (MEANINGS | CLAIMS if result.claimed else MEANINGS)[result.status]
+    rows = [("Instance", instance.name), ("Designer", result.designer), ("Status", status)]
     if result.total_travel_time is not None:
         rows.append(("Total travel time", f"{result.total_travel_time:,.2f} vehicle-hours"))
         if instance.has_fallback and result.equilibrium is not None:
@@ -137,5 +151,7 @@ def _summary(instance: "Instance", result: "Result") -> list[tuple[str, str]]:
             ("Links and stations" if instance.stations.ids else "Links", ",".join(result.links) or "none"),
         ]
     if result.lower_bound is not None:
-        rows.append(("Lower bound", f"{result.lower_bound:,.2f} vehicle-hours"))
+        rows.append(
+            ("Claimed bound" if result.claimed else "Lower bound", f"{result.lower_bound:,.2f} vehicle-hours")
+        )
     return [*rows, ("Evaluations", f"{result.evaluations:,}"), ("Seconds", f"{result.seconds:.3g}")]

@@ -1,5 +1,6 @@
 """``erbench verify``: re-check stored results."""
 
+from collections import Counter
 from pathlib import Path
 from typing import Annotated
 
@@ -17,7 +18,7 @@ def verify(
         typer.Option(min=1, metavar="N", help="Labels allowed in one route search.  [default: 2000000]"),
     ] = None,
 ) -> None:
-    """Re-check stored results in plain Python, without the compiled solver."""
+    """Re-check stored designs and their equilibria in plain Python. Proofs are not repeated."""
     from erbench.results.verification import runs
 
     verdicts = []
@@ -30,7 +31,13 @@ def verify(
     empty = sum(not verdict.checked for verdict in verdicts)
     counts = f"{len(verdicts) - failed - empty:,} verified, {failed:,} failed"
     print(counts + (f", {empty:,} with no design to check." if empty else "."))
+    if len(verdicts) > failed + empty:
+        print("Confirmed for each verified design: its cost, and its equilibrium or its unserved demand.")
     if gaps := [verdict.gap for verdict in verdicts if verdict.gap is not None]:
         print(f"Largest true relative gap among those verified: {max(gaps):.1e}")
+    unconfirmed = Counter(verdict.unconfirmed for verdict in verdicts if verdict.unconfirmed)
+    for statement, count in sorted(unconfirmed.items()):
+        print(f"Not checked: the {statement} in {count:,} run{'' if count == 1 else 's'}.")
+    print("No search is repeated, so this does not show that any design is the best, or that none exists.")
     if failed:
         raise typer.Exit(1)

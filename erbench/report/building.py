@@ -1,7 +1,7 @@
 """Build a report from stored runs: decide what it says, then write its files."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -38,9 +38,11 @@ class Report:
     path: Path  # the file to open
 
 
-def build_report(folders: Sequence[Path], out: Path, detail: Sequence[str] = ()) -> Report:
+def build_report(
+    folders: Sequence[Path], out: Path, detail: Sequence[str] = (), trusted: Collection[str] = ()
+) -> Report:
     """Write the page, the summary, results.csv, figures and tables. Runs from elsewhere are copied too."""
-    study = read_study(folders)
+    study = read_study(folders, trusted)
     document = compose(study, detail)
     if out.resolve() not in {folder.resolve() for folder in folders}:
         write_results(study.results, out)
@@ -68,11 +70,13 @@ def build_report(folders: Sequence[Path], out: Path, detail: Sequence[str] = ())
     return Report(study, document, out / PAGE)
 
 
-def publish_report(folders: Sequence[Path], out: Path, detail: Sequence[str] = ()) -> Report:
+def publish_report(
+    folders: Sequence[Path], out: Path, detail: Sequence[str] = (), trusted: Collection[str] = ()
+) -> Report:
     """Write only the Markdown summary, its figures and results.csv: small enough to commit."""
     if (out / "runs").is_dir():
         raise InputError(f"{out} is a results folder. Publish to a folder of its own.")
-    study = read_study(folders)
+    study = read_study(folders, trusted)
     document = compose(study, detail)
     plots = [block for block in leaves(document.sections, long=False) if isinstance(block, Plot)]
     files = {f"figures/{plot.name}.svg": render(plot, with_pdf=False).svg for plot in plots}

@@ -4,25 +4,27 @@ import json
 from collections.abc import Mapping
 from pathlib import Path
 
-from pydantic import BaseModel, ConfigDict, ValidationError
+from pydantic import BaseModel, Field, ValidationError
 
 from erbench.errors import InputError
 from erbench.resources import DATA
+from erbench.results.packing import Extensible
 
 RECORD = DATA / "best-known.json"
 FORMAT = 1
 
 
-class Entry(BaseModel):
+class Entry(Extensible):
     """What is known about one instance. Without a feasible design, the total and the cost are None."""
 
-    model_config = ConfigDict(frozen=True, allow_inf_nan=False)
+    extensions = ("total_error",)
 
     instance: str  # a label for people; the digest identifies the instance
     source: str  # load_instance(source, overrides) gives the instance
-    overrides: dict[str, bool | int | float | str] = {}
-    links: list[str] = []
+    overrides: dict[str, bool | int | float | str] = Field(default_factory=dict)
+    links: list[str] = Field(default_factory=list)
     total_travel_time: float | None = None
+    total_error: float | None = None  # the true total is within this of it, where that is known
     cost: float | None = None
     lower_bound: float | None = None
     proved: bool = False  # the design is optimal or, without a design, none is feasible

@@ -3,7 +3,7 @@
 import json
 import shlex
 import warnings
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -12,12 +12,13 @@ from erbench.errors import InputError, InputWarning
 from erbench.instance.loading import built_in_names, load_built_in
 from erbench.instance.model import Instance
 from erbench.instance.serial import digest
-from erbench.oracle.evaluation import TIE
+from erbench.oracle.evaluation import OPTIMALITY_TOLERANCE, TIE
 from erbench.results.atomic_write import write_atomically
 from erbench.results.best_known import RECORD, Entry, best_known, record_text
 from erbench.results.reading import Results
 from erbench.results.run_file import StoredRun
 from erbench.results.run_key import label
+from erbench.results.standing import error_of, is_claimed, is_rough, is_trusted, require_designers
 from erbench.results.verification.equilibrium import VerificationError
 from erbench.results.verification.route_search import LabelLimitError
 from erbench.results.verification.runs import verify_run
@@ -29,8 +30,9 @@ class Change(NamedTuple):
     new: Entry
 
 
-def update_record(results: Results, path: Path = RECORD) -> list[Change]:
-    """Enter every better design, bound and proof. Nothing in the record ever gets worse."""
+def update_record(results: Results, path: Path = RECORD, trusted: Collection[str] = ()) -> list[Change]:
+    """Enter every better design, bound and proof. Claims count only from the ``trusted`` designers."""
+    require_designers(results.runs, trusted)
     entries = dict(best_known(path))
     by_instance: dict[str, list[StoredRun]] = {}
     for run in results.runs:
@@ -39,7 +41,7 @@ def update_record(results: Results, path: Path = RECORD) -> list[Change]:
     for key, runs in by_instance.items():
         instance, old = results.instance(runs[0]), entries.get(key)
         start = old or _blank_entry(runs)
-        if start and (new := _improved(start, _eligible(runs, instance), instance)) != start:
+        if start and (new := _improved(start, _eligible(runs, instance), instance, trusted)) != start:
             entries[key] = new
             changes.append(Change(old, new))
     if changes:
@@ -63,7 +65,7 @@ def _blank_entry(runs: list[StoredRun]) -> Entry | None:
 
 
 def _eligible(runs: list[StoredRun], instance: Instance) -> list[StoredRun]:
-    comparable = [r for r in runs if r.settings.gap <= DEFAULT_GAP and r.model_version == MODEL_VERSION]
+    comparable = [r for r in runs if not is_rough(r) and r.model_version == MODEL_VERSION]
     if len(comparable) < len(runs):
         _warn(
             f"{len(runs) - len(comparable)} runs on {runs[0].instance} are left out: "
@@ -71,27 +73,55 @@ def _eligible(runs: list[StoredRun], instance: Instance) -> list[StoredRun]:
         )
     affordable = instance.budget * (1 + 1e-12)
     return [
-        r for r in comparable if r.kind == "run" or (r.status == "feasible" and (r.cost or 0) <= affordable)
+        r.model_copy(update={"total_error": error_of(r, instance)})
+        for r in comparable
+        if r.kind == "run" or (r.status == "feasible" and (r.cost or 0) <= affordable)
     ]
 
 
-def _improved(entry: Entry, runs: list[StoredRun], instance: Instance) -> Entry:
+def _improved(entry: Entry, runs: list[StoredRun], instance: Instance, trusted: Collection[str]) -> Entry:
+    proofs = [run for run in runs if not is_claimed(run) or is_trusted(run, trusted)]
+    for designer in dict.fromkeys(r.designer for r in runs if is_claimed(r) and not is_trusted(r, trusted)):
+        _warn(
+            f"The bound of {designer} on {entry.instance} is claimed, not proved, and is left out. "
+            f"--trust {shlex.quote(designer)} enters it."
+        )
     with_design = [run for run in runs if run.total_travel_time is not None]
     for run in sorted(with_design, key=lambda run: run.total_travel_time or 0.0):
         if _beats(run, entry) and _confirmed(run, instance):
             if entry.total_travel_time is None and entry.proved:
                 entry = _without_bound(entry)
-            found = {name: getattr(run, name) for name in ("links", "total_travel_time", "cost")}
-            entry = entry.model_copy(update=found | {"command": _command(run, entry)})
+            entry = _with_design(entry, run)
     if _refutes(entry, entry.lower_bound):
         entry = _without_bound(entry)
-    for run in runs:
+    for run in proofs:
+        if _corrects(run, entry) and _confirmed(run, instance):
+            entry = _with_design(entry, run)
         entry = _with_bound(entry, run)
     return entry
 
 
+def _with_design(entry: Entry, run: StoredRun) -> Entry:
+    found = {name: getattr(run, name) for name in ("links", "total_travel_time", "total_error", "cost")}
+    return entry.model_copy(update=found | {"command": _command(run, entry)})
+
+
+def _is_noise(found: Entry | StoredRun, bound: float | None) -> bool:
+    """The total is below the bound, but only by what its equilibrium may be off."""
+    total = found.total_travel_time
+    below = total is not None and total * (1 + OPTIMALITY_TOLERANCE) < (bound or 0.0)
+    return below and not _refutes(found, bound)
+
+
+def _corrects(run: StoredRun, entry: Entry) -> bool:
+    """The run proves an optimum above the recorded total, which was then too low."""
+    return run.status == "optimal" and _is_noise(entry, run.lower_bound)
+
+
 def _beats(run: StoredRun, entry: Entry) -> bool:
     total, best = run.total_travel_time or 0.0, entry.total_travel_time
+    if _is_noise(run, entry.lower_bound):
+        return False
     if best is None or total < best * (1 - TIE):
         return True
     return total <= best * (1 + TIE) and (run.cost or 0.0) < (entry.cost or 0.0) * (1 - 1e-12)
@@ -106,9 +136,9 @@ def _confirmed(run: StoredRun, instance: Instance) -> bool:
     return True
 
 
-def _refutes(entry: Entry, bound: float | None) -> bool:
-    total = entry.total_travel_time
-    return total is not None and bound is not None and bound > total * (1 + 3 * TIE)
+def _refutes(found: Entry | StoredRun, bound: float | None) -> bool:
+    total, error = found.total_travel_time, found.total_error or 0.0
+    return total is not None and bound is not None and bound > (total + error) * (1 + OPTIMALITY_TOLERANCE)
 
 
 def _without_bound(entry: Entry) -> Entry:
@@ -122,14 +152,14 @@ def _with_bound(entry: Entry, run: StoredRun) -> Entry:
         _warn(f"A design for {entry.instance} refutes the bound of run {run.key}, which is left out.")
         return entry
     better = bound is not None and (entry.lower_bound is None or bound > entry.lower_bound)
-    if entry.proved or not (better or infeasible):
+    if entry.proved or not (better or infeasible) or _is_noise(entry, bound):
         return entry
     proved = infeasible
     if total is not None and bound is not None:
         # The run may have proved a design that ties with the recorded one.
         bound, proved = (
             min(bound, total),
-            bound >= total * (1 - (3 * TIE if run.status == "optimal" else TIE)),
+            bound >= total * (1 - (OPTIMALITY_TOLERANCE if run.status == "optimal" else TIE)),
         )
     return entry.model_copy(
         update={"lower_bound": bound, "proved": proved, "bound_command": _command(run, entry)}

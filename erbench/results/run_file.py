@@ -119,7 +119,7 @@ class StoredRun(RunInputs, Extensible):
     status: Literal["optimal", "feasible", "infeasible", "no_solution", "undecided", "failed"]
     total_travel_time: float | None = None
     lower_bound: float | None = None
-    claimed: bool | None = None  # as in Result. Model version 1 lacks it: ask results.proofs
+    claimed: bool | None = None  # as in Result. Model version 1 lacks it: see results.standing
     total_error: float | None = None  # as in Result
     cost: float | None = None
     links: list[str] = Field(default_factory=list)

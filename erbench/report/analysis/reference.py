@@ -1,20 +1,39 @@
 """What the runs on one instance are measured against: a proved optimum, or the best known and a bound."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from erbench.oracle.evaluation import TIE
+from erbench.oracle.evaluation import OPTIMALITY_TOLERANCE, TIE
 from erbench.report import wording
 from erbench.results.best_known import Entry
 from erbench.results.run_file import StoredRun
+from erbench.results.standing import is_claimed, is_rough, is_trusted, stated_bound
+
+RECORD = "the best-known record"
 
 
 class Design(NamedTuple):
     total: float
     cost: float
     links: Sequence[str]
+    error: float = 0.0  # the true total is within this of the total
+    rough: bool = False  # solved to a loose gap
+
+
+class Claim(NamedTuple):
+    """The highest bound that a designer states without a proof."""
+
+    run: StoredRun
+    bound: float  # inf for infeasibility
+    refuted: bool
+    trusted: bool  # the user asked to have it count as a proof
+
+    def describe(self) -> str:
+        if self.bound == math.inf:
+            return "claimed infeasible"
+        return f"claimed {'optimum' if self.run.status == 'optimal' else 'bound'} {wording.total(self.bound)}"
 
 
 @dataclass(frozen=True)
@@ -24,6 +43,7 @@ class Reference:
     proved: bool
     recorded: Entry | None
     refuted: tuple[str, ...]  # whose bounds or proofs a known design contradicts
+    claims: tuple[Claim, ...] = ()
 
     @property
     def total(self) -> float:
@@ -46,6 +66,11 @@ class Reference:
         recorded = self.recorded.total_travel_time
         return self.total * (1 + TIE) < (math.inf if recorded is None else recorded)
 
+    def counted_total(self, run: StoredRun) -> float:
+        """A rough total below the reference is off by about that much, and is counted as that much above."""
+        total = total_of(run)
+        return 2 * self.total - total if total < self.total and is_rough(run) else total
+
     def describe(self) -> str:
         text = self.kind if self.best is None else f"{self.kind} {wording.total(self.total)}"
         if self.proved:
@@ -56,7 +81,7 @@ class Reference:
 def design_of(run: StoredRun) -> Design | None:
     if run.status not in ("optimal", "feasible") or run.total_travel_time is None:
         return None
-    return Design(run.total_travel_time, run.cost or 0.0, run.links)
+    return Design(run.total_travel_time, run.cost or 0.0, run.links, run.total_error or 0.0, is_rough(run))
 
 
 def total_of(run: StoredRun) -> float:
@@ -81,22 +106,39 @@ def best_of(designs: Sequence[Design | None]) -> Design | None:
     )
 
 
-def find_reference(runs: Sequence[StoredRun], recorded: Entry | None) -> Reference:
+def best_given(designs: Sequence[Design | None], bound: float | None) -> Design | None:
+    """The best design, leaving out those that may owe their low total to an inexact equilibrium."""
+    found = [design for design in designs if design is not None]
+    possible = [d for d in found if d.total * (1 + OPTIMALITY_TOLERANCE) >= (bound or 0.0)] or found
+    precise = min((d.total for d in possible if not d.rough), default=math.inf)
+    return best_of([d for d in possible if not d.rough or d.total + d.error < precise])
+
+
+def find_reference(
+    runs: Sequence[StoredRun], recorded: Entry | None, trusted: Collection[str] = ()
+) -> Reference:
     designs = [design_of(run) for run in runs]
-    # A proof of optimality is a bound at the design's total, and one of infeasibility an infinite bound.
-    claims = [
-        (run.designer, total_of(run) if run.status in ("optimal", "infeasible") else run.lower_bound)
-        for run in runs
-        if run.status != "failed"
-    ]
+    stated = [(run, bound) for run in runs if (bound := stated_bound(run)) is not None]
+    bounds = [(run.designer, bound) for run, bound in stated]
     if recorded is not None:
         total = math.inf if recorded.total_travel_time is None else recorded.total_travel_time
-        designs.append(Design(total, recorded.cost or 0.0, recorded.links) if total < math.inf else None)
-        claims.append(("the best-known record", total if recorded.proved else recorded.lower_bound))
-    best = best_of(designs)
+        if total < math.inf:
+            designs.append(Design(total, recorded.cost or 0.0, recorded.links, recorded.total_error or 0.0))
+        bounds.append((RECORD, total if recorded.proved else recorded.lower_bound or 0.0))
+    # The optimum is certainly no higher than this.
+    ceiling = min((d.total + d.error for d in designs if d), default=math.inf) * (1 + OPTIMALITY_TOLERANCE)
+    refuted = tuple(dict.fromkeys(source for source, bound in bounds if bound > ceiling))
+    proofs = [(source, bound) for source, bound in bounds[len(stated) :] if bound]
+    claims: dict[str, Claim] = {}
+    for run, bound in sorted(stated, key=lambda item: item[1]):
+        if not is_claimed(run) or is_trusted(run, trusted):
+            proofs.append((run.designer, bound))
+        if is_claimed(run):
+            believed = is_trusted(run, trusted) and run.designer not in refuted
+            claims[run.designer] = Claim(run, bound, run.designer in refuted, believed)
+    highest = max((bound for source, bound in proofs if source not in refuted), default=None)
+    best = best_given(designs, highest)
     total = math.inf if best is None else best.total
-    bounds = [(source, bound) for source, bound in claims if bound is not None]
-    # One tie for the proof and one for the choice among tied designs.
-    refuted = tuple(dict.fromkeys(source for source, bound in bounds if bound > total * (1 + 2 * TIE)))
-    bound = max((min(bound, total) for source, bound in bounds if source not in refuted), default=None)
-    return Reference(best, bound, bound is not None and bound >= total * (1 - TIE), recorded, refuted)
+    highest = None if highest is None else min(highest, total)
+    proved = highest is not None and highest >= total * (1 - TIE)
+    return Reference(best, highest, proved, recorded, refuted, tuple(claims.values()))

@@ -1,7 +1,8 @@
 """Stored runs arranged for comparison: by instance, then by designer, each against its reference."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -14,11 +15,12 @@ from erbench.errors import InputError
 from erbench.instance.model import Instance
 from erbench.report.analysis import measures
 from erbench.report.analysis.measures import Steps
-from erbench.report.analysis.reference import Reference, best_of, design_of, find_reference, total_of
+from erbench.report.analysis.reference import Reference, best_given, design_of, find_reference
 from erbench.report.escaping import printable
 from erbench.results.best_known import Entry, best_known
 from erbench.results.reading import Results, read_results
 from erbench.results.run_file import StoredRun
+from erbench.results.standing import error_of, require_designers
 
 Effort = Literal["seconds", "evaluations"]
 EFFORTS: tuple[Effort, ...] = ("seconds", "evaluations")
@@ -88,7 +90,7 @@ class Case:
 
     @cached_property
     def best_run(self) -> StoredRun | None:
-        best = best_of([design_of(run) for run in self.runs])
+        best = best_given([design_of(run) for run in self.runs], self.reference.bound)
         return next((run for run in self.runs if best is not None and design_of(run) == best), None)
 
     def horizon(self, effort: Effort) -> float:
@@ -138,11 +140,13 @@ class Study:
         return self.results.instance(case.runs[0])
 
 
-def read_study(sources: Sequence[Path]) -> Study:
-    return arrange(read_results(sources), best_known())
+def read_study(sources: Sequence[Path], trusted: Collection[str] = ()) -> Study:
+    return arrange(read_results(sources), best_known(), trusted)
 
 
-def arrange(results: Results, record: Mapping[str, Entry]) -> Study:
+def arrange(results: Results, record: Mapping[str, Entry], trusted: Collection[str] = ()) -> Study:
+    """The claims of the designers that are ``trusted`` count as proofs."""
+    require_designers(results.runs, trusted)
     grouped: dict[str, dict[tuple[str, str], StoredRun]] = {}
     for run in results.runs:
         if run.kind == "run":
@@ -154,17 +158,25 @@ def arrange(results: Results, record: Mapping[str, Entry]) -> Study:
     designers = list(dict.fromkeys(run.designer for run in results.runs if run.kind == "run"))
     cases: dict[str, Case] = {}
     for digest, by_key in grouped.items():
-        runs = list(by_key.values())
+        runs = with_errors(list(by_key.values()), results)
         label = printable(runs[0].instance)
         if any(case.label == label for case in cases.values()):
             label += f" #{digest[:8]}"
-        cases[digest] = _case(label, runs, designers, record.get(digest))
+        cases[digest] = _case(label, runs, designers, find_reference(runs, record.get(digest), trusted))
     return Study(results, cases, designers)
 
 
-def _case(label: str, runs: list[StoredRun], designers: list[str], recorded: Entry | None) -> Case:
-    reference = find_reference(runs, recorded)
-    totals = np.array([total_of(run) for run in runs])
+def with_errors(runs: list[StoredRun], results: Results) -> list[StoredRun]:
+    """Files of model version 1 hold no error bound. It follows from their gap and their instance."""
+    if any(run.total_error is None and run.equilibrium for run in runs):
+        with suppress(InputError):  # a missing instance is reported where it is drawn
+            instance = results.instance(runs[0])
+            return [run.model_copy(update={"total_error": error_of(run, instance)}) for run in runs]
+    return runs
+
+
+def _case(label: str, runs: list[StoredRun], designers: list[str], reference: Reference) -> Case:
+    totals = np.array([reference.counted_total(run) for run in runs])
     at_reference = measures.gap(totals, reference.total) <= 0
     gaps = np.where(at_reference, 0.0, measures.gap(measures.merge_ties(totals), reference.total))
     samples = {}

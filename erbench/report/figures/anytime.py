@@ -71,7 +71,8 @@ def convergence(case: Case, effort: Effort, styles: LineStyles) -> Figure:
     style.log_axis(axes, "x", grid[0], grid[-1] * 1.1)
     style.gap_axis(axes, "y", top, bottom)
     axes.set(xlabel=_LABELS[effort], ylabel=f"Gap to {case.reference.kind} (%)")
-    bounds = [("lower bound", style.key(color=style.INK, ls=_DOTTED))] if bottom < 0 else []
+    kind = "lower bound (proved or claimed)" if case.reference.claims else "lower bound"
+    bounds = [(kind, style.key(color=style.INK, ls=_DOTTED))] if bottom < 0 else []
     style.legend(axes, [*style.designer_keys(styles, list(case.samples)), *bounds])
     return figure
 

@@ -9,8 +9,9 @@ import numpy as np
 
 from erbench.errors import InputError, suggest
 from erbench.instance.model import Instance
-from erbench.oracle.evaluation import TIE
 from erbench.report.analysis.designs import infrastructure
+from erbench.report.analysis.reference import design_of, find_reference
+from erbench.report.analysis.study import with_errors
 from erbench.report.tables import csv_text
 from erbench.results.reading import Results
 from erbench.results.run_file import StoredRun
@@ -32,12 +33,13 @@ def best_run(results: Results, instance: str | None = None, designer: str | None
     if len({run.instance_digest for run in runs}) > 1:
         labels = dict.fromkeys(run.instance for run in runs)
         raise InputError(f"These runs are on several instances: name one with --instance. {_choice(labels)}")
-    totals = [(run.total_travel_time, run) for run in runs if run.total_travel_time is not None]
-    if not totals:
+    found = [run for run in runs if design_of(run)]
+    if not found:
         statuses = ", ".join(sorted({run.status for run in runs}))
         raise InputError(f"There is no feasible design to export (status: {statuses}).")
-    tied = min(total for total, _ in totals) * (1 + TIE)
-    return min((run for total, run in totals if total <= tied), key=lambda run: run.cost or 0.0)
+    found = with_errors(found, results)
+    best = find_reference(found, None).best
+    return next(run for run in found if design_of(run) == best)
 
 
 def _choice(labels: Iterable[str]) -> str:

@@ -10,10 +10,11 @@ from typing import Any
 import pandas as pd
 
 from erbench.report.analysis import measures
-from erbench.report.analysis.reference import seconds_to_best, total_of
+from erbench.report.analysis.reference import seconds_to_best
 from erbench.report.analysis.study import Study, read_study
 from erbench.report.tables import csv_text
 from erbench.results.run_file import StoredRun
+from erbench.results.standing import is_claimed
 
 _RUN = ["instance", "designer", "seed"]
 
@@ -64,7 +65,7 @@ def _runs(study: Study) -> list[StoredRun]:
 def _rows(study: Study) -> Iterator[dict[str, Any]]:
     for run in _runs(study):
         reference = study.cases[run.instance_digest].reference
-        total, bound = total_of(run), reference.bound
+        total, bound = reference.counted_total(run), reference.bound
         found = math.isfinite(total)
         yield {
             "instance": run.instance,
@@ -91,4 +92,5 @@ def _rows(study: Study) -> Iterator[dict[str, Any]]:
             "error": run.error or "",
             "links": ",".join(run.links),
             "key": run.key,
+            "claimed": is_claimed(run),
         }

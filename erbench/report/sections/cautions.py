@@ -8,12 +8,19 @@ from erbench.report import wording
 from erbench.report.analysis.statistics import MIN_INSTANCES
 from erbench.report.analysis.study import Study
 from erbench.report.sections.busy_machine import busy_machine
+from erbench.report.sections.claimed_bounds import claim_cautions
 from erbench.report.wording import counted, listed
 from erbench.results.run_file import StoredLimits
 
 
 def cautions(study: Study) -> list[str]:
-    return [*_records(study), *_fairness(study), *_completeness(study), *_independence(study)]
+    return [
+        *_records(study),
+        *claim_cautions(study),
+        *_fairness(study),
+        *_completeness(study),
+        *_independence(study),
+    ]
 
 
 def describe_limits(limits: StoredLimits) -> str:

@@ -13,6 +13,7 @@ from erbench.report.analysis.study import Case, Sample, Study
 from erbench.report.document import Block, Plot, Section
 from erbench.report.figures import quality as quality_figures
 from erbench.report.figures.style import LineStyles
+from erbench.report.sections.claimed_bounds import claims_table
 from erbench.report.tables import Column, Table
 
 _MOST_ROWS = 30  # of a table that is shown unfolded
@@ -47,6 +48,7 @@ def quality_section(study: Study, ranking: Sequence[RankedDesigner], styles: Lin
     cases = list(study.cases.values())
     blocks += [
         references_table(study),
+        claims_table(study),
         results_table(cases, long=sum(len(case.samples) for case in cases) > _MOST_ROWS),
         rates_table(study),
         failures_table(study),

@@ -8,8 +8,10 @@ from typing import NamedTuple
 
 from erbench.errors import InputError
 from erbench.instance.model import Instance
+from erbench.oracle.evaluation import OPTIMALITY_TOLERANCE
 from erbench.results.folder import ResultsFolder, instance_from
 from erbench.results.run_file import StoredRun, read_run
+from erbench.results.standing import is_claimed, is_unsettled, stated_bound
 from erbench.results.verification.equilibrium import (
     VerificationError,
     check_totals,
@@ -29,6 +31,8 @@ class Verdict(NamedTuple):
     fault: str | None = None
     checked: bool = True  # False if the run claims no design, so that there is nothing to check
     gap: float | None = None  # the true gap of its equilibrium
+    # What it says of all other designs, which no check of its own design can confirm.
+    unconfirmed: str | None = None
 
 
 def verify(source: Path, label_limit: int = DEFAULT_LABEL_LIMIT) -> Iterator[Verdict]:
@@ -50,7 +54,14 @@ def verify(source: Path, label_limit: int = DEFAULT_LABEL_LIMIT) -> Iterator[Ver
         except LabelLimitError:
             yield Verdict(path, f"not confirmed within {label_limit:,} labels; raise --label-limit")
         else:
-            yield Verdict(path, checked=run.cost is not None, gap=gap)
+            yield Verdict(path, checked=run.cost is not None, gap=gap, unconfirmed=_unconfirmed(run))
+
+
+def _unconfirmed(run: StoredRun) -> str | None:
+    if stated_bound(run) is None:
+        return None
+    subject = {"optimal": "optimality", "infeasible": "infeasibility"}.get(run.status, "a lower bound")
+    return f"{'claim' if is_claimed(run) else 'proof'} of {subject}"
 
 
 def _run_files(source: Path) -> list[Path]:
@@ -119,8 +130,9 @@ def _check_equilibrium(run: StoredRun, network: Network, label_limit: int) -> fl
     bound = run.lower_bound
     if bound is not None and bound > total * (1 + 1e-9):
         raise VerificationError(f"its lower bound of {bound} is above its own total of {total}")
-    # Three ties may add up: bound to lowest total, that to the best design, and that to its re-solve.
-    if run.status == "optimal" and (bound or 0.0) < total * (1 - 3e-6 - 100 * run.settings.gap):
+    # A bound that settled no close calls may be a total of the search, which the final solve then moved.
+    noise = 100 * run.settings.gap if is_claimed(run) or is_unsettled(run) else 0.0
+    if run.status == "optimal" and (bound or 0.0) < total * (1 - OPTIMALITY_TOLERANCE - noise):
         raise VerificationError(
             f"it is called optimal, but its lower bound of {bound} does not reach {total}"
         )
