@@ -1,9 +1,10 @@
 """``erbench init``: describe the files in a folder as an instance."""
 
 import math
+import re
 import shlex
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -14,6 +15,7 @@ from erbench.errors import InputError
 if TYPE_CHECKING:
     from erbench.instance.model import Instance
     from erbench.instance.new_specification import NewSpecification
+    from erbench.instance.readers.assembly import Tables
 
 FileOption = Annotated[str | None, typer.Option(metavar="FILE", help="Use this file, not one that is found.")]
 
@@ -24,7 +26,7 @@ def init(
     ],
     time_unit: Annotated[str | None, typer.Option(metavar="s|min|h", help="Of free-flow times.")] = None,
     length_unit: Annotated[str | None, typer.Option(metavar="mi|km|m|ft", help="Of link lengths.")] = None,
-    speed_unit: Annotated[str | None, typer.Option(metavar="mph|km/h|m/s", help="Of GMNS speeds.")] = None,
+    speed_unit: Annotated[str | None, typer.Option(metavar="mph|km/h|m/s", help="Of link speeds.")] = None,
     links: FileOption = None,
     demand: FileOption = None,
     nodes: FileOption = None,
@@ -35,7 +37,6 @@ def init(
     ] = False,
 ) -> None:
     """Write an instance.toml for the files in a folder, and describe the instance."""
-    from erbench.instance.loading import load_instance
     from erbench.instance.new_specification import specification_for_folder
 
     units = given(time_unit=time_unit, length_unit=length_unit, speed_unit=speed_unit)
@@ -44,25 +45,63 @@ def init(
         f"network.{key}": value for key, value in network.items()
     }
     if check:
-        _describe(load_instance(folder if folder.exists() else str(folder), settings), [])
+        _check(folder if folder.exists() else str(folder), settings)
         return
     try:
         new = specification_for_folder(folder, settings)
     except InputError as error:
-        hint = " To init, give a setting as --set network.KEY=VALUE." if "set network." in str(error) else ""
+        hint = " To init, give a setting as --set network.KEY=VALUE." if "et network." in str(error) else ""
         raise InputError(f"{error}\nNothing was written.{hint}") from None
     new.write()
-    _describe(new.instance, _file_rows(new))
-    if new.lifted_min_length is not None:
-        length = f"{new.lifted_min_length:,.4g} {new.instance.distance_unit}"
-        print(
-            f"\nNo link gives a full charge ({length}), so under that rule none is a candidate.\n"
-            "road.min_length is 0 instead. Raise it to leave out short links."
-        )
+    _describe(new.instance, _file_rows(new) + _reading_rows(new.instance, new.tables, new.files))
+    for assumption in new.assumptions:
+        print(f"\n{assumption}")
     # With a slash in it, the folder cannot be taken for a built-in name or for an option.
     name = str(folder) if folder.is_absolute() or str(folder).startswith(".") else f"./{folder}"
     print(f"\nWrote {new.path}. Its [vehicle] and [road] figures are placeholders, unless you set them.")
     print(f"Next: erbench evaluate {shlex.quote(name)} --links all")
+
+
+def _check(source: Path | str, settings: dict[str, Any]) -> None:
+    from erbench.instance.loading import find_instance, load_instance
+    from erbench.instance.new_specification import read_with_tables
+    from erbench.instance.specification import read_specification
+
+    if isinstance(source, str):
+        _describe(load_instance(source, settings), [])
+        return
+    path = find_instance(source)
+    instance, tables = read_with_tables(read_specification(path, settings), path)
+    _describe(instance, _reading_rows(instance, tables, []))
+
+
+def _reading_rows(instance: "Instance", tables: "Tables", files: list[str]) -> list[tuple[str, str]]:
+    """How the files were read, where that is not plain, and what in them had no effect."""
+    rows = []
+    if doubled := len(instance.links.ids) - len(tables.links):
+        rows.append(("Two-way roads", f"{doubled:,}; each direction has its row's capacity, width and cost"))
+    if tables.demand.matrix_reading:
+        scale = tables.demand.unit("demand").scale
+        rows.append(
+            (
+                "Trip matrix",
+                tables.demand.matrix_reading + (f"; times {scale:,.0f}, by its title" if scale != 1 else ""),
+            )
+        )
+    for table in tables.present():
+        if unused := table.unused_headings():
+            rows.append(("Unused columns", f"of {table.layout.kind}: {', '.join(map(repr, unused))}"))
+    sources = [table.source for table in tables.present()] + [tables.config.source]
+    others = [name for name in files if not any(_is_part(name, source) for source in sources)]
+    for label, is_sheet in (("Unused sheets", True), ("Unused files", False)):
+        if names := [name for name in others if bool(re.search(r"\.xls.#", name, re.IGNORECASE)) == is_sheet]:
+            rows.append((label, ", ".join(names)))
+    return rows
+
+
+def _is_part(name: str, source: str) -> bool:
+    """Whether a table's source is this file or sheet, or a matrix in this file."""
+    return bool(re.search(rf"(^|[/\\]){re.escape(name)}($|#)", source))
 
 
 def _file_rows(new: "NewSpecification") -> list[tuple[str, str]]:

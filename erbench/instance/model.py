@@ -69,8 +69,9 @@ class Instance:
     ) -> Self:
         """An instance from frames with the columns of the CSV files, checked in the same way.
 
-        ``demand`` may also map (origin, destination) to trips. ``vehicle`` and ``road`` are the tables of
-        instance.toml, and ``network`` takes the other keys of its [network] table, such as ``demand_scale``.
+        ``demand`` may also be a matrix, or map (origin, destination) to trips. ``vehicle`` and ``road`` are
+        the tables of instance.toml, and ``network`` takes the other keys of its [network] table, such as
+        ``demand_scale``.
         """
         from erbench.instance.readers.frames import read_frames  # pandas is slow to import
         from erbench.instance.readers.toml_file import validate
@@ -98,7 +99,9 @@ class Instance:
         """
         from erbench.instance.readers.graphs import graph_frames
 
-        links, nodes = graph_frames(graph, time_unit, length_unit)
+        links, nodes = graph_frames(graph, time_unit, length_unit, settings.get("headings"))
+        if crs := graph.graph.get("crs"):
+            settings.setdefault("crs", str(crs))
         return cls.from_frames(links, demand, nodes, time_unit=time_unit, length_unit=length_unit, **settings)
 
     @property

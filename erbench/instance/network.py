@@ -13,6 +13,7 @@ class Nodes:
     x: Floats  # NaN where unknown
     y: Floats
     through: Bools  # False for a centroid
+    crs: str | None = None  # the coordinate system of x and y, such as "EPSG:3006"; no part of the digest
 
 
 @dataclass(frozen=True, eq=False)

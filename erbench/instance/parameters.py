@@ -95,7 +95,18 @@ class Network(Table):
     length_unit: LengthUnit
     demand_scale: Positive = 1.0
     unroutable: Literal["error", "drop"] = "error"  # for pairs with no route, whatever the range
-    # These three settle what a file leaves open.
+    default_speed: Positive | None = None  # in the speed unit
+    default_capacity: Positive | None = None  # of one lane
+    crs: Annotated[str, Field(min_length=1, coerce_numbers_to_str=True)] | None = None
+    # The rest settle what a file leaves open. While one is unset, a file that needs it gives a warning.
+    direction: Literal["as-marked", "one-way", "two-way"] | None = None
+    capacity_per: Literal["lane", "link"] | None = None
+    centroids: Literal["marked", "zones"] | None = None
+    turn_rules: Literal["ignore"] | None = None
+    grade_unit: Literal["percent", "ratio"] | None = None
+    matrix: Literal["origins-in-rows", "origins-in-columns", "symmetric"] | None = None
+    similar_ids: Literal["distinct", "merge"] | None = None
+    headings: dict[str, str] | None = None  # a heading in the files: the heading to read it as, or ""
     speed_unit: Annotated[Literal["mph", "km/h", "m/s"], _Unit] | None = None
     decimal: Literal[".", ","] | None = None
     encoding: Annotated[str, AfterValidator(_text_encoding)] | None = None

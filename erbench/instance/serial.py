@@ -27,7 +27,8 @@ def to_dict(instance: Instance) -> dict[str, Any]:
         for name, table in _tables(instance).items()
     }
     credit = {"credit": dict(vars(instance.credit))} if instance.credit else {}
-    return {"name": instance.name, **credit, **_settings(instance), **tables}
+    crs = {"crs": instance.nodes.crs} if instance.nodes.crs else {}
+    return {"name": instance.name, **credit, **crs, **_settings(instance), **tables}
 
 
 def from_dict(stored: Mapping[str, Any]) -> Instance:
@@ -36,7 +37,7 @@ def from_dict(stored: Mapping[str, Any]) -> Instance:
             name=stored["name"],
             time_unit=stored["time_unit"],
             distance_unit=stored["distance_unit"],
-            nodes=Nodes(**_columns(stored["nodes"])),
+            nodes=Nodes(**_columns(stored["nodes"]), crs=stored.get("crs")),
             links=Links(**_columns(stored["links"])),
             pairs=Pairs(**_columns(stored["pairs"])),
             vehicle=Vehicle(**stored["vehicle"]),
@@ -74,7 +75,7 @@ def _tables(instance: Instance) -> dict[str, dict[str, Any]]:
         name: {
             key: column
             for key, column in vars(getattr(instance, name)).items()
-            if key not in _OPTIONAL.get(name, ()) or _is_used(column)
+            if key != "crs" and (key not in _OPTIONAL.get(name, ()) or _is_used(column))
         }
         for name in names
     }

@@ -7,7 +7,7 @@ import pytest
 from erbench.instance.serial import digest
 from tests.cli.calling import call
 from tests.conftest import CASES
-from tests.instance.writing import HEADER, edited, load, write
+from tests.instance.writing import HEADER, MISREADABLE, edited, load, write
 
 UNITS = ("--time-unit", "min", "--length-unit", "mi")
 
@@ -104,3 +104,83 @@ def test_short_links_become_candidates_and_the_rule_is_explained(capfd, tmp_path
 def test_other_reasons_for_no_candidate(capfd, tmp_path, row, reason):
     bare(write(tmp_path, f"{HEADER},candidate\nA,B,6,900,{row}\n"))
     assert reason in call(capfd, "init", tmp_path, *UNITS).out
+
+
+def sample(name, tmp_path):
+    return shutil.copytree(MISREADABLE / name, tmp_path / name)
+
+
+def test_a_matrix_and_a_list_of_trips_give_one_instance(capfd, tmp_path):
+    folders = [sample(name, tmp_path) for name in ("od-matrix", "two-way-column")]
+    for folder in folders:
+        status, out, _ = call(capfd, "init", folder)
+        assert status == 0
+        for fact in ("skane.xlsx#Towns", "24 (0 closed)", "9,750.0 trips in 12 pairs", "'Lanes', 'Road'"):
+            assert fact in out
+    matrix, listed = (load(folder)[0] for folder in folders)
+    assert digest(matrix) == digest(listed)
+    assert (matrix.nodes.x[0], matrix.nodes.y[0], matrix.links.free_flow_time[1]) == (13, 55.6, 10.91)
+
+
+def test_gmns_with_nan_takes_the_defaults(capfd, tmp_path):
+    folder = sample("gmns-nan", tmp_path)
+    assert call(capfd, "init", folder).status == 0
+    links = load(folder)[0].links
+    assert (links.grade.tolist(), links.capacity.tolist()) == ([0, 1.5], [3600, 1800])
+
+
+@pytest.mark.parametrize(("file", "name"), [("project.sqlite", "an SQLite database"), ("network.xml", "XML")])
+def test_a_format_that_is_not_read_is_named(capfd, tmp_path, file, name):
+    folder = sample("unsupported-format-message", tmp_path)
+    for options in ((), ("--links", file)):
+        status, _, err = call(capfd, "init", folder, *options)
+        assert (status, f"{file}: this file is {name}" in err) == (2, True)
+
+
+def test_needed_settings_are_written_and_announced(capfd, tmp_path):
+    (tmp_path / "roads.csv").write_text("From town,To town,Distance (km),Speed (km/h)\nA,B,60,90\n")
+    (tmp_path / "trips.csv").write_text(",A,B\nA,,5\nB,7,\n")
+    (tmp_path / "counts.csv").write_text("site,year\n1,2025\n")
+    status, out, err = call(capfd, "init", tmp_path)
+    assert (status, err) == (0, "")
+    for fact in ("network.default_capacity is 1800", 'network.direction is "two-way"', "counts.csv"):
+        assert fact in out
+    links = load(tmp_path)[0].links
+    assert (links.ids, links.free_flow_time.tolist()) == (("A-B", "B-A"), pytest.approx([40, 40]))
+
+
+def test_headings_of_ones_own_are_found_and_written(capfd, tmp_path):
+    bare(write(tmp_path, 'Von,Nach,"Zeit ""frei""",capacity,length\nA,B,6,9,15\n'))
+    headings = """network.headings={Von = "from", Nach = "to", 'Zeit "frei"' = "time"}"""
+    assert call(capfd, "init", tmp_path, *UNITS, "--set", headings).status == 0
+    assert load(tmp_path)[0].links.free_flow_time.tolist() == [6]
+
+
+def test_stations_new_links_and_the_fallback_are_described(capfd, tmp_path):
+    links = f"{HEADER},new,built,cost\nA,B,60,900,50,,,\nB,A,60,900,50,,1,\nA,B,55,900,50,1,,70\n"
+    bare(write(tmp_path, links, stations="node,stop_time,cost,built\nA,20,30,\nB,20,,1\n"))
+    settings = (
+        "--set",
+        "vehicle.fallback_penalty=0.5",
+        "--set",
+        "road.budget=50%",
+        "--set",
+        "road.min_length=99",
+    )
+    out = call(capfd, "init", tmp_path, *UNITS, *settings).out
+    for fact in (
+        "3 (0 closed, 1 new, 1 electrified already)",
+        "2 (1 built already)",
+        "0.5 min per mi; 100.0 trips take it",
+        "1 links (1 new) and 1 stations in 2 projects",
+        "100, against a budget of 50 (50%)",
+        "No link can be electrified: road.min_length is 99",
+    ):
+        assert fact in out
+    assert load(tmp_path)[0].stations.ids == ("station:A", "station:B")
+
+
+def test_a_pair_that_needs_a_new_link_is_stranded_whole(capfd, tmp_path):
+    write(tmp_path, f"{HEADER},new,cost\nA,B,6,900,5,1,70\n")
+    out = call(capfd, "init", tmp_path, "--check", "--set", "vehicle.electric_share=0.5").out
+    assert "100.0 trips of 1 pairs, with nothing built" in out

@@ -10,17 +10,20 @@ from erbench import InputError, load_instance
 
 QUIRKS = Path(__file__).parent / "quirks"
 FORMATS = Path(__file__).parent / "formats"
+MISREADABLE = Path(__file__).parent / "misreadable"
 HEADER = "from,to,free_flow_time,capacity,length"
 LINKS = f"{HEADER}\nA,B,6,1000,5\nB,A,6,1000,5\n"
 DEMAND = "origin,destination,demand\nA,B,100\n"
 
 
-def write(folder, links=LINKS, demand=DEMAND, nodes=None):
+def write(folder, links=LINKS, demand=DEMAND, nodes=None, stations=None):
     toml = (QUIRKS / "instance.toml").read_text("utf-8")
     if nodes is not None:
         toml = toml.replace("[network]", '[network]\nnodes = "nodes.csv"')
+    if stations is not None:
+        toml = toml.replace("[network]", '[network]\nstations = "stations.csv"')
     files = {"instance.toml": toml, "links.csv": links, "demand.csv": demand, "nodes.csv": nodes}
-    for name, content in files.items():
+    for name, content in (files | {"stations.csv": stations}).items():
         if content is not None:
             (folder / name).write_bytes(content.encode() if isinstance(content, str) else content)
     return folder
@@ -54,3 +57,16 @@ def named_pairs(instance):
     ids, pairs = instance.nodes.ids, instance.pairs
     columns = zip(pairs.origin, pairs.destination, pairs.demand, strict=True)
     return {(ids[origin], ids[destination]): demand for origin, destination, demand in columns}
+
+
+def network(**settings):
+    """Overrides of the [network] table."""
+    return {f"network.{key}": value for key, value in settings.items()}
+
+
+def by_ends(instance, column):
+    """A column of the links, keyed as in "AB"."""
+    ids, links = instance.nodes.ids, instance.links
+    ends = [ids[tail] + ids[head] for tail, head in zip(links.tail, links.head, strict=True)]
+    assert len(set(ends)) == len(ends)
+    return dict(zip(ends, getattr(links, column), strict=True))

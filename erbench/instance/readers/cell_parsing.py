@@ -3,12 +3,19 @@
 import re
 import unicodedata
 from collections.abc import Iterable
+from contextlib import suppress
 
 from erbench.instance.readers.table import Cell
 
-BLANKS = frozenset({"", "na", "n/a", "null", "none", "-", "\N{EN DASH}", "\N{EM DASH}", "\\n"})
-TRUTH = dict.fromkeys(("1", "true", "t", "yes", "y", "wahr", "ja", "vrai", "oui", "verdadero"), True) | (
-    dict.fromkeys(("0", "false", "f", "no", "n", "falsch", "nein", "faux", "non", "falso"), False)
+BLANKS = frozenset({"", "na", "n/a", "null", "none", "-", "--", "\N{EN DASH}", "\N{EM DASH}", "\\n"})
+TRUTH = dict.fromkeys(
+    ("1", "true", "t", "yes", "y", "wahr", "ja", "vrai", "oui", "verdadero", "si", "sí", "sant", "x", "✓"),
+    True,
+) | (
+    dict.fromkeys(
+        ("0", "false", "f", "no", "n", "falsch", "nein", "faux", "non", "falso", "nej", "nee", "falskt"),
+        False,
+    )
 )
 OTHER_MARK = {".": ",", ",": "."}
 
@@ -60,6 +67,14 @@ def _proved_mark(text: str) -> str | None:
             if _GROUPED[mark].fullmatch(text) or (_PLAIN[mark].fullmatch(text) and text != mark):
                 return mark
     return None
+
+
+def as_word(cell: Cell) -> str:
+    """A code or a yes or no in lower case, with 1.0 and 1,00 as 1."""
+    word = cell.lower().replace("\N{MINUS SIGN}", "-") if isinstance(cell, str) else f"{cell:g}"
+    with suppress(ValueError):
+        return f"{parse_number(word, '.'):g}"
+    return word
 
 
 def parse_id(cell: Cell) -> str:

@@ -1,50 +1,8 @@
 """The columns of each kind of table, and the headings by which people know them."""
 
-import re
-import unicodedata
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from functools import lru_cache
+from collections.abc import Sequence
 
-from erbench.instance.units import unit_symbol
-
-
-@dataclass(frozen=True, eq=False)
-class Layout:
-    kind: str
-    aliases: Mapping[str, str]  # column name: other headings, in lower case and without separators
-    required: tuple[str, ...]
-    open_ended: bool = False  # a standard with many columns of its own, which need no warning
-
-    def name_of(self, heading: str) -> str | None:
-        key = split_heading(heading)[0]
-        for name, others in self.aliases.items():
-            if key == name.replace("_", "") or key in others.split():
-                return name
-        return None
-
-    def names(self, headings: Sequence[str]) -> list[str | None]:
-        names = [self.name_of(heading) for heading in headings]
-        keys = [split_heading(heading)[0] for heading in headings]
-        if self.kind == "links" and "from" not in names and "to" not in names and {"a", "b"} <= set(keys):
-            names[keys.index("a")], names[keys.index("b")] = "from", "to"  # Cube's B is a node, not BPR's b
-        return names
-
-    def fit(self, headings: Sequence[str]) -> float:
-        """The share of the required columns that are present."""
-        return len(set(self.required).intersection(self.names(headings))) / len(self.required)
-
-
-@lru_cache(maxsize=4096)
-def split_heading(heading: str) -> tuple[str, str | None]:
-    """The bare name and the unit, if any, of a heading such as "Length (km)" or "length_km"."""
-    text = unicodedata.normalize("NFKC", heading[:200]).lower()
-    bracketed = re.search(r"[(\[]([^)\]]*)[)\]]", text)
-    words = re.findall(r"[^\W_]+", text.replace(bracketed[0], " ") if bracketed else text)
-    if len(words) > 1 and (unit := unit_symbol(words[-1])):
-        return "".join(words[:-1]), unit
-    return "".join(words), unit_symbol(bracketed[1]) if bracketed else None
-
+from erbench.instance.readers.headings import Layout, bare_name
 
 _FROM = "fromnode fromnodeid fromid initnode tail tailnode source start startnode anode nodea u"
 _TO = "tonode tonodeid toid termnode head headnode target end endnode bnode nodeb v"
@@ -57,6 +15,28 @@ _DESIGN = {
     "new": "isnew newlink",
     "built": "isbuilt alreadybuilt",
 }
+_DIRECTION = {"directed": "", "two_way": "", "one_way": "", "direction": "", "dir_flag": ""}
+_OSMNX = {"osmid": "", "grade_abs": ""}  # these only show where the table came from
+_WEAK = {
+    "free_speed": "freeflowspeed ffspeed ffs speed averagespeed avgspeed speedlimit postedspeed maxspeed",
+    "lanes": "numlanes nlanes numberoflanes nooflanes lanecount lanesperdirection",
+    "two_way": "istwoway 2way bothways bothdirections bidirectional undirected",
+    "one_way": "isoneway 1way",
+    "direction": "dir directions traveldirection",
+}
+_SIDED: tuple[str, ...] = (
+    "free_flow_time",
+    "free_speed",
+    "capacity",
+    "lanes",
+    "length",
+    "b",
+    "power",
+    "grade",
+    "width",
+)
+_SIDED += ("consumption", "cost", "build_cost")
+_PLACES = "town city place location junction site"
 
 LINKS = Layout(
     "links",
@@ -64,15 +44,22 @@ LINKS = Layout(
         "from": f"{_FROM} origin",
         "to": f"{_TO} destination",
         "free_flow_time": "fft fftt fftime freeflow freeflowtraveltime t0 time traveltime",
-        "capacity": "cap linkcapacity capacityvph",
+        "capacity": "cap linkcapacity",
         "length": "len distance dist linklength",
         "id": "linkid link edgeid",
         "b": "alpha bpralpha bprb",
         "power": "beta bprbeta bprpower",
         "cost": "buildcost",
+        "free_speed": "",
+        "lanes": "",
         **_DESIGN,
+        **_DIRECTION,
+        **_OSMNX,
     },
     required=("from", "to", "free_flow_time", "capacity", "length"),
+    weak_aliases=_WEAK,
+    sided=_SIDED,
+    replaceable=("free_flow_time", "capacity"),
 )
 GMNS_LINKS = Layout(
     "links",
@@ -82,7 +69,7 @@ GMNS_LINKS = Layout(
         "length": "",
         "id": "linkid",
         **dict.fromkeys(
-            ("capacity", "lanes", "free_speed", "free_flow_time", "directed", "allowed_uses"), ""
+            ("capacity", "lanes", "free_speed", "free_flow_time", "allowed_uses", "osm_way_id"), ""
         ),
         "vdf_fftt1": "vdffftt",
         "vdf_cap1": "vdfcap",
@@ -91,9 +78,12 @@ GMNS_LINKS = Layout(
         "cost": "",
         "build_cost": "",
         **_DESIGN,
+        **_DIRECTION,
     },
     required=("from", "to", "length"),
     open_ended=True,
+    weak_aliases=_WEAK,
+    sided=_SIDED,
 )
 DEMAND = Layout(
     "demand",
@@ -107,6 +97,7 @@ DEMAND = Layout(
         "fallback_penalty": "",
     },
     required=("origin", "destination", "demand"),
+    weak_aliases={"demand": "trucks cars journeys traffic"},
 )
 _NODES = {
     "id": "node nodeid osmid",
@@ -117,7 +108,7 @@ _NODES = {
     "zone_id": "",
     "node_type": "",
 }
-NODES = Layout("nodes", _NODES, required=("id",))
+NODES = Layout("nodes", _NODES, required=("id",), weak_aliases={"id": f"{_PLACES} name", "node_type": "type"})
 GMNS_NODES = Layout("nodes", _NODES, required=("id",), open_ended=True)
 STATIONS = Layout(
     "stations",
@@ -134,15 +125,25 @@ STATIONS = Layout(
         "built": _DESIGN["built"],
     },
     required=("node", "stop_time"),
+    weak_aliases={"node": _PLACES, "stop_time": "dwelltime duration stop time", "id": "name"},
 )
 GMNS_CONFIG = Layout(
     "config", dict.fromkeys(("long_length", "speed", "crs"), ""), ("speed",), open_ended=True
 )
 
+# By these, the name of a file or a sheet tells which of several holds a table.
+USUAL_NAMES = {
+    "links": r"link|edge|net|road",
+    "demand": r"demand|trip|(\b|_)o.?d(\b|_)",
+    "nodes": r"node|town",
+    "stations": r"station|charg",
+}
+KINDS = tuple(USUAL_NAMES)
+
 
 def layout_for(kind: str, headings: Sequence[str]) -> Layout:
     """Our own layout, unless the headings are those of GMNS."""
-    keys = {split_heading(heading)[0] for heading in headings}
+    keys = set(map(bare_name, headings))
     if kind == "links":
         gmns = "fromnodeid" in keys and keys & {"freespeed", "vdffftt1", "vdffftt", "directed", "lanes"}
         return GMNS_LINKS if gmns else LINKS
@@ -156,5 +157,7 @@ def kind_of(headings: Sequence[str]) -> str | None:
     for kind in ("links", "demand", "stations"):
         if layout_for(kind, headings).fit(headings) == 1:
             return kind
+    if set(LINKS.missing(headings)) <= set(LINKS.replaceable):
+        return "links"
     names = set(NODES.names(headings))
     return "nodes" if "id" in names and names & {"x", "through", "centroid"} else None

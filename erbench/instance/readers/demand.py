@@ -8,13 +8,16 @@ from erbench.arrays import Bools, Ints
 from erbench.instance.network import Nodes, Pairs
 from erbench.instance.readers.gmns import zone_nodes
 from erbench.instance.readers.problems import some
+from erbench.instance.readers.similar_ids import Spellings
 from erbench.instance.readers.values import Values
 
 
-def build_pairs(values: Values, nodes: Nodes, node_values: Values | None, scale: float) -> tuple[Pairs, Ints]:
+def build_pairs(
+    values: Values, nodes: Nodes, node_values: Values | None, scale: float, spellings: Spellings
+) -> tuple[Pairs, Ints]:
     """The pairs that load the network, and the row that each came from."""
     table = values.table
-    names = {end: values.ids(end) for end in ("origin", "destination")}
+    names = {end: spellings.unified(values.ids(end)) for end in ("origin", "destination")}
     demand = values.numbers("demand", 0.0, required=True) * scale
     reserve = values.numbers("reserve")
     penalty = values.numbers("fallback_penalty", infinite=True)
@@ -35,7 +38,7 @@ def build_pairs(values: Values, nodes: Nodes, node_values: Values | None, scale:
     # A full matrix has zeros, and even trips within the zone, for zones that no link reaches.
     matters = (demand > 0) & ~(within & table.implicit_nodes)
     for end, found in (("origin", origin), ("destination", destination)):
-        _refuse_unknown(values, end, names[end], matters & (found < 0), zones)
+        _refuse_unknown(values, end, names[end], matters & (found < 0), zones, spellings)
     _refuse_repeats(values, np.where(known, origin * len(nodes.ids) + destination, -1), names)
     rows = np.flatnonzero(known & ~within & (demand > 0))
     every_row = Pairs(origin, destination, demand, reserve, float(demand[within].sum()), penalty)
@@ -55,11 +58,16 @@ def select_pairs(pairs: Pairs, kept: Bools | Ints) -> Pairs:
 
 
 def _refuse_unknown(
-    values: Values, end: str, names: list[str], unknown: Bools, zones: dict[str, list[str]] | None
+    values: Values,
+    end: str,
+    names: list[str],
+    unknown: Bools,
+    zones: dict[str, list[str]] | None,
+    spellings: Spellings,
 ) -> None:
     def cause(row: int) -> str:
         if zones is None:
-            return "is an unknown node: the network does not have it"
+            return f"is an unknown node: the network does not have it{spellings.hint(names[row])}"
         if names[row] not in zones:
             return "is an unknown zone: no node has it as its zone_id"
         members = some(zones[names[row]])

@@ -3,29 +3,38 @@
 import os
 import re
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 
 from erbench.errors import InputError
 from erbench.instance.network import Links, Nodes, Pairs, Stations
-from erbench.instance.parameters import Specification
+from erbench.instance.parameters import Network, Specification
 from erbench.instance.readers.assembly import Tables, assemble
 from erbench.instance.readers.columns import GMNS_LINKS
 from erbench.instance.readers.delimited import read_delimited
 from erbench.instance.readers.gmns import Config, read_config
 from erbench.instance.readers.omx import read_omx
+from erbench.instance.readers.options import ReadOptions
 from erbench.instance.readers.problems import Problems, quoted, warn
 from erbench.instance.readers.table import Table
 from erbench.instance.readers.text import decode, read_bytes
 from erbench.instance.readers.tntp import read_tntp, tntp_kind
 
 ZIP, HDF5 = b"PK\x03\x04", b"\x89HDF"
+_TURN_FILES = ("movement.csv", "movements.csv", "turns.csv", "turn_restrictions.csv", "turn_penalties.csv")
 
 
 def read_network(
     spec: Specification, toml: Path, read: Callable[..., Table] | None = None
 ) -> tuple[Nodes, Links, Pairs, Stations]:
     """``read`` stands in for ``read_table``, for files in a form of their own."""
-    network, problems = spec.network, Problems()
+    problems = Problems()
+    return assemble(read_tables(spec.network, toml, problems, read), spec, problems)
+
+
+def read_tables(
+    network: Network, toml: Path, problems: Problems, read: Callable[..., Table] | None = None
+) -> Tables:
     tables: dict[str, Table] = {}
     config = Config()
     names = {
@@ -39,8 +48,10 @@ def read_network(
             if (name := names[kind]) is None:
                 continue
             path, part = locate(toml, name)
-            tables[kind] = (read or read_table)(path, part, kind, problems, network.encoding)
+            tables[kind] = (read or read_table)(path, part, kind, problems, ReadOptions.of(network))
             tables[kind].decimal = network.decimal
+            if kind == "links" and network.turn_rules is None and not part:
+                _warn_of_turn_rules(path)
             if tables[kind].layout is GMNS_LINKS:
                 config = config_beside(path)
                 if network.nodes is None and (nodes := _beside(path, "node.csv")):
@@ -49,8 +60,7 @@ def read_network(
                     )  # its zones say what the demand means
     if any(name is not None and kind not in tables for kind, name in names.items()):
         raise problems.error()
-    found = Tables(tables["links"], tables["demand"], tables.get("nodes"), config, tables.get("stations"))
-    return assemble(found, spec, problems)
+    return Tables(tables["links"], tables["demand"], tables.get("nodes"), config, tables.get("stations"))
 
 
 def locate(toml: Path, name: str) -> tuple[Path, str | None]:
@@ -64,25 +74,30 @@ def locate(toml: Path, name: str) -> tuple[Path, str | None]:
     return toml.parent / name, None
 
 
-def read_table(path: Path, part: str | None, kind: str, problems: Problems, encoding: str | None) -> Table:
+def read_table(
+    path: Path, part: str | None, kind: str, problems: Problems, options: ReadOptions | None
+) -> Table:
+    options = options or ReadOptions()
     data = read_bytes(path)
     if data.startswith(ZIP):
         from erbench.instance.readers.workbook import read_workbook  # openpyxl is slow to import
 
-        return read_workbook(data, str(path), part, kind, problems)
+        return read_workbook(data, str(path), part, kind, problems, options)
     if data.startswith(HDF5):
         if kind != "demand":
             raise InputError(f"{path}: this is an OMX matrix, but is given as {kind}. Are the files swapped?")
         return read_omx(path, part)
-    text = decode(data, path, encoding)
-    return (read_tntp if tntp_kind(text) else read_delimited)(text, str(path), kind, problems)
+    text = decode(data, path, options.encoding)
+    if tntp_kind(text):
+        return read_tntp(text, str(path), kind, problems)
+    return read_delimited(text, str(path), kind, problems, options)
 
 
 def config_beside(links: Path) -> Config:
     if path := _beside(links, "config.csv"):
         try:
             problems = Problems()
-            table = read_table(path, None, "config", problems, "latin-1")  # units are plain letters
+            table = read_table(path, None, "config", problems, ReadOptions("latin-1"))  # units are ASCII
             problems.raise_if_any()
             return read_config(table)
         except InputError as error:
@@ -90,5 +105,17 @@ def config_beside(links: Path) -> Config:
     return Config()
 
 
+def _warn_of_turn_rules(links: Path) -> None:
+    for path in filter(None, (_beside(links, name) for name in _TURN_FILES)):
+        with suppress(OSError), path.open("rb") as file:
+            if len(file.read(10_000).strip().splitlines()) > 1:
+                warn(
+                    f"{path} was not applied: every turn is allowed, and takes no time. "
+                    'Set network.turn_rules = "ignore" to accept that.'
+                )
+
+
 def _beside(path: Path, name: str) -> Path | None:
-    return next((other for other in sorted(path.parent.iterdir()) if other.name.lower() == name), None)
+    with suppress(OSError):
+        return next((other for other in sorted(path.parent.iterdir()) if other.name.lower() == name), None)
+    return None

@@ -7,13 +7,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from erbench.arrays import Bools, Floats
-from erbench.instance.parameters import Network
-from erbench.instance.readers.columns import split_heading
-from erbench.instance.readers.problems import counted, quoted, some, warn
+from erbench.arrays import Bools
+from erbench.instance.readers.columns import GMNS_LINKS, GMNS_NODES
+from erbench.instance.readers.headings import bare_name
+from erbench.instance.readers.problems import counted, some, warn
 from erbench.instance.readers.table import Table
 from erbench.instance.readers.values import Values
-from erbench.instance.units import HOURS, METRES, METRES_PER_HOUR, is_imperial, unit_symbol
+from erbench.instance.units import METRES, METRES_PER_HOUR, unit_symbol
 
 _NOT_CARS = {"walk", "ped", "pedestrian", "bike", "bicycle", "bus", "rail", "transit", "none"}
 
@@ -26,6 +26,7 @@ class Config:
     length_unit: str | None = None
     speed_unit: str | None = None
     geographic: bool = False  # coordinates are longitude and latitude
+    crs: str | None = None
 
 
 def read_config(table: Table) -> Config:
@@ -35,49 +36,35 @@ def read_config(table: Table) -> Config:
         unit_symbol(row.get("long_length", ""), METRES),
         unit_symbol(row.get("speed", ""), METRES_PER_HOUR),
         bool(re.search(r"\b4326\b|wgs ?84$", row.get("crs", "").lower())),
+        row.get("crs") if row.get("crs", "").lower() not in ("", "nan") else None,
     )
 
 
-def time_and_capacity(
-    links: Values, length: Floats, network: Network, config: Config
-) -> tuple[Floats, Floats]:
-    """Free-flow times in the network's unit, and the capacities of all lanes together."""
-    table = links.table
-    lanes = links.numbers("lanes", 1.0)
-    barred = _barred_to_cars(table) | (lanes == 0)
-    capacity = links.numbers("vdf_cap1")
-    per_lane = links.numbers("capacity", required=np.isnan(capacity) & ~barred)
-    capacity = np.where(barred, 0.0, np.where(np.isnan(capacity), per_lane * lanes, capacity))
-
-    time = links.numbers("vdf_fftt1", infinite=True) * (HOURS["min"] / HOURS[network.time_unit])
-    time = np.where(np.isnan(time), links.numbers("free_flow_time", infinite=True), time)
-    by_speed = np.isnan(time) & (capacity != 0)
-    for name, needed in (("capacity", np.isnan(capacity)), ("free_speed", by_speed)):
-        if name not in links and needed.any():
-            links.problems.add(table.place(int(needed.argmax())), f"this link needs a column '{name}'.")
-    speed = links.numbers("free_speed", required=by_speed)
-    if by_speed.any():
-        scale = METRES[network.length_unit] / METRES_PER_HOUR[_speed_unit(table, network, config)]
-        with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
-            hours = np.where(speed == 0, np.inf, length * scale / speed)
-            time = np.where(np.isnan(time), hours / HOURS[network.time_unit], time)
-    return time, capacity
+def blank_missing_values(links: Table, nodes: Table | None) -> None:
+    """The schema of GMNS declares NaN a missing value. Elsewhere it is more likely a failed computation."""
+    for table in (links, nodes):
+        if table is not None and (links.layout is GMNS_LINKS or table.layout is GMNS_NODES):
+            for name, cells in table.columns.items():
+                if nans := {"NaN", "nan", "NAN"}.intersection(cells):
+                    table.columns[name] = ["" if cell in nans else cell for cell in cells]
 
 
-def build_cost(links: Values) -> Floats:
+def cost_column(links: Table) -> str:
     """The column 'cost' of Path4GMNS is a toll."""
-    if "build_cost" not in links and any(
-        str(cell).strip("0.") for cell in links.table.columns.get("cost", ())
+    if links.layout is not GMNS_LINKS:
+        return "cost"
+    if "build_cost" not in links.columns and any(
+        str(cell).strip("0.") for cell in links.columns.get("cost", ())
     ):
-        warn(f"{links.table.source}: ignored 'cost', a toll in GMNS. Building costs go in 'build_cost'.")
-    return links.numbers("build_cost")
+        warn(f"{links.source}: ignored 'cost', a toll in GMNS. Building costs go in 'build_cost'.")
+    return "build_cost"
 
 
 def zone_nodes(
     demand: Table, named: set[str], nodes: Values, node_ids: Sequence[str]
 ) -> dict[str, list[str]] | None:
     """The nodes that could stand for each zone, or None if the demand names nodes rather than zones."""
-    heading = split_heading(demand.headings["origin"])[0]
+    heading = bare_name(demand.headings.get("origin", "zone"))
     if "zone_id" not in nodes or "node" in heading:
         return None
     members = defaultdict(list)
@@ -110,24 +97,14 @@ def zone_nodes(
 
 
 def centroids(nodes: Table) -> Bools:
+    nodes.used.add("node_type")
     types = nodes.columns.get("node_type", [""] * len(nodes))
     return np.array(["centroid" in str(cell).lower() for cell in types], dtype=bool)
 
 
-def _barred_to_cars(links: Table) -> Bools:
+def barred_to_cars(links: Table) -> Bools:
     """Use groups may have any name, so only a list of uses that are all known can bar a link."""
+    links.used.add("allowed_uses")
     cells = links.columns.get("allowed_uses", [""] * len(links))
     uses = {cell: set(re.findall(r"\w+", str(cell).lower())) for cell in set(cells)}
     return np.array([bool(uses[cell]) and uses[cell] <= _NOT_CARS for cell in cells], dtype=bool)
-
-
-def _speed_unit(links: Table, network: Network, config: Config) -> str:
-    stated = network.speed_unit or config.speed_unit or links.units.get("free_speed")
-    if stated and stated in METRES_PER_HOUR:
-        return stated
-    usual = "mph" if is_imperial(network.length_unit) else "km/h"
-    warn(
-        f"{links.source}: no config.csv beside it gives the unit of 'free_speed', so it was read as "
-        f"{quoted(usual)}. Set network.speed_unit to confirm or change that."
-    )
-    return usual

@@ -1,65 +1,40 @@
-"""From tables of nodes and links to the checked network."""
+"""From a table of links to checked links."""
 
-from collections import Counter
-from collections.abc import Collection, Sequence
-from itertools import chain
-from typing import Any
+import math
 
 import numpy as np
 
-from erbench.arrays import Bools, Floats, Ints
+from erbench.arrays import Floats, Ints
 from erbench.instance.network import Links, Nodes
 from erbench.instance.parameters import Specification
 from erbench.instance.readers import gmns
 from erbench.instance.readers.columns import GMNS_LINKS
-from erbench.instance.readers.problems import counted, some, warn
+from erbench.instance.readers.directions import DirectedValues, directed_values
+from erbench.instance.readers.ids import refuse_repeats, with_defaults
+from erbench.instance.readers.link_performance import capacity_and_time, marked_closed
+from erbench.instance.readers.problems import counted, quoted, some, warn
 from erbench.instance.readers.values import Values
 from erbench.instance.units import METRES
 
-_LARGEST_POWER = 100  # beyond it, an overloaded link's time overflows
-
-
-def build_nodes(nodes: Values | None, links: Values, ends: tuple[list[str], list[str]]) -> Nodes:
-    """In the order of the nodes table, or else of first appearance among the links."""
-    listed = nodes.ids("id") if nodes else []
-    known = {"", *listed}
-    further = [
-        node for node in dict.fromkeys(chain.from_iterable(zip(*ends, strict=True))) if node not in known
-    ]
-    ids = (*listed, *further)
-    x, y, through = np.full(len(ids), np.nan), np.full(len(ids), np.nan), np.ones(len(ids), dtype=bool)
-    if nodes:
-        _refuse_repeats(nodes, listed)
-        x[: len(listed)], y[: len(listed)] = (nodes.numbers(axis, signed=True) for axis in "xy")
-        centroid = nodes.flags("centroid", False) | gmns.centroids(nodes.table)
-        through[: len(listed)] = nodes.flags("through", True) & ~centroid
-        if further and nodes.table.implicit_nodes:
-            warn(f"{nodes.table.source} does not place {counted(len(further), 'node')}: {some(further)}.")
-        elif further:
-            for name, column in zip(("from", "to"), ends, strict=True):
-                unknown = np.array([node not in known for node in column], dtype=bool)
-                links.refuse(name, unknown, f"is an unknown node: it is not in {nodes.table.source}")
-    if (first := links.table.first_through_node) is not None:
-        numbered = {node: int(node) for node in ids if node.isdecimal() and len(node) < 100}
-        through &= np.array([numbered.get(node, first) >= first for node in ids], dtype=bool)
-        for name, column in zip(("from", "to"), ends, strict=True):
-            strange = np.array([node != "" and node not in numbered for node in column], dtype=bool)
-            links.refuse(name, strange, "is not the number of a node")
-    return Nodes(ids, x, y, through)
+LARGEST_POWER = 100  # beyond it, an overloaded link's time overflows
+_STEEPEST_RATIO = 0.3  # hardly any road is steeper, and hardly any network is flatter than as many percent
 
 
 def build_links(
     values: Values, ends: tuple[list[str], list[str]], nodes: Nodes, spec: Specification, config: gmns.Config
 ) -> tuple[Links, Ints]:
     """The links, and the row that each came from."""
-    length = values.numbers("length", required=True)
-    if values.table.layout is GMNS_LINKS:
-        time, capacity = gmns.time_and_capacity(values, length, spec.network, config)
-        cost = gmns.build_cost(values)
-    else:
-        capacity = values.numbers("capacity", required=True)
-        time = values.numbers("free_flow_time", required=capacity != 0, infinite=True)
-        cost = values.numbers("cost")
+    directed = directed_values(values, ends, spec.network.direction)
+    rows, back = directed.rows, directed.back
+    stated_length = directed.numbers("length", 0.0)
+    if (unmeasured := directed.blanks("length")).any():
+        directed.require("length", unmeasured & ~marked_closed(directed))
+    capacity, time = capacity_and_time(directed, stated_length, spec.network, config)
+    length = stated_length * (METRES[spec.network.length_unit] / METRES[spec.rate_unit])
+    power = directed.numbers("power", 4.0)
+    for column, holds in directed.columns("power"):
+        faulty = np.isin(np.arange(len(values.table)), rows[holds & (power > LARGEST_POWER)])
+        values.refuse(column, faulty, f"is larger than the limit of {LARGEST_POWER}")
     new, built = values.flags("new", False), values.flags("built", False)
     values.refuse(
         "built",
@@ -67,80 +42,103 @@ def build_links(
         "says that a new link is electrified already. Put 0 under 'new' if it exists, else under 'built'",
     )
     index = {node: position for position, node in enumerate(nodes.ids)}
-    tail, head = (np.array([index.get(node, -1) for node in column], dtype=np.int64) for column in ends)
+    first, second = (np.array([index.get(node, -1) for node in end], dtype=np.int64)[rows] for end in ends)
+    project = values.ids("project", required=False)
     links = Links(
-        ids=ids_with_defaults(values, [f"{start}-{end}" for start, end in zip(*ends, strict=True)]),
-        tail=tail,
-        head=head,
-        free_flow_time=np.where(np.isnan(time), np.inf, time),  # a link with no capacity needs no time
+        ids=_link_ids(directed, ends),
+        tail=np.where(back, second, first),
+        head=np.where(back, first, second),
+        free_flow_time=time,
         capacity=capacity,
-        length=length * (METRES[spec.network.length_unit] / METRES[spec.rate_unit]),
-        b=values.numbers("b", 0.15),
-        power=bpr_power(values),
-        grade=values.numbers("grade", 0.0, signed=True),
-        width=values.numbers("width"),
-        consumption=values.numbers("consumption", signed=True),
-        cost=cost,
-        candidate=values.flags("candidate", True),
-        project=tuple(values.ids("project", required=False)),
-        new=new if new.any() else None,
-        built=built if built.any() else None,
+        length=length,
+        b=directed.numbers("b", 0.15),
+        power=power,
+        grade=_grade(directed, spec),
+        width=directed.numbers("width"),
+        consumption=directed.numbers("consumption", signed=True, length=length),
+        cost=directed.numbers(gmns.cost_column(values.table), length=length),
+        candidate=values.flags("candidate", True)[rows],
+        project=tuple(project[row] for row in rows.tolist()),
+        new=new[rows] if new.any() else None,
+        built=built[rows] if built.any() else None,
     )
-    return _both_ways(links, ~values.flags("directed", True), values)
+    return links, rows
 
 
-def bpr_power(values: Values) -> Floats:
-    power = values.numbers("power", 4.0)
-    values.refuse("power", power > _LARGEST_POWER, f"is larger than the limit of {_LARGEST_POWER}")
-    return power
-
-
-def ids_with_defaults(
-    values: Values, defaults: Sequence[str], reserved: Collection[str] = ()
-) -> tuple[str, ...]:
-    """A row with no id takes its default, followed by #2, #3 and so on where that is taken."""
-    ids = values.ids("id", required=False)
-    _refuse_repeats(values, ids)
-    taken = {*ids, *reserved}
-    seen: Counter[str] = Counter()
-    for row, plain in enumerate(defaults):
-        while not ids[row]:
-            seen[plain] += 1
-            default = plain if seen[plain] == 1 else f"{plain}#{seen[plain]}"
-            if default not in taken:
-                ids[row] = default
-                taken.add(default)
-    return tuple(ids)
-
-
-def _refuse_repeats(values: Values, ids: Sequence[str]) -> None:
-    first: dict[str, int] = {}
-    repeated = np.array(
-        [first.setdefault(name, row) != row and name != "" for row, name in enumerate(ids)], bool
-    )
-    values.refuse("id", repeated, lambda row: f"is a duplicate id: see {values.table.line(first[ids[row]])}")
-
-
-def _both_ways(links: Links, undirected: Bools, values: Values) -> tuple[Links, Ints]:
-    """Follow each undirected link with its reverse."""
-    rows = np.repeat(np.arange(len(undirected)), 1 + undirected)
-    if not undirected.any():
-        return links, rows
-    taken = set(links.ids)
-    clash = undirected & np.array([f"{name}:r" in taken for name in links.ids])
+def _link_ids(directed: DirectedValues, ends: tuple[list[str], list[str]]) -> tuple[str, ...]:
+    """The reverse of a link with the id 7 has the id 7:r."""
+    values, rows = directed.values, directed.rows.tolist()
+    ids = _with_shared_ids_told_apart(values, ends, np.bincount(rows) == 1)
+    refuse_repeats(values, ids)
+    if values.table.layout is GMNS_LINKS:
+        ids = with_defaults(ids, [f"{start}-{end}" for start, end in zip(*ends, strict=True)])
+    second = np.diff(rows, prepend=-1) == 0
+    taken = set(ids)
+    clash = np.zeros(len(ids), dtype=bool)
+    clash[[row for row in directed.rows[second].tolist() if f"{ids[row]}:r" in taken]] = True
     values.refuse("id", clash, "is undirected, but another link has the id of its reverse (with ':r')")
-    back = np.diff(rows, prepend=-1) == 0
-    columns = vars(links).items()
-    arrays: dict[str, Any] = {
-        name: column[rows] for name, column in columns if isinstance(column, np.ndarray)
-    }
-    doubled = Links(
-        ids=tuple(
-            links.ids[row] + (":r" if reverse else "") for row, reverse in zip(rows, back, strict=True)
-        ),
-        project=tuple(links.project[row] for row in rows),
-        **arrays,
+    given = [
+        ids[row] + (":r" if again and ids[row] else "")
+        for row, again in zip(rows, second.tolist(), strict=True)
+    ]
+    defaults = [
+        f"{ends[back][row]}-{ends[not back][row]}"
+        for row, back in zip(rows, directed.back.tolist(), strict=True)
+    ]
+    return tuple(with_defaults(given, defaults))
+
+
+def _with_shared_ids_told_apart(
+    values: Values, ends: tuple[list[str], list[str]], one_way: np.ndarray
+) -> list[str]:
+    """Many tables give both directions of a road one id. Rows of quite different lengths are not one road."""
+    ids = values.ids("id", required=False)
+    taken = set(ids)
+    if len(taken) == len(ids):
+        return ids
+    first: dict[str, int] = {}
+    shared, lengths = [], values.quietly().numbers("length", 0.0)
+    for row, name in enumerate(ids):
+        other = first.setdefault(name, row)
+        opposite = other != row and (ends[0][row], ends[1][row]) == (ends[1][other], ends[0][other])
+        opposite = opposite and math.isclose(lengths[row], lengths[other], rel_tol=0.25)
+        if name and opposite and one_way[row] and one_way[other] and f"{name}:r" not in taken:
+            ids[row] = f"{name}:r"
+            taken.add(ids[row])
+            shared.append(quoted(name))
+    if shared:
+        warn(
+            f"{values.table.source}: both directions share {counted(len(shared), 'id')} ({some(shared)}). "
+            "The second row of each has ':r' added to its id."
+        )
+    return ids
+
+
+def _grade(directed: DirectedValues, spec: Specification) -> Floats:
+    """In percent. OSMnx, and some surveys, give rise over run."""
+    table, setting = directed.values.table, spec.network.grade_unit
+    grade = directed.numbers("grade", 0.0, signed=True)
+    slopes = np.sort(np.abs(grade[grade != 0]))
+    stated = any(
+        table.unit(column).dimension or any(str(cell).endswith("%") for cell in set(table.columns[column]))
+        for column, _ in directed.columns("grade")
     )
-    doubled.tail[back], doubled.head[back] = links.head[undirected], links.tail[undirected]
-    doubled.grade[back] *= -1
-    return doubled, rows
+    if stated or not len(slopes):
+        return grade
+    if setting is None:
+        gentle = slopes[len(slopes) // 2] <= _STEEPEST_RATIO
+        osmnx = "grade_abs" in directed or "osmid" in directed
+        certain = False
+        if "grade_abs" in directed:  # OSMnx writes both, so they differ once 'grade' has been converted
+            size = directed.values.quietly().numbers("grade_abs")[directed.rows]
+            osmnx = not np.isclose(np.abs(grade), 100 * size, rtol=0.05)[grade != 0].all()
+            certain = gentle or not osmnx
+        setting = "ratio" if osmnx and gentle else "percent"
+        doubtful = osmnx or (slopes[-1] <= _STEEPEST_RATIO and spec.vehicle.grade_consumption != 0)
+        if doubtful and not certain:
+            reading = "rise over run, as OSMnx gives them" if setting == "ratio" else "percent"
+            warn(
+                f"{table.source}: grades of up to {slopes[-1]:g} were read as {reading}. Set "
+                'network.grade_unit to "percent" or "ratio" (rise over run) to confirm or change that.'
+            )
+    return grade * 100 if setting == "ratio" else grade

@@ -28,6 +28,9 @@ def read_omx(path: Path, selection: str | None) -> Table:
             check_rows(path, "demand", shape[0] * shape[1])
             zones = _zones(file, path, name, mapping_name, shape[0])
             trips = np.asarray(file[name][:], dtype=float)
+            if "NA" in file[name].attrs:  # the value that stands for "no data"
+                absent = np.asarray(file[name].attrs["NA"], dtype=float)
+                trips[np.isclose(trips, absent, rtol=1e-7, atol=0, equal_nan=True)] = 0  # perhaps in 32 bits
     except InputError:
         raise
     except Exception as error:  # the HDF5 libraries have many kinds of their own

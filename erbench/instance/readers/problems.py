@@ -2,7 +2,7 @@
 
 import warnings
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 
 import numpy as np
@@ -15,11 +15,20 @@ SHOWN_OF_A_KIND = 5
 SHOWN_IN_ALL = 30
 
 
+class SettingNeededError(InputError):
+    """Bad input that these settings may mend. ``erbench init`` tries them, and says so."""
+
+    def __init__(self, message: str, proposals: Mapping[str, object] | None = None) -> None:
+        super().__init__(message)
+        self.proposals = dict(proposals or {})
+
+
 class Problems:
     def __init__(self) -> None:
         self._lines: list[str] = []
         self._count = 0
         self._kinds: Counter[str] = Counter()
+        self._proposals: dict[str, object] = {}
 
     def __bool__(self) -> bool:
         return self._count > 0
@@ -40,6 +49,9 @@ class Problems:
             self.add(*describe(row))
         self._count += max(0, len(rows) - SHOWN_OF_A_KIND)
 
+    def propose(self, key: str, value: object) -> None:
+        self._proposals.setdefault(key, value)
+
     @contextmanager
     def collecting(self) -> Iterator[None]:
         """Record an error that ends the reading of one file, and go on to the next."""
@@ -52,12 +64,19 @@ class Problems:
             self._lines.append(str(error))
 
     def error(self) -> InputError:
+        return (
+            SettingNeededError(self._message(), self._proposals)
+            if self._proposals
+            else InputError(self._message())
+        )
+
+    def _message(self) -> str:
         if self._count == 1:
-            return InputError(self._lines[0])
+            return self._lines[0]
         lines = self._lines[:SHOWN_IN_ALL]
         if self._count > len(lines):
             lines.append(f"... and {self._count - len(lines):,} more.")
-        return InputError("\n  ".join([f"{self._count:,} problems in the input:", *lines]))
+        return "\n  ".join([f"{self._count:,} problems in the input:", *lines])
 
     def raise_if_any(self) -> None:
         if self:

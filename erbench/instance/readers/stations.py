@@ -5,19 +5,30 @@ import math
 import numpy as np
 
 from erbench.instance.network import Links, Nodes, Stations
-from erbench.instance.readers.links import bpr_power, ids_with_defaults
+from erbench.instance.readers.ids import refuse_repeats, with_defaults
+from erbench.instance.readers.links import LARGEST_POWER
+from erbench.instance.readers.problems import warn
+from erbench.instance.readers.similar_ids import Spellings
 from erbench.instance.readers.values import Values
 
+_LARGEST_USUAL_POWER = 20
 
-def build_stations(values: Values, nodes: Nodes, links: Links) -> Stations:
-    at = values.ids("node")
+
+def build_stations(values: Values, nodes: Nodes, links: Links, spellings: Spellings) -> Stations:
+    at = spellings.unified(values.ids("node"))
     index = {node: position for position, node in enumerate(nodes.ids)}
     node = np.array([index.get(name, -1) for name in at], dtype=np.int64)
     named = np.array([name != "" for name in at], dtype=bool)
-    values.refuse("node", named & (node < 0), "is an unknown node: the network does not have it")
+    values.refuse(
+        "node",
+        named & (node < 0),
+        lambda row: f"is an unknown node: the network does not have it{spellings.hint(at[row])}",
+    )
 
     link_ids = set(links.ids)
-    ids = ids_with_defaults(values, [f"station:{name}" for name in at], link_ids)
+    ids = values.ids("id", required=False)
+    refuse_repeats(values, ids)
+    ids = with_defaults(ids, [f"station:{name}" for name in at], link_ids)
     clash = np.array([name in link_ids for name in ids], dtype=bool)
     values.refuse("id", clash, "is also the id of a link. A design names both, so they must differ")
 
@@ -30,14 +41,21 @@ def build_stations(values: Values, nodes: Nodes, links: Links) -> Stations:
     values.refuse("capacity", capacity == 0, "lets nobody stop. Leave it empty for a station with no queue")
     energy = values.numbers("energy", math.inf, infinite=True)
     values.refuse("energy", energy == 0, "adds no charge. Leave it empty for a stop that fills the battery")
+    power = values.numbers("power", 4.0)
+    meaning = "the exponent of the BPR function, not a charger's kW"
+    values.refuse(
+        "power", power > LARGEST_POWER, f"is larger than the limit of {LARGEST_POWER}. It is {meaning}"
+    )
+    if _LARGEST_USUAL_POWER < power.max(initial=0) <= LARGEST_POWER:
+        warn(f"{values.table.source}: a 'power' of {power.max():g} was read as {meaning}.")
     return Stations(
-        ids=ids,
+        ids=tuple(ids),
         node=node,
         stop_time=values.numbers("stop_time", required=True),
         energy=energy,
         capacity=capacity,
         b=values.numbers("b", 0.15),
-        power=bpr_power(values),
+        power=power,
         cost=np.where(built, 0.0, cost),
         built=built,
         project=tuple(values.ids("project", required=False)),

@@ -9,6 +9,7 @@ from pathlib import Path
 from erbench.errors import InputError, suggest
 from erbench.instance.readers.limits import check_bytes
 from erbench.instance.readers.problems import quoted, warn
+from erbench.instance.readers.unsupported import refuse_unsupported
 
 _MARKS = {  # UTF-32 first: its little-endian mark begins with that of UTF-16
     codecs.BOM_UTF32_LE: "utf-32",
@@ -18,12 +19,6 @@ _MARKS = {  # UTF-32 first: its little-endian mark begins with that of UTF-16
     codecs.BOM_UTF8: "utf-8",
 }
 _REMEDY = 'save it as UTF-8, or set network.encoding, for example to "cp1250"'
-_NOT_TEXT = {
-    b"\xd0\xcf\x11\xe0": "an old or encrypted Excel file. Save it as plain .xlsx or as CSV",
-    b"\x1f\x8b": "compressed. Unpack it first",
-    b"version https://git-lfs": "a Git LFS pointer. Fetch the file itself with 'git lfs pull'",
-    b"{\\rtf": "rich text. Save it as plain text",
-}
 
 
 def read_bytes(path: Path) -> bytes:
@@ -42,9 +37,7 @@ def read_bytes(path: Path) -> bytes:
 
 def decode(data: bytes, source: object, code_page: str | None = None, remedy: str = _REMEDY) -> str:
     """``code_page`` is for bytes that are not Unicode, which never say what they are."""
-    for start, what in _NOT_TEXT.items():
-        if data.startswith(start):
-            raise InputError(f"{source}: this file is {what}.")
+    refuse_unsupported(data, source)
     encoding = _unicode_encoding(data)
     try:
         text = data.decode(encoding or "utf-8")

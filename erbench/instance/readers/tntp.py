@@ -8,7 +8,8 @@ from decimal import Decimal
 from sys import intern
 
 from erbench.errors import InputError
-from erbench.instance.readers.columns import DEMAND, LINKS, NODES, split_heading
+from erbench.instance.readers.columns import DEMAND, LINKS, NODES
+from erbench.instance.readers.headings import column_unit
 from erbench.instance.readers.limits import check_rows
 from erbench.instance.readers.problems import Problems, quoted, warn
 from erbench.instance.readers.table import Cell, Table
@@ -111,7 +112,7 @@ def _read_net(parts: _Parts, source: str, problems: Problems) -> Table:
     titles = [
         _headings(text) for text in (parts.tags.get("ORIGINAL HEADER", (0, ""))[1], *parts.comments, *prose)
     ]
-    titles = [headings for headings in titles if LINKS.fit(headings) == 1]
+    titles = [headings for headings in titles if set(LINKS.required) <= set(LINKS.names(headings))]
     positions = {name: index for index, name in enumerate(_NET_COLUMNS)}
     if titles and len(titles[-1]) == usual:
         named = {name: index for index, name in reversed(list(enumerate(LINKS.names(titles[-1])))) if name}
@@ -120,6 +121,9 @@ def _read_net(parts: _Parts, source: str, problems: Problems) -> Table:
     if "NUMBER OF NEW LINKS" in parts.tags:
         names = LINKS.names(titles[-1]) if titles and len(titles[-1]) == usual else []
         positions["cost"] = names.index("cost") if "cost" in names else _COST_COLUMN
+    for title in titles:  # some files have a column of lanes, and a capacity per lane
+        if len(title) == usual and "lanes" in (names := LINKS.names(title)):
+            positions["lanes"] = names.index("lanes")
     full = max(usual, len(titles[-1]) if titles else 0)
     kept = []
     for (line, text), cells in zip(data, rows, strict=True):
@@ -143,11 +147,32 @@ def _read_net(parts: _Parts, source: str, problems: Problems) -> Table:
     if "cost" in columns:
         _mark_new_links(parts, table, problems)
     table.first_through_node = int(_tag(parts, "FIRST THRU NODE", source) or 0)
+    zones, nodes = (_count(parts, f"NUMBER OF {what}") for what in ("ZONES", "NODES"))
+    if "FIRST THRU NODE" not in parts.tags and zones != nodes:
+        table.unmarked_zones = zones
     for title in titles:
-        for name, heading in zip(LINKS.names(title), title, strict=True):
-            if name and (unit := split_heading(heading)[1]):
-                table.units[name] = unit
+        for match, heading in zip(LINKS.matches(title), title, strict=True):
+            if match and match.name in columns and match.unit:
+                if column_unit(match.name, match.unit):
+                    table.units[match.name] = match.unit
+                elif match.name not in (
+                    "from",
+                    "to",
+                ):  # these headings are comments, which nothing can rename
+                    warn(
+                        f"{source}: the unit in {quoted(heading)} is unknown, so the values were not "
+                        "converted."
+                    )
+    if titles:
+        table.unknown = [
+            heading for index, heading in enumerate(titles[-1]) if index not in positions.values()
+        ]
     return table
+
+
+def _count(parts: _Parts, tag: str) -> int:
+    match = re.match(r"\d{1,9}\b", parts.tags.get(tag, (0, ""))[1])
+    return int(match[0]) if match else 0
 
 
 def _mark_new_links(parts: _Parts, table: Table, problems: Problems) -> None:

@@ -18,14 +18,15 @@ _EARTH_RADIUS = 6_371_000.0
 def check_units(table: Table, nodes: Nodes, links: Links, spec: Specification, config: Config) -> None:
     network = spec.network
     for source, stated, key in (
-        (table.source, table.units.get("length"), "length_unit"),
-        (table.source, table.units.get("free_flow_time"), "time_unit"),
+        (table.source, table.unit_symbol("length"), "length_unit"),
+        (table.source, table.unit_symbol("free_flow_time"), "time_unit"),
         (config.source, config.length_unit, "length_unit"),
     ):
         if stated and stated != (used := getattr(network, key)):
-            warn(f"{source} states the unit '{stated}', but network.{key} is '{used}', which was used.")
-    if table.units.get("width", "m") != "m":
-        warn(f"{table.source} states widths in '{table.units['width']}', but they were read as metres.")
+            warn(
+                f"{source} states the unit '{stated}', but network.{key} is '{used}', which was used. "
+                "If the file is right, change that setting."
+            )
     metres = np.where(links.closed, 0.0, links.length * METRES[spec.rate_unit])
     doubt = (
         (config.geographic and _doubt_by_coordinates(metres, nodes, links, network.length_unit))
@@ -34,6 +35,18 @@ def check_units(table: Table, nodes: Nodes, links: Links, spec: Specification, c
     )
     if doubt:
         warn(f"{table.source}: the units look wrong: {doubt}")
+
+
+def check_cost_scale(table: Table, costs: Floats, spec: Specification) -> None:
+    """Whoever heads a column "Cost (M€)" may well write the budget in millions too."""
+    scale = max(table.unit(name).scale for name in ("cost", "cost_ab", "build_cost"))
+    budget, own = spec.road.budget, costs[costs > 0]
+    if scale > 1 and len(own) and not isinstance(budget, str) and 0 < budget < own.min():
+        warn(
+            f"{table.source}: the costs were multiplied by {scale:,.0f}, as their heading says, and the "
+            f"least is {own.min():,.0f}. road.budget, which is {budget:,.10g}, is not multiplied: write it "
+            "in full."
+        )
 
 
 def _doubt_by_length(metres: Floats, unit: str) -> str | None:

@@ -3,33 +3,28 @@
 import math
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
 from erbench.arrays import Bools, Floats
-from erbench.instance.parameters import LARGEST
+from erbench.instance.parameters import LARGEST, Specification
 from erbench.instance.readers import cell_parsing
+from erbench.instance.readers.conversion import converted
+from erbench.instance.readers.headings import DIMENSIONS, base_name
 from erbench.instance.readers.problems import Problems, quoted, warn
 from erbench.instance.readers.table import Cell, Table
 
-_NOT_NUMBERS = {
-    "id",
-    "node",
-    "from",
-    "to",
-    "origin",
-    "destination",
-    "project",
-    "zone_id",
-    "node_type",
-    "allowed_uses",
-}
-
 
 class Values:
-    def __init__(self, table: Table, problems: Problems) -> None:
-        self.table, self.problems = table, problems
+    def __init__(self, table: Table, problems: Problems, spec: Specification | None = None) -> None:
+        """With ``spec``, numbers are converted from the units in their headings to those of the instance."""
+        self.table, self.problems, self._spec = table, problems, spec
+
+    def quietly(self) -> "Values":
+        """For a look at columns that neither records their faults nor counts as using them."""
+        return Values(replace(self.table, used=set()), Problems())
 
     def __contains__(self, name: str) -> bool:
         return name in self.table.columns
@@ -49,7 +44,7 @@ class Values:
         """Empty where the cell is empty or bad."""
         if name not in self:
             return [""] * len(self.table)
-        cells = self.table.columns[name]
+        cells = self._use(name)
         meanings, causes = {}, {}
         for cell in set(cells):
             try:
@@ -66,18 +61,26 @@ class Values:
     def flags(self, name: str, default: bool) -> Bools:
         if name not in self:
             return np.full(len(self.table), default)
-        cells = self.table.columns[name]
+        cells = self._use(name)
         meanings, causes = dict.fromkeys(cells, default), {}
         for cell in meanings:
-            word = cell.lower() if isinstance(cell, str) else f"{cell:g}"
-            with suppress(ValueError):
-                word = f"{cell_parsing.parse_number(word, '.'):g}"
+            word = cell_parsing.as_word(cell)
             if word in cell_parsing.TRUTH:
                 meanings[cell] = cell_parsing.TRUTH[word]
             elif word not in cell_parsing.BLANKS:
                 causes[cell] = "should be 1 or 0 (or true or false)"
         self._refuse_cells(name, causes)
         return np.array([meanings[cell] for cell in cells], dtype=bool)
+
+    def blanks(self, name: str) -> Bools:
+        if name not in self:
+            return np.ones(len(self.table), dtype=bool)
+        cells = self.table.columns[name]
+        words = {cell for cell in set(cells) if isinstance(cell, str) and not cell[-1:].isdigit()}
+        blank = {cell for cell in words if self._tidied(name, cell).lower() in cell_parsing.BLANKS}
+        return (
+            np.array([cell in blank for cell in cells], dtype=bool) if blank else np.zeros(len(cells), bool)
+        )
 
     def numbers(
         self,
@@ -87,11 +90,21 @@ class Values:
         required: bool | Bools = False,
         signed: bool = False,
         infinite: bool = False,
+        only: Bools | None = None,
+        length: Floats | None = None,
     ) -> Floats:
-        """``default`` where the cell is empty or bad. ``required`` may differ from row to row."""
+        """``default`` where the cell is empty or bad, or its row is not among ``only``.
+
+        ``required`` may differ from row to row. ``length`` serves units such as "EUR/km".
+        """
         if name not in self:
             return np.full(len(self.table), default)
-        values, blank, unreadable = self._parse(name)
+        cells = self._use(name)
+        if only is not None and not only.all():
+            cells = [cell if wanted else "" for cell, wanted in zip(cells, only.tolist(), strict=True)]
+        values, blank, unreadable = self._parse(name, cells)
+        if self._spec is not None:
+            values = converted(values, self.table, name, self._spec, self.problems, length)
         self.refuse(name, blank & required, "gives no number, and one is needed")
         endless = np.isnan(values) | ((values == math.inf) & (not infinite)) | (values == -math.inf)
         endless &= ~blank & ~unreadable
@@ -102,16 +115,20 @@ class Values:
         self.refuse(name, negative, "is negative")
         return np.where(blank | unreadable | endless | huge | negative, default, values)
 
-    def _parse(self, name: str) -> tuple[Floats, Bools, Bools]:
+    def _use(self, name: str) -> list[Cell]:
+        self.table.used.add(name)
+        return self.table.columns[name]
+
+    def _parse(self, name: str, cells: list[Cell]) -> tuple[Floats, Bools, Bools]:
         """The numbers, and which cells are blank and which unreadable."""
-        cells = self.table.columns[name]
         nowhere = np.zeros(len(cells), dtype=bool)
         if self.table.english and not self._commas_in_numbers:
             with suppress(ValueError):
                 return np.fromiter(map(float, cells), float, len(cells)), nowhere, nowhere
-        texts = self._texts(name)
+        texts = {cell: self._tidied(name, cell) for cell in dict.fromkeys(cells) if isinstance(cell, str)}
         decimal = self._decimal_mark(name)
-        meanings, causes = {}, {}
+        meanings: dict[Cell, float] = {}
+        causes: dict[Cell, str] = {}
         blanks = {cell for cell, text in texts.items() if text.lower() in cell_parsing.BLANKS}
         for cell, text in texts.items():
             mark = cell_parsing.two_way_mark(text)
@@ -127,13 +144,25 @@ class Values:
                     causes[cell] = "is not a number"
         values = [meanings.get(cell, math.nan) if isinstance(cell, str) else cell for cell in cells]
         blank = np.array([cell in blanks for cell in cells], dtype=bool)
-        return np.array(values, dtype=float), blank, self._refuse_cells(name, causes)
+        return np.array(values, dtype=float), blank, self._refuse_cells(name, causes, cells)
 
     def _texts(self, name: str) -> dict[Cell, str]:
-        """Each distinct text in a column of numbers, tidied. A grade is in percent, sign or no sign."""
-        sign = "% " if name == "grade" else ""
+        """Each distinct text in a column of numbers, tidied."""
         cells = dict.fromkeys(self.table.columns[name])
-        return {cell: cell_parsing.tidy_number(cell).rstrip(sign) for cell in cells if isinstance(cell, str)}
+        return {cell: self._tidied(name, cell) for cell in cells if isinstance(cell, str)}
+
+    def _tidied(self, name: str, cell: str) -> str:
+        """A column that is in percent may repeat the sign in its cells."""
+        text = cell_parsing.tidy_number(cell)
+        if not text.endswith("%"):
+            return text
+        unit = self.table.unit(name)
+        percent = (
+            unit.factor == 0.01
+            if unit.dimension == "ratio"
+            else base_name(name) == "grade" and not unit.dimension
+        )
+        return text.rstrip("% ") if percent else text
 
     def _decimal_mark(self, name: str) -> str | None:
         """The mark for this column's two-way numbers: by the column, else the table, else the user."""
@@ -153,15 +182,17 @@ class Values:
         if english and marks == {","}:
             example = next(iter(doubtful))
             warn(
-                f"{self.table.source}, column {quoted(self.table.headings[name])}: read {example} as "
-                f'{example.replace(",", "")}. If the comma is a decimal mark, set network.decimal = ",".'
+                f"{self.table.source}, column {quoted(self.table.headings.get(name, name))}: read {example} "
+                f'as {example.replace(",", "")}. If the comma is a decimal mark, set network.decimal = ",".'
             )
             return "."
         return None
 
     @cached_property
     def _number_columns(self) -> list[str]:
-        return [name for name in self.table.columns if name not in _NOT_NUMBERS]
+        # Lanes, and speeds beside times, are often free text, such as "2,3".
+        aside = {"lanes", "free_speed"} if "free_flow_time" in self else {"lanes"}
+        return [name for name in self.table.columns if base_name(name) in DIMENSIONS.keys() - aside]
 
     @cached_property
     def _commas_in_numbers(self) -> bool:
@@ -184,8 +215,8 @@ class Values:
             return text.replace(mark, "")
         return text.removesuffix(f"{mark}000")
 
-    def _refuse_cells(self, name: str, causes: dict[Cell, str]) -> Bools:
-        cells = self.table.columns[name]
+    def _refuse_cells(self, name: str, causes: dict[Cell, str], cells: list[Cell] | None = None) -> Bools:
+        cells = cells or self.table.columns[name]
         if not causes:
             return np.zeros(len(cells), dtype=bool)
         faulty = np.array([cell in causes for cell in cells], dtype=bool)

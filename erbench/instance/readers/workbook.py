@@ -1,6 +1,7 @@
 """Tables on the sheets of an Excel workbook."""
 
 import io
+import re
 import warnings
 import zipfile
 from collections.abc import Iterator
@@ -11,43 +12,50 @@ from typing import Any
 import openpyxl
 
 from erbench.errors import InputError, suggest
-from erbench.instance.readers.columns import kind_of
+from erbench.instance.readers.columns import KINDS, USUAL_NAMES
 from erbench.instance.readers.limits import check_bytes, check_rows
+from erbench.instance.readers.options import ReadOptions
 from erbench.instance.readers.problems import Problems, quoted, some
-from erbench.instance.readers.table import TITLE_ROWS, Cell, Row, Table, header_score, make_table
+from erbench.instance.readers.rows import HEAD_ROWS, TITLE_ROWS, certainty, header_score, table_of_rows
+from erbench.instance.readers.table import Cell, Row, Table
+from erbench.instance.readers.unsupported import refuse_other_archives
 
 
-def read_workbook(data: bytes, source: str, sheet: str | None, kind: str, problems: Problems) -> Table:
+def read_workbook(
+    data: bytes, source: str, sheet: str | None, kind: str, problems: Problems, options: ReadOptions
+) -> Table:
     """The named sheet, or else the one that has the columns of this kind of table."""
     with _opened(data, source) as (results, formulas):
         if sheet is not None and sheet not in results:
             raise InputError(f"{source}: there is no sheet {quoted(sheet)}.{suggest(sheet, results)}")
-        headers = {name: _header(results[name], kind) for name in ([sheet] if sheet else results)}
-        sheet = _choose_sheet(headers, source, kind)
+        sheet = sheet or _choose_sheet(
+            {name: _head(one) for name, one in results.items()}, source, kind, options
+        )
         rows = []
         for row in _rows(results[sheet], formulas[sheet]):
-            if row[0] > headers[sheet][0]:
-                rows.append(row)
-                check_rows(source, kind, len(rows))
-    table = make_table(f"{source}#{sheet}", kind, headers[sheet], rows, problems, "row")
+            rows.append(row)
+            check_rows(source, kind, len(rows) - 1)
+    table = table_of_rows(f"{source}#{sheet}", kind, rows, problems, options, "row")
     table.english = False  # numbers kept as text are those that Excel itself did not understand
+    table.titles = [title for title in options.renamed(kind, [*table.titles, sheet]) if title]
     return table
 
 
-def workbook_kinds(data: bytes, source: str) -> list[tuple[str, str]]:
-    """Each sheet that holds links, demand, nodes or stations, with its kind."""
+def sheet_kinds(data: bytes, source: str, options: ReadOptions) -> dict[str, dict[str, int]]:
+    """For each sheet that is not empty, the certainty that it holds each kind of table."""
     with _opened(data, source) as (results, _):
-        return [
-            (name, kind)
-            for name, sheet in results.items()
-            for kind in ("links", "demand", "nodes", "stations")
-            if kind_of(list(map(str, _header(sheet, kind)[1]))) == kind
-        ]
+        heads = {name: _head(sheet) for name, sheet in results.items()}
+    return {
+        name: {kind: certainty(kind, head, options, name) for kind in KINDS}
+        for name, head in heads.items()
+        if head
+    }
 
 
 @contextmanager
 def _opened(data: bytes, source: str) -> Iterator[tuple[dict[str, Any], ...]]:
     """The sheets by name, twice: with the stored results of formulas, and with the formulas."""
+    refuse_other_archives(data, source)
     try:
         check_bytes(source, sum(entry.file_size for entry in zipfile.ZipFile(io.BytesIO(data)).infolist()))
         with warnings.catch_warnings():
@@ -63,26 +71,36 @@ def _opened(data: bytes, source: str) -> Iterator[tuple[dict[str, Any], ...]]:
         raise InputError(f"{source}: not a readable .xlsx workbook ({error}). Is it cut short?") from None
 
 
-def _header(sheet: Any, kind: str) -> Row:
-    rows = list(islice(_rows(sheet, sheet), TITLE_ROWS))
-    return max(rows, key=lambda row: header_score(kind, row[1]), default=(1, []))
+def _head(sheet: Any) -> list[Row]:
+    return list(islice(_rows(sheet, sheet), HEAD_ROWS))
 
 
-def _choose_sheet(headers: dict[str, Row], source: str, kind: str) -> str:
-    fitting = [name for name, (_, cells) in headers.items() if kind_of(list(map(str, cells))) == kind]
+def _choose_sheet(heads: dict[str, list[Row]], source: str, kind: str, options: ReadOptions) -> str:
+    certain = {name: certainty(kind, head, options, name) for name, head in heads.items()}
+    fitting = [name for name in heads if certain[name] == max(certain.values()) > 0]
     fitting = [name for name in fitting if name.strip().lower().rstrip("s") == kind.rstrip("s")] or fitting
+    if max(certain.values(), default=0) == 1:
+        fitting = [name for name in fitting if re.search(USUAL_NAMES[kind], name.lower())] or fitting
     if len(fitting) > 1:
         raise InputError(
             f"{source}: several sheets could hold the {kind}: {some(list(map(quoted, fitting)))}. "
             f'Name one after the file, as in "book.xlsx#{fitting[0]}".'
         )
-    return fitting[0] if fitting else max(headers, key=lambda name: header_score(kind, headers[name][1]))
+    if fitting:
+        return fitting[0]
+    scores = {
+        name: max((header_score(kind, cells, options) for _, cells in head[:TITLE_ROWS]), default=(-1, 0))
+        for name, head in heads.items()
+    }
+    if not scores:
+        raise InputError(f"{source}: the workbook has no sheet of cells.")
+    return max(scores, key=scores.__getitem__)
 
 
 def _rows(results: Any, formulas: Any) -> Iterator[Row]:
     for number, (row, written) in enumerate(zip(results.rows, formulas.rows, strict=True), 1):
         cells = [_cell(*both) for both in zip(row, written, strict=True)]
-        if cells.count("") < len(cells):
+        if any(str(cell).strip() for cell in cells):
             yield number, cells
 
 

@@ -1,0 +1,71 @@
+"""The text of an instance.toml, with a comment on each key."""
+
+import json
+from collections.abc import Mapping
+from typing import Any
+
+from erbench.instance.parameters import Specification
+from erbench.instance.units import HOURS, METRES
+
+_COMMENTS = {
+    "distance_unit": "of every rate below, and of min_length",
+    "demand_scale": "multiplies all demand; demand and capacity must cover the same period",
+    "unroutable": 'or "drop", to leave out pairs that have no route at all',
+    "default_speed": "where a link has neither a time nor a speed",
+    "default_capacity": "of one lane, where a link has no capacity",
+    "direction": 'which ways the rows of links run: "one-way", "two-way" or "as-marked"',
+    "capacity_per": 'what the column of capacities counts: "link" (all lanes) or "lane"',
+    "crs": "the coordinate system of the nodes, for GeoJSON",
+    "battery": "kWh; inf switches range off",
+    "initial_charge": "share of the battery at the start of a trip",
+    "consumption": "kWh per {unit}",
+    "grade_consumption": "extra kWh per {unit} per percent of grade",
+    "reserve": "kWh that must always remain",
+    "electric_share": "the rest of the demand has no range limit",
+    "routes": 'or "walks", which may pass a node twice',
+    "stations": "charging stations, with the columns node, stop_time and cost",
+    "fallback_penalty": "{time} per {unit}; lets an electric trip switch to a conventional vehicle",
+    "charge_rate": "kWh per {unit} on an electrified link",
+    "unit_cost": "per {unit} per metre of width",
+    "default_width": "metres, where a link has no width",
+    "min_length": 'shortest candidate link in {unit}, or "full-charge" for battery / charge_rate',
+    "budget": 'in the currency of unit_cost, or a share of the cost of all projects: "5%"',
+}
+_FALLBACK_HOURS_PER_METRE = 0.15 / 60 / 1000
+
+
+def commented_toml(spec: Specification, remarks: Mapping[str, str]) -> str:
+    """``remarks`` replace the comments on some keys. Stations and the fallback are shown even if off."""
+    comments = {
+        key: text.replace("{unit}", spec.rate_unit).replace("{time}", spec.network.time_unit)
+        for key, text in _COMMENTS.items()
+    } | dict(remarks)
+    penalty = _FALLBACK_HOURS_PER_METRE * METRES[spec.rate_unit] / HOURS[spec.network.time_unit]
+    examples = {"stations": "stations.csv", "fallback_penalty": float(f"{penalty:.2g}")}
+
+    def entry(key: str, value: Any, prefix: str = "") -> str:
+        line = f"{prefix}{key} = {_literal(value)}"
+        return f"{line:<29} # {' '.join(comments[key].split())}" if key in comments else line
+
+    lines = ["# Written by erbench init. Paths are relative to this file."]
+    lines += [entry("name", spec.name), entry("distance_unit", spec.rate_unit)]
+    for name in ("network", "vehicle", "road"):
+        lines.append("")
+        if name == "vehicle":
+            lines.append(
+                "# From here on, the figures that you did not set are placeholders. Replace them with yours."
+            )
+        lines.append(f"[{name}]")
+        for key, value in getattr(spec, name):
+            if value is not None:
+                lines.append(entry(key, value))
+            elif key in examples:
+                lines.append(entry(key, examples[key], "# "))
+    return "\n".join(lines) + "\n"
+
+
+def _literal(value: Any) -> str:
+    """A JSON string is a TOML string, and Python writes floats as TOML does."""
+    if isinstance(value, dict):
+        return f"{{ {', '.join(f'{_literal(key)} = {_literal(item)}' for key, item in value.items())} }}"
+    return json.dumps(value, ensure_ascii=False) if isinstance(value, str) else repr(value)
