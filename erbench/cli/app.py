@@ -1,7 +1,6 @@
 """The ``erbench`` command: its subcommands and its exit status."""
 
 import sys
-import warnings
 from collections.abc import Sequence
 from typing import Annotated
 
@@ -18,10 +17,10 @@ from erbench.cli.record import record
 from erbench.cli.report import report
 from erbench.cli.run import run
 from erbench.cli.solve import solve
-from erbench.cli.terminal import note, show_warning
+from erbench.cli.terminal import note, warnings_once
 from erbench.cli.tune import tune
 from erbench.cli.verify import verify
-from erbench.errors import InputError, InputWarning
+from erbench.errors import InputError
 from erbench.version import __version__
 
 app = typer.Typer(
@@ -66,9 +65,7 @@ app.command()(check_designer)
 
 def main(arguments: Sequence[str] | None = None) -> None:
     """Exit with 0 when the question was answered, 1 when a run or a check failed, and 2 on bad input."""
-    with warnings.catch_warnings():
-        warnings.simplefilter("default", InputWarning)
-        warnings.showwarning = show_warning
+    with warnings_once():
         try:
             app(arguments, prog_name="erbench")
         except InputError as error:

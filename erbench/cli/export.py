@@ -29,6 +29,9 @@ def export(
         str | None, typer.Option(metavar="LABEL", help="The instance, if the folder has several.")
     ] = None,
     designer: Annotated[str | None, typer.Option(metavar="LABEL", help="Take this designer's best.")] = None,
+    crs: Annotated[
+        str | None, typer.Option(metavar="EPSG:N", help="For GeoJSON: the system of projected coordinates.")
+    ] = None,
 ) -> None:
     """Write the best design with its flows as CSV or GeoJSON, or all traces for IOHanalyzer."""
     if kind is Format.ioh:
@@ -46,7 +49,8 @@ def export(
     geojson = kind is Format.geojson or (
         kind is None and out is not None and out.suffix.lower() == ".geojson"
     )
-    text = (design_geojson if geojson else design_csv)(run, results.instance(run))
+    solved = results.instance(run)
+    text = design_geojson(run, solved, crs) if geojson else design_csv(run, solved)
     if out is None:
         print(text, end="")
         return

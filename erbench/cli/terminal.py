@@ -16,19 +16,32 @@ def note(message: str) -> None:
     print(message, file=sys.stderr, flush=True)
 
 
-def show_warning(
-    message: Warning | str,
-    category: type[Warning],
-    filename: str,
-    lineno: int,
-    file: TextIO | None = None,
-    line: str | None = None,
-) -> None:
-    """A warning about the input is for the user, who has no use for our line numbers."""
-    if issubclass(category, InputWarning):
-        note(f"Warning: {message}")
-    else:
-        note(warnings.formatwarning(message, category, filename, lineno, line).rstrip())
+@contextmanager
+def warnings_once() -> Iterator[None]:
+    """Print each warning about the input once, however often the files are read, and with no line of ours.
+
+    Python's own "once" forgets what it has shown whenever a library changes the filters.
+    """
+    shown: set[str] = set()
+
+    def show(
+        message: Warning | str,
+        category: type[Warning],
+        filename: str,
+        lineno: int,
+        file: TextIO | None = None,
+        line: str | None = None,
+    ) -> None:
+        if not issubclass(category, InputWarning):
+            note(warnings.formatwarning(message, category, filename, lineno, line).rstrip())
+        elif str(message) not in shown:
+            shown.add(str(message))
+            note(f"Warning: {message}")
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", InputWarning)
+        warnings.showwarning = show
+        yield
 
 
 def compile_solver() -> None:

@@ -67,7 +67,7 @@ def _find_start(lines: list[str], source: str, kind: str, options: ReadOptions) 
         if (fit, known) > best or ((fit, known) == best and known and found[1] == " " and index > found[0]):
             best, found = (fit, known), (index, delimiter)
     if best[0] < 1:
-        shared = -1
+        shared = -1 if kind == "demand" else 1
         for delimiter in _DELIMITERS:
             head = _head(lines, delimiter)
             if (matrix := find_matrix(head, TITLE_ROWS)) and matrix.shared > shared:

@@ -75,7 +75,7 @@ def find_matrix(head: Sequence[Row], last: int) -> Position | None:
             else:  # the origins are not the destinations, so only the corner can tell
                 likely = bool(_CORNER.fullmatch(corner)) and not any(names[:column]) and len(above) > 1
                 likely = likely and len(set(beside)) == len(beside) > 0 and len(set(above)) == len(above)
-                likely = likely and not any(len(name) > 1 and DEMAND.name_of(name) for name in above)
+                likely = likely and not any(_is_heading(str(cell)) for cell in cells[column + 1 : column + 9])
             body = [cell for below in rows[index + 1 : index + 9] for cell in below[column + 1 : column + 30]]
             if likely and sum(map(_is_number, body)) > sum(not _is_blank(cell) for cell in body) * 0.4:
                 found.append(Position(shared, index, column, shifted))
@@ -263,6 +263,10 @@ def _name(cell: Cell) -> str:
         text = parse_id(_stripped(cell))
         return text.lower() if TOTAL.fullmatch(text) else folded(text)
     return str(cell)
+
+
+def _is_heading(text: str) -> bool:
+    return len(text) > 1 and not TOTAL.fullmatch(text.strip()) and DEMAND.name_of(text) is not None
 
 
 def _is_blank(cell: Cell) -> bool:

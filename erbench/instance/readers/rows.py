@@ -67,7 +67,8 @@ def table_of_rows(
     if (kind == "demand" or not complete) and (matrix := find_matrix(head, at if complete else TITLE_ROWS)):
         if kind == "demand":
             return read_matrix(source, matrix, chain(head, rows), problems, options, line_word)
-        raise InputError(f"{source}: this is a matrix, but is given as {kind}. Are the files swapped?")
+        if matrix.shared > 1:
+            raise InputError(f"{source}: this is a matrix, but is given as {kind}. Are the files swapped?")
     table, positions = empty_table(source, f"{source}, {line_word} {head[at][0]}", kind, head[at][1], options)
     table.line_word = line_word
     table.titles = [str(cell) for _, cells in head[:at] for cell in cells if cell != ""]

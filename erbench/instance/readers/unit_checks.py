@@ -84,7 +84,7 @@ def _doubt_by_coordinates(metres: Floats, nodes: Nodes, links: Links, unit: str)
     if (np.abs(nodes.x) > 180).any() or (np.abs(nodes.y) > 90).any():
         return None
     x, y = np.radians(nodes.x), np.radians(nodes.y)
-    east = (x[links.head] - x[links.tail]) * np.cos(y[links.tail])
+    east = ((x[links.head] - x[links.tail] + np.pi) % (2 * np.pi) - np.pi) * np.cos(y[links.tail])
     straight = _EARTH_RADIUS * np.hypot(east, y[links.head] - y[links.tail])
     measured = (straight > 1) & (metres > 0)
     if not measured.any():

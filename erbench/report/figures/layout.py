@@ -8,6 +8,7 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import dijkstra
 
 from erbench.arrays import Floats
+from erbench.instance.coordinates import are_degrees, unwrapped
 from erbench.instance.model import Instance
 
 _PIVOTS = 60
@@ -26,9 +27,12 @@ def node_layout(instance: Instance) -> Layout:
     drawn = placed[instance.links.tail] & placed[instance.links.head]
     if drawn.mean() < 0.8 or not np.ptp(points[placed], axis=0).any():
         return Layout(_from_distances(instance), " The layout is schematic, for want of coordinates.")
+    degrees = are_degrees(instance)
+    if degrees:
+        points[:, 0] = unwrapped(points[:, 0], instance)
     x, y = points[placed].T
     # Degrees: within range, and far from the origin for their extent. East-west ones shrink with latitude.
-    if np.abs(x).max() <= 180 and np.abs(y).max() <= 85 and np.abs(y).min() > np.ptp(y):
+    if (degrees or np.abs(x).max() <= 180) and np.abs(y).max() <= 85 and np.abs(y).min() > np.ptp(y):
         points[:, 0] *= np.cos(np.radians(y.mean()))
     return Layout(
         points, "" if drawn.all() else f" Links not drawn, for want of coordinates: {(~drawn).sum()}."

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from erbench.errors import InputError, suggest
+from erbench.instance.coordinates import longitudes_and_latitudes
 from erbench.instance.model import Instance
 from erbench.report.analysis.designs import infrastructure
 from erbench.report.analysis.reference import design_of, find_reference
@@ -15,9 +16,6 @@ from erbench.report.analysis.study import with_errors
 from erbench.report.tables import csv_text
 from erbench.results.reading import Results
 from erbench.results.run_file import StoredRun
-
-KM_PER_DEGREE = 111.2
-KM = {"km": 1.0, "mi": 1.609344, "m": 0.001, "ft": 0.0003048}
 
 
 def best_run(results: Results, instance: str | None = None, designer: str | None = None) -> StoredRun:
@@ -52,38 +50,34 @@ def design_csv(run: StoredRun, instance: Instance) -> str:
     return csv_text(list(rows[0]), cells)
 
 
-def design_geojson(run: StoredRun, instance: Instance) -> str:
+def design_geojson(run: StoredRun, instance: Instance, crs: str | None = None) -> str:
     """A straight line per link and a point per station. Where a position is unknown there is no geometry."""
-    _require_degrees(instance)
-    points = np.column_stack((instance.nodes.x, instance.nodes.y))
+    try:
+        points = longitudes_and_latitudes(instance, crs)
+    except InputError as error:
+        raise InputError(
+            f"GeoJSON needs longitude (x) and latitude (y). {error} Or use --format csv."
+        ) from None
     features = []
     for row, tail, head in zip(_rows(run, instance), instance.arcs.tail, instance.arcs.head, strict=True):
-        kind, place = (
-            ("Point", points[tail]) if row.get("kind") == "station" else ("LineString", points[[tail, head]])
-        )
-        geometry = {"type": kind, "coordinates": place.tolist()} if np.isfinite(place).all() else None
+        geometry = None
+        if np.isfinite(points[[tail, head]]).all():
+            start, end = points[tail].tolist(), points[head].tolist()
+            geometry = (
+                {"type": "Point", "coordinates": start} if row.get("kind") == "station" else _line(start, end)
+            )
         features.append({"type": "Feature", "geometry": geometry, "properties": row})
     return json.dumps({"type": "FeatureCollection", "features": features}, allow_nan=False) + "\n"
 
 
-def _require_degrees(instance: Instance) -> None:
-    x, y, links = instance.nodes.x, instance.nodes.y, instance.links
-    east = ((x[links.head] - x[links.tail] + 180) % 360 - 180) * np.cos(np.radians(y[links.tail]))
-    straight = KM_PER_DEGREE * np.hypot(east, y[links.head] - y[links.tail])
-    placed = np.isfinite(straight)
-    if not placed.any():
-        reason = "has no node coordinates"
-    elif np.nanmax(abs(x)) > 180 or np.nanmax(abs(y)) > 90:
-        reason = "has coordinates outside their range"
-    # A schematic layout may have small numbers too. Read as degrees, it puts nodes too far apart.
-    elif straight[placed].sum() > 3 * links.length[placed].sum() * KM[instance.distance_unit]:
-        reason = "has coordinates that, as degrees, lie much farther apart than its links are long"
-    else:
-        return
-    raise InputError(
-        f"GeoJSON needs longitude (x) and latitude (y) in the nodes file, but {instance.name} {reason}. "
-        "Use --format csv."
-    )
+def _line(start: list[float], end: list[float]) -> dict[str, Any]:
+    """RFC 7946 has a line cut in two where it crosses the 180th meridian."""
+    if abs(end[0] - start[0]) <= 180:
+        return {"type": "LineString", "coordinates": [start, end]}
+    edge = math.copysign(180, start[0])
+    share = (edge - start[0]) / ((end[0] + 2 * edge - start[0]) or 1.0)
+    latitude = start[1] + share * (end[1] - start[1])
+    return {"type": "MultiLineString", "coordinates": [[start, [edge, latitude]], [[-edge, latitude], end]]}
 
 
 def _rows(run: StoredRun, instance: Instance) -> list[dict[str, Any]]:
