@@ -55,9 +55,11 @@ def wide_instance(seed):
 
     A few trips may then delay very many, which a relative gap does not notice.
     """
-    family = ("plain", "extended", "plain", "extended", "braess")[seed % 5]
-    instance = random_instance(seed, family=family, candidates=6)
+    family = ("plain", "extended", "bypasses", "extended", "braess")[seed % 5]
     rng = np.random.default_rng([seed, len(FAMILIES) + 1])
+    if family == "bypasses":
+        return _bypasses(f"wide-{seed}", rng)
+    instance = random_instance(seed, family=family, candidates=6)
     links, pairs, stations = instance.links, instance.pairs, instance.stations
     demand = 10 ** rng.uniform(-2, 4, len(pairs.demand))
     demand[rng.permutation(len(demand))[:2]] = 1e-2, 1e4
@@ -70,6 +72,29 @@ def wide_instance(seed):
         pairs=replace(pairs, demand=demand),
         stations=replace(stations, capacity=stations.capacity * 10 ** rng.uniform(-4, 2, len(stations.ids))),
     )
+
+
+def _bypasses(name, rng):
+    """Four feeders join a crowded trunk road, 0-1. Each has a bypass, out of range, that is about as fast."""
+    feeders = np.arange(2, 6)
+    ends = [(0, 1), *((node, 0) for node in feeders), *((node, 1) for node in feeders)]
+    demand = np.array([1e4, *10 ** rng.uniform(-2, 0.5, 3), 1e-2])
+    capacity, power = rng.uniform(3e3, 8e3), rng.choice([1.0, 2.5, 4.0, 4.0])
+    trunk = 60 * (1 + 0.15 * (demand.sum() / capacity) ** power)
+    gain = 10 ** rng.uniform(-5, -1.5, 4) * rng.choice([1, 1, 1, -1], 4)
+    links = _links(
+        ends,
+        free_flow_time=np.array([60, 1, 1, 1, 1, *(trunk + 1) * (1 - gain)]),
+        capacity=np.array([capacity, *np.full(4, 1e4), *10 ** rng.uniform(0, 4, 3), 1e-2]),
+        length=np.array([4, 1, 1, 1, 1, *rng.uniform(12, 20, 4)]),
+        b=np.full(9, 0.15),
+        power=np.array([power, *np.full(8, 4.0)]),
+        candidate=np.arange(9) > 4,
+    )
+    pairs = Pairs(np.array([0, *feeders]), np.ones(5, dtype=np.int64), demand, np.full(5, np.nan))
+    vehicle = Vehicle(battery=BATTERY, initial_charge=0.5, consumption=0.5)
+    road = Road(charge_rate=1.0, unit_cost=1.0, min_length=0.0, budget=rng.uniform(70, 200))
+    return Instance(name, "min", "km", _nodes(np.ones(6, dtype=bool)), links, pairs, vehicle, road)
 
 
 def _extended(plain, rng):
