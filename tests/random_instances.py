@@ -97,6 +97,22 @@ def _bypasses(name, rng):
     return Instance(name, "min", "km", _nodes(np.ones(6, dtype=bool)), links, pairs, vehicle, road)
 
 
+def many_pairs_instance(seed, *, congested, routes=None, nodes=36):
+    """An extended instance with trips between all nodes: enough for the oracle to search only some again."""
+    rng = np.random.default_rng([seed, nodes])
+    plain = random_instance(seed, routes=routes, candidates=nodes, nodes=nodes)
+    origin, destination = np.nonzero(~np.eye(len(plain.nodes.ids), dtype=bool))
+    reserve = np.where(origin % 5 == 0, rng.choice([0.0, 1.0, 4.5], len(origin)), np.nan)
+    pairs = Pairs(origin, destination, rng.uniform(0.1, 1, len(origin)), reserve)
+    instance = _extended(replace(plain, pairs=pairs), rng)
+    links, stations = instance.links, instance.stations
+    return replace(
+        instance,
+        links=replace(links, b=links.b * congested),
+        stations=replace(stations, b=stations.b * congested),
+    )
+
+
 def _extended(plain, rng):
     links, size = plain.links, int(plain.nodes.through.sum())
     new = np.zeros(len(links.ids), dtype=bool)

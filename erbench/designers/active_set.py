@@ -11,7 +11,8 @@ import pyomo.environ as pyo
 from erbench.arrays import Bools, Floats
 from erbench.designers.base import Designer
 from erbench.designers.parts.constructive_start import constructive_start
-from erbench.designers.parts.parameter_checks import require_number
+from erbench.designers.parts.parameter_checks import require_flag, require_number
+from erbench.designers.parts.restarts import restart_until_stuck
 from erbench.errors import InputError
 from erbench.highs import NO_HEURISTICS, Program
 from erbench.oracle.evaluation import TIE, Evaluation
@@ -26,6 +27,7 @@ class ActiveSet(Designer):
 
     multipliers: Literal["flip", "dual"] = "flip"  # by a new equilibrium each, or to first order
     epsilon: float = 1e-5  # the step of theta in [27], as a share of the current total travel time
+    restart: bool = False  # from new starts, until the run's limit; the paper's method stops
 
     ranges: ClassVar[Mapping[str, tuple[Any, ...] | list[Any]]] = {
         "multipliers": ["flip", "dual"],
@@ -36,8 +38,14 @@ class ActiveSet(Designer):
         if self.multipliers not in ("flip", "dual"):
             raise InputError(f"multipliers must be 'flip' or 'dual', not {self.multipliers!r}.")
         require_number(self, "epsilon", low=1e-7, high=1)
+        require_flag(self, "restart")
 
     def search(self, oracle: Oracle, rng: np.random.Generator) -> None:
+        self._descend(oracle, rng)
+        if self.restart:
+            restart_until_stuck(oracle, lambda: self._descend(oracle, rng))
+
+    def _descend(self, oracle: Oracle, rng: np.random.Generator) -> None:
         # The algorithm is defined only from a feasible design.
         for _ in range(_START_ATTEMPTS):
             current: Evaluation | None = constructive_start(oracle, rng)

@@ -19,6 +19,7 @@ from erbench.designers.parts.parameter_checks import require_number, require_who
 from erbench.designers.parts.pymoo_operators import Mating, OracleEvaluator, first_generation
 from erbench.designers.parts.pymoo_problem import DesignProblem
 from erbench.designers.parts.random_numbers import uniforms
+from erbench.designers.parts.unserved_flow import unserved_flow
 from erbench.oracle.evaluation import TIE
 from erbench.oracle.oracle import Oracle
 
@@ -55,7 +56,7 @@ class Genetic(Designer):
             constructive_start(oracle, rng)
             return
         limit = oracle.problem.spending_limit
-        moves = Moves(oracle.problem, uniforms(rng), self.swap, self.nearby, limit)
+        moves = Moves(oracle.problem, uniforms(rng), self.swap, self.nearby, limit, unserved_flow(oracle))
         before = -1
         while oracle.evaluations > before:
             before = oracle.evaluations

@@ -9,6 +9,8 @@ import numpy as np
 from erbench.designers.base import Designer
 from erbench.designers.parts.acceptance_criterion import worsening
 from erbench.designers.parts.constructive_start import constructive_start
+from erbench.designers.parts.parameter_checks import require_flag
+from erbench.designers.parts.restarts import restart_until_stuck
 from erbench.oracle.evaluation import Evaluation
 from erbench.oracle.oracle import Oracle
 
@@ -17,7 +19,17 @@ from erbench.oracle.oracle import Oracle
 class Greedy(Designer):
     """Add the project with the best gain per cost, and drop those that do not help, until neither pays."""
 
+    restart: bool = False  # from new starts, until the run's limit
+
+    def __post_init__(self) -> None:
+        require_flag(self, "restart")
+
     def search(self, oracle: Oracle, rng: np.random.Generator) -> None:
+        self._descend(oracle, rng)
+        if self.restart:
+            restart_until_stuck(oracle, lambda: self._descend(oracle, rng))
+
+    def _descend(self, oracle: Oracle, rng: np.random.Generator) -> None:
         current = constructive_start(oracle, rng)
         seen = set()
         while (key := current.design.tobytes()) not in seen:

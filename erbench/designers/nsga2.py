@@ -15,6 +15,7 @@ from erbench.designers.parts.parameter_checks import require_number, require_who
 from erbench.designers.parts.pymoo_operators import Mating, OracleEvaluator, first_generation
 from erbench.designers.parts.pymoo_problem import DesignProblem
 from erbench.designers.parts.random_numbers import uniforms
+from erbench.designers.parts.unserved_flow import unserved_flow
 from erbench.oracle.oracle import Oracle
 
 
@@ -47,7 +48,7 @@ class Nsga2(Designer):
             constructive_start(oracle, rng)
             return
         limit = self.reach * oracle.problem.spending_limit
-        moves = Moves(oracle.problem, uniforms(rng), self.swap, self.nearby, limit)
+        moves = Moves(oracle.problem, uniforms(rng), self.swap, self.nearby, limit, unserved_flow(oracle))
         selection = TournamentSelection(func_comp=binary_tournament)
         algorithm = NSGA2(
             pop_size=self.population,

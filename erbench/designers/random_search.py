@@ -6,7 +6,7 @@ import numpy as np
 
 from erbench.designers.base import Designer
 from erbench.designers.parts.constructive_start import constructive_start
-from erbench.errors import InputError
+from erbench.designers.parts.parameter_checks import require_flag
 from erbench.oracle.oracle import Oracle
 
 
@@ -17,8 +17,7 @@ class RandomSearch(Designer):
     start: bool = True  # without it, few runs on a real network find any feasible design
 
     def __post_init__(self) -> None:
-        if not isinstance(self.start, bool):
-            raise InputError(f"start must be true or false, not {self.start!r}.")
+        require_flag(self, "start")
 
     def search(self, oracle: Oracle, rng: np.random.Generator) -> None:
         problem = oracle.problem

@@ -11,10 +11,13 @@ from numba.core.compiler_lock import global_compiler_lock
 
 from erbench.equilibrium import workspace
 from erbench.equilibrium.jit import jit_enabled
+from erbench.equilibrium.kernels import incremental, route_trie, trie_search
 from erbench.equilibrium.kernels.assignment import assign
 from erbench.equilibrium.kernels.equal_equilibrium import extend
+from erbench.equilibrium.kernels.link_times import load_pool
 from erbench.equilibrium.kernels.pricing import price
 from erbench.equilibrium.kernels.warm_start import begin
+from erbench.equilibrium.trie_layout import new_trie, new_walk
 from erbench.instance.model import Instance, Links, Nodes, Pairs
 from erbench.instance.parameters import Road, Vehicle
 
@@ -50,11 +53,20 @@ def _one_link() -> Instance:
 def _calls() -> list[tuple[Any, tuple[Any, ...]]]:
     space, _ = workspace.lay_out(_one_link(), marginal=False)
     design = np.ones(1, np.bool_)
+    screening, choices = workspace.new_screening(space), np.zeros(1, incremental.CHOICE)
+    trie, walk, whole = new_trie(_one_link()), new_walk(_one_link(), 1.0, 0), np.zeros(1, np.int64)
     return [
         (begin, (space, design, space.pool, 0.0)),
         (price, (space.network, space.traffic.time, space.trips, space.pool, space.search, 0)),
         (extend, (space, design, np.zeros(1, np.int64))),
         (assign, (space, 0)),
+        (load_pool, (space.pool, space.traffic)),
+        (incremental.screen, (space, screening, choices, design, design, True)),
+        (incremental.search_stale, (space, screening, choices, 0)),
+        (route_trie.insert, (trie, whole, np.zeros(1), whole, whole)),
+        (route_trie.move_to, (trie, design)),
+        (trie_search.build_corridor, (trie, walk, 0)),
+        (trie_search.anneal, (trie, walk, 0, 0.0, 0.0)),
     ]
 
 
@@ -68,6 +80,13 @@ class Kernels(NamedTuple):
     price: Callable[..., int]
     extend: Callable[..., tuple[int, int]]
     assign: Callable[..., int]
+    load_pool: Callable[..., None]
+    screen: Callable[..., None]
+    search_stale: Callable[..., int]
+    insert: Callable[..., None]
+    move_to: Callable[..., None]
+    build_corridor: Callable[..., bool]
+    anneal: Callable[..., int]
 
 
 @cache

@@ -24,9 +24,12 @@ def fastest_routes(
         solver.space.network.drain[:] = -math.inf
     exists = solver.space.network.drain < math.inf
     solver.space.traffic.time[: len(exists)] = np.where(exists, times[numbering.arc], math.inf)
-    decided = solver.run(checkpoint) != "undecided"
+    return priced_routes(solver, solver.run(checkpoint) != "undecided")
 
-    trips = solver.space.trips
+
+def priced_routes(solver: Solver, decided: bool) -> FastestRoutes:
+    """What the solver's last route search found."""
+    instance, numbering, trips = solver.instance, solver.numbering, solver.space.trips
     chosen = np.flatnonzero((numbering.electric == (instance.vehicle.electric_share > 0)) & decided)
     time = np.full(len(instance.pairs.demand), math.nan)
     time[numbering.pair[chosen]] = trips.commodities["fastest"][chosen]

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
@@ -80,7 +81,17 @@ class Solver:
     def unserved_demand(self) -> float:
         return float(self.progress["unserved"])
 
-    def save(self) -> layout.Pool:
+    @property
+    def is_full(self) -> bool:
+        """Whether the next start should be cold, to free the memory that saved states hold."""
+        return False
+
+    def save(self, status: Status = "feasible", started_from: Any = None) -> Any:
+        """A state from which a later design can start, or None if this run has left none."""
+        if status != "feasible" or not self.progress["loaded"]:
+            return None
+        if started_from is not None and self.progress["rounds"] == 0:
+            return started_from
         first, routes, links = self.space.pool
         count = int(first[-1])
         # Through bytes, since NumPy copies structured arrays field by field.

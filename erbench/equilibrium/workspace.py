@@ -6,6 +6,7 @@ import numpy as np
 
 from erbench.arrays import Bools, Floats, Ints
 from erbench.equilibrium.kernels import layout
+from erbench.equilibrium.kernels.incremental import CHARGE_STEPS, REACH, Screening
 from erbench.equilibrium.kernels.layout import INDEX, NONE, Records
 from erbench.instance.model import Instance
 
@@ -88,6 +89,8 @@ def _network(instance: Instance, order: Ints, curves: Records) -> layout.Network
         battery=float(vehicle.battery),
         initial_charge=float(vehicle.battery * vehicle.initial_charge) if instance.range_limited else np.inf,
         simple=vehicle.routes == "simple",
+        # That pays where a fallback limits the detours. Without a limit, walks just find longer cycles.
+        bars_turns=vehicle.routes == "simple" and instance.has_fallback,
     )
 
 
@@ -158,6 +161,20 @@ def new_search(network: layout.Network) -> layout.Search:
         heap=np.zeros(2 * links + nodes + 1, layout.HEAP_ENTRY),
     )
     return layout.Search(tree, _new_labels(nodes, 4 * links + 1, 1), np.zeros(1, layout.CURSOR))
+
+
+def new_screening(space: layout.Workspace) -> Screening:
+    nodes = len(space.network.nodes)
+    labels = (CHARGE_STEPS + 3) * len(space.network.drain) + 2  # each label that is kept tries each arc once
+    return Screening(
+        stale=np.zeros(len(space.trips.commodities), np.bool_),
+        stale_source=np.zeros(len(space.trips.sources), np.bool_),
+        before=np.zeros(nodes),
+        after=np.zeros(nodes),
+        fullest=np.zeros(nodes),
+        labels=np.zeros(labels, REACH),
+        heap=np.zeros(labels + 1, layout.HEAP_ENTRY),
+    )
 
 
 def _new_labels(nodes: int, labels: int, words: int) -> layout.Labels:

@@ -5,6 +5,7 @@ does not exist. So electric roads, new links and stations are one mechanism for 
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -28,6 +29,12 @@ class Arcs:
     project: Ints  # index into the instance's projects; -1 where there is nothing to decide
     unbuilt_drain: Floats  # net kWh taken from the battery without the project
     built_drain: Floats  # and with it; -inf fills the battery
+
+    @cached_property
+    def congestible(self) -> bool:
+        """Whether any time depends on the flow."""
+        rising = (self.free_flow_time > 0) & (self.b > 0) & (self.power > 0) & np.isfinite(self.capacity)
+        return bool((rising & ~self.closed).any())
 
     def built_by(self, design: Bools) -> Bools:
         return np.append(design, False)[self.project]

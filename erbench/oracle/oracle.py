@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from erbench.arrays import Bools, Floats
-from erbench.equilibrium.fastest_routes import fastest_routes
+from erbench.equilibrium.incremental_solver import IncrementalSolver
 from erbench.equilibrium.solution import Equilibrium, FastestRoutes, Status
 from erbench.equilibrium.solver import Solver
 from erbench.instance.model import Instance
@@ -21,6 +21,7 @@ from erbench.oracle.bit_sets import as_bits
 from erbench.oracle.close_calls import CloseCalls
 from erbench.oracle.evaluation import Evaluation
 from erbench.oracle.problem import Problem
+from erbench.oracle.route_searches import RouteSearches
 from erbench.oracle.search_over import SearchOver
 from erbench.oracle.settings import Limits, OracleSettings
 from erbench.oracle.trace import Trace
@@ -47,7 +48,7 @@ class Oracle:
         # One float per design keeps long runs small: the total, or minus the unserved demand, or NaN.
         self._scores: dict[int, float] = {}
         self._repeats = 0
-        self._equilibria = WarmSolver(self._new_solver(), settings.warm_start, self.checkpoint)
+        self._equilibria = self._new_warm_solver()
         self._held: tuple[int, Status] | None = None  # the design whose result is in that solver
         self._lock = threading.RLock()  # of the solvers and the cache
         self._close_calls: CloseCalls | None = None  # until a proof begins
@@ -135,7 +136,7 @@ class Oracle:
         fixed = self._arc_times(times)
         with self._relaxation():
             checked = None if design is None else self.problem.checked(design)
-            return fastest_routes(self._route_solver, checked, fixed, self.checkpoint)
+            return self._route_searches(checked, fixed)
 
     def system_bound(self, design: ArrayLike, target: float | None = None) -> float:
         """A lower bound on the total of this design and of all its subsets: the system optimum's dual bound.
@@ -199,13 +200,21 @@ class Oracle:
     def _new_solver(self, marginal: bool = False) -> Solver:
         return Solver(self.problem.instance, self.settings.gap, self.settings.work_limit, marginal)
 
-    @cached_property
-    def _system_optima(self) -> WarmSolver:
-        return WarmSolver(self._new_solver(marginal=True), self.settings.warm_start, self.checkpoint)
+    def _new_warm_solver(self, marginal: bool = False) -> WarmSolver:
+        instance, settings = self.problem.instance, self.settings
+        if instance.arcs.congestible:
+            solver = self._new_solver(marginal)
+        else:  # marginal times are then the times themselves
+            solver = IncrementalSolver(instance, settings.gap, settings.work_limit)
+        return WarmSolver(solver, settings.warm_start, self.checkpoint)
 
     @cached_property
-    def _route_solver(self) -> Solver:
-        return self._new_solver()
+    def _system_optima(self) -> WarmSolver:
+        return self._new_warm_solver(marginal=True)
+
+    @cached_property
+    def _route_searches(self) -> RouteSearches:
+        return RouteSearches(self.problem.instance, self.settings, self.checkpoint)
 
     @contextmanager
     def _busy(self) -> Iterator[None]:

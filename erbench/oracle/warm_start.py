@@ -2,9 +2,9 @@
 
 import math
 from collections.abc import Callable
+from typing import Any
 
 from erbench.arrays import Bools
-from erbench.equilibrium.kernels.layout import Pool
 from erbench.equilibrium.solution import Status
 from erbench.equilibrium.solver import Solver
 from erbench.oracle.close_calls import CloseCalls
@@ -19,12 +19,14 @@ class WarmSolver:
         self._gap = float(solver.progress["target_gap"])
         self._warm = warm
         self._checkpoint = checkpoint
-        self._starts: dict[int, Pool] = {}  # least recently used first
+        self._starts: dict[int, Any] = {}  # least recently used first
 
     def solve(
         self, design: Bools, key: int, cutoff: float = math.nan, close_calls: CloseCalls | None = None
     ) -> Status:
         starts, saved = self._starts, None
+        if self.solver.is_full:
+            starts.clear()
         if starts:
             distances = [(key ^ other).bit_count() for other in reversed(starts)]
             nearest = list(starts)[-1 - distances.index(min(distances))]
@@ -36,12 +38,10 @@ class WarmSolver:
         status = self.solver.run(self._checkpoint)
         if close_calls and status == "feasible":
             close_calls.settle(self.solver, design, self._checkpoint)
-        if self._warm and status == "feasible" and progress["loaded"]:
+        if self._warm and (state := self.solver.save(status, saved)) is not None:
             starts.pop(key, None)
-            routes = starts[key] = (
-                saved if saved is not None and progress["rounds"] == 0 else self.solver.save()
-            )
-            most = min(MOST_STARTS, 1 + MOST_BYTES // (1 + routes.links.nbytes + routes.routes.nbytes))
+            starts[key] = state
+            most = min(MOST_STARTS, 1 + MOST_BYTES // (1 + state.nbytes))
             while len(starts) > most:
                 del starts[next(iter(starts))]
         return status

@@ -4,25 +4,45 @@ from collections import defaultdict
 
 import numpy as np
 
-from erbench.arrays import Bools
+from erbench.arrays import Bools, Floats
 from erbench.designers.parts.random_numbers import Uniform
+from erbench.designers.parts.unserved_flow import unserved_flow
 from erbench.oracle.evaluation import Evaluation
 from erbench.oracle.oracle import Oracle
 from erbench.oracle.problem import Problem
 
 _LONGEST = 12  # moves in one proposal
 _EXHAUSTED = 1000  # proposals in a row that were all evaluated before
+_SHARES = 10  # the busiest project is drawn this many times more often than an idle one
+_CORRIDOR = 0.25  # chance that an addition goes on to a neighbouring project
 
 
 class Moves:
     """``swap`` is the share of swaps; adds and drops share the rest. ``nearby`` is the chance that an added
-    project lies next to a built one (in a swap, the one that it replaces) and not just anywhere."""
+    project lies next to a built one (in a swap, the one that it replaces) and not just anywhere.
 
-    def __init__(self, problem: Problem, uniform: Uniform, swap: float, nearby: float, limit: float) -> None:
+    Given each project's ``flow``, the busy ones are added more often, and at times as a corridor of several.
+    """
+
+    def __init__(
+        self,
+        problem: Problem,
+        uniform: Uniform,
+        swap: float,
+        nearby: float,
+        limit: float,
+        flow: Floats | None = None,
+    ) -> None:
         self._uniform, self._swap, self._nearby, self._limit = uniform, swap, nearby, limit
         self._costs: list[float] = problem.costs.tolist()
         self._buildable: list[int] = np.flatnonzero(problem.costs <= limit).tolist()
         self._neighbours = _neighbours(problem, self._buildable)
+        self._corridors = flow is not None
+        if flow is not None:
+            # Each project is listed once, and once more for each share of the flow that it carries.
+            copies: list[int] = (1 + np.round(_SHARES * flow / flow.max())).astype(int).tolist()
+            for choices in (self._buildable, *self._neighbours.values()):
+                choices[:] = [project for project in choices for _ in range(copies[project])]
 
     def apply(self, design: Bools, cost: float, count: int = 1) -> Bools:
         """A copy of the design after this many random moves."""
@@ -34,11 +54,12 @@ class Moves:
             swap = kind < self._swap
             drop = not swap and 2 * kind < 1 + self._swap
             position = int(uniform() * len(built))
-            added = None if drop and built else self._unbuilt(design, built[position] if built else None)
+            anchor = built[position] if built else None
+            added = None if drop and built else self._unbuilt(design, anchor, self._nearby)
             if built and (swap or added is None):
                 design[built[position]] = False
                 cost -= costs[built.pop(position)]
-            if added is not None:
+            while added is not None:
                 cost += costs[added]
                 while cost > self._limit and built:
                     dropped = built.pop(int(uniform() * len(built)))
@@ -46,11 +67,13 @@ class Moves:
                     cost -= costs[dropped]
                 design[added] = True
                 built.append(added)
+                goes_on = self._corridors and uniform() < _CORRIDOR
+                added = self._unbuilt(design, added, nearby=1.0) if goes_on else None
         return design
 
-    def _unbuilt(self, design: Bools, anchor: int | None) -> int | None:
+    def _unbuilt(self, design: Bools, anchor: int | None, nearby: float) -> int | None:
         uniform = self._uniform
-        near = anchor is not None and uniform() < self._nearby and self._neighbours[anchor]
+        near = anchor is not None and uniform() < nearby and self._neighbours[anchor]
         for choices in (near, near, self._buildable, self._buildable, self._buildable):
             if choices and not design[project := choices[int(uniform() * len(choices))]]:
                 return project
@@ -61,7 +84,8 @@ class NeighbourSampler:
     """Evaluates neighbours of a design, and reaches further out while it meets only designs already seen."""
 
     def __init__(self, oracle: Oracle, uniform: Uniform, swap: float, nearby: float) -> None:
-        self.moves = Moves(oracle.problem, uniform, swap, nearby, oracle.problem.spending_limit)
+        problem = oracle.problem
+        self.moves = Moves(problem, uniform, swap, nearby, problem.spending_limit, unserved_flow(oracle))
         self._oracle = oracle
         self._repeats = 0
 

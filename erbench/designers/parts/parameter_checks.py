@@ -6,6 +6,11 @@ from numbers import Integral, Real
 from erbench.errors import InputError
 
 
+def require_flag(designer: object, name: str) -> None:
+    if not isinstance(value := getattr(designer, name), bool):
+        raise InputError(f"{name} must be true or false, not {value!r}.")
+
+
 def require_whole(designer: object, *names: str, least: int = 1) -> None:
     for name in names:
         value = getattr(designer, name)

@@ -7,11 +7,12 @@ import numpy as np
 
 from erbench.designers.base import Designer
 from erbench.designers.parts.acceptance_criterion import MetropolisCriterion, worsening
-from erbench.designers.parts.constructive_start import constructive_start
+from erbench.designers.parts.constructive_start import building_is_optional, constructive_start
 from erbench.designers.parts.moves import NeighbourSampler
 from erbench.designers.parts.parameter_checks import require_number, require_whole
 from erbench.designers.parts.random_numbers import uniforms
 from erbench.designers.parts.route_charge import FixedRoute
+from erbench.designers.route_search.corridor_search import CorridorSearch
 from erbench.designers.route_search.current_design import CurrentDesign
 from erbench.designers.route_search.route_moves import RouteMoves
 from erbench.oracle.evaluation import Evaluation
@@ -31,6 +32,9 @@ class RouteSearch(Designer):
     acceptance: float = 0.08  # share of uphill moves accepted
     patience: int = 6  # proposals without a lower total, per built project, that end a descent
     excursions: int = 8  # fruitless descents with a route withheld, before a new start
+    # The two below apply where a fallback serves every trip, and those above everywhere else.
+    temperature: float = 0.25  # as a cycle begins, as a multiple of the mean gain of a built project
+    sweeps: int = 30  # moves for each project in a stage of cooling, at most
 
     ranges: ClassVar[dict[str, Any]] = {
         "opening": (0.2, 0.8),
@@ -40,6 +44,8 @@ class RouteSearch(Designer):
         "acceptance": (0.003, 0.2, "log"),
         "patience": (2, 30, "log"),
         "excursions": (3, 50, "log"),
+        "temperature": (0.05, 1.0, "log"),
+        "sweeps": (3, 100, "log"),
     }
 
     def __post_init__(self) -> None:
@@ -47,12 +53,16 @@ class RouteSearch(Designer):
         require_number(self, "chain", high=0.9)
         require_number(self, "noise", high=20)
         require_number(self, "acceptance", low=1e-6, high=0.99)
-        require_whole(self, "patience", "excursions")
+        require_whole(self, "patience", "excursions", "sweeps")
+        require_number(self, "temperature", low=1e-6, high=100)
 
     def search(self, oracle: Oracle, rng: np.random.Generator) -> None:
         start = constructive_start(oracle, rng)
         instance = oracle.problem.instance
         if oracle.problem.size == 0 or not (instance.range_limited or instance.new_links.any()):
+            return
+        if instance.has_fallback and building_is_optional(oracle):
+            CorridorSearch(oracle, rng, self.temperature, self.sweeps).run(start)
             return
         local_search = _LocalSearch(self, oracle, rng)
         while True:

@@ -2,7 +2,12 @@
 
 A label's time is kept as its delay: how far it is behind the fastest path to its node. Delay never falls
 along a route, so labels can be settled in its order, and a known route limits the delay worth exploring.
+
+The commonest cycle turns back to drive a charging link again. A label that has charged can be barred from
+turning back (2-cycle elimination), which leaves few cycles to be found and tracked one by one.
 """
+
+from typing import Any
 
 import numpy as np
 
@@ -29,6 +34,7 @@ from erbench.equilibrium.kernels.layout import (
 
 LABEL_WORK = 20  # a new label counts as this many comparisons, so that the work limit also limits memory
 SAME_CHARGE = 1e-12  # a cycle must not look like a gain through rounding
+ANYWHERE = -2
 
 
 @routine
@@ -48,34 +54,50 @@ def spread_slack(network: Network, time: Floats, tree: Tree, space: Labels, queu
 
 
 @inline
-def _admit(space: Labels, label: int, words: int) -> tuple[bool, int]:
-    """Settle a label unless an earlier one at its node dominates it. Also returns the comparisons made."""
-    labels = space.labels
-    mark, charge = space.marks[labels[label].node], labels[label].charge
-    if charge <= mark.free_charge:
-        return False, 1
-    rival, compared = mark.settled, 1
-    while rival != NONE:
-        compared += 1
-        if labels[INDEX(rival)].charge + SAME_CHARGE >= charge and visits_within(
-            space, INDEX(rival), label, words
-        ):
-            return False, compared
-        rival = labels[INDEX(rival)].rival
+def _settle(space: Labels, label: int, words: int) -> None:
+    own = space.labels[label]
+    mark, charge = space.marks[own.node], own.charge + SAME_CHARGE
     # A label with no visits to remember, like the first, dominates by charge alone and needs no list.
-    if visits_within(space, label, 0, words):
-        mark.free_charge = charge + SAME_CHARGE
+    if not visits_within(space, label, 0, words):
+        own.rival, mark.settled = mark.settled, label
+    elif own.barred == NONE or charge <= mark.barred_charge:
+        mark.free_charge = charge
     else:
-        labels[label].rival, mark.settled = mark.settled, label
-    return True, compared
+        if own.barred != mark.barred:  # two labels with different bars go everywhere between them
+            mark.free_charge = max(mark.free_charge, mark.barred_charge)
+        mark.barred_charge, mark.barred = charge, own.barred
+
+
+@inline
+def _ways_on(space: Labels, label: int, words: int) -> tuple[Any, int]:
+    """Where a label can go that no earlier and fuller one could: ANYWHERE, one node, or NONE.
+
+    Also returns the comparisons made.
+    """
+    labels = space.labels
+    mark, charge, barred = space.marks[labels[label].node], labels[label].charge, labels[label].barred
+    only = np.int64(mark.barred if charge <= mark.barred_charge else ANYWHERE)
+    if charge <= mark.free_charge or only == barred:
+        return NONE, 1
+    index, compared = mark.settled, 1
+    while index != NONE:
+        compared += 1
+        rival = labels[INDEX(index)]
+        if rival.charge + SAME_CHARGE >= charge and visits_within(space, INDEX(index), label, words):
+            if rival.barred == NONE or rival.barred == barred or (only != ANYWHERE and only != rival.barred):
+                return NONE, compared
+            only = rival.barred
+        index = rival.rival
+    return only, compared
 
 
 @inline
 def _start(network: Network, origin: int, space: Labels, words: int) -> None:
     for mark in space.marks:
         mark.free_charge, mark.settled, mark.arrival = -np.inf, NONE, NONE
+        mark.barred_charge = -np.inf
     first = space.labels[0]
-    first.node, first.charge, first.parent = origin, network.initial_charge, NONE
+    first.node, first.charge, first.parent, first.barred = origin, network.initial_charge, NONE, NONE
     for word in range(words):
         space.visits[0, word] = 0
 
@@ -88,6 +110,7 @@ def _leave(
     source: Record,
     space: Labels,
     label: int,
+    only: int,
     stop: int,
     delay: float,
     charge: float,
@@ -104,12 +127,16 @@ def _leave(
         later = delay + max(0.0, tree.time[node] + time[link] - tree.time[head])
         if later >= marks[head].slack or level < source.floor or level <= marks[head].free_charge:
             continue
+        if head == labels[label].barred or (only != ANYWHERE and head != only):
+            continue
         if network.simple and (head == source.origin or head == node or has_visited(space, label, head)):
             continue
         if count == len(labels):
             return NONE, queued
         child = labels[INDEX(count)]
         child.node, child.link, child.stop, child.parent, child.charge = head, link, stop, label, level
+        charged = network.drain[link] < 0.0 or labels[label].barred != NONE
+        child.barred = np.int64(node) if network.bars_turns and charged else NONE
         inherit_visits(space, label, INDEX(count), words)
         queued = push(space.heap, queued, later, count)
         count += 1
@@ -138,12 +165,13 @@ def set_labels(
     queued = push(space.heap, 0, 0.0, 0)
     while queued and wanted:
         delay, label, queued = pop(space.heap, queued)
-        admitted, compared = _admit(space, label, words)
+        only, compared = _ways_on(space, label, words)
         work += compared + LABEL_WORK
         if work + LABEL_WORK * queued > limit:
             return UNDECIDED, limit + 1, NONE
-        if not admitted:
+        if only == NONE:
             continue
+        _settle(space, label, words)
         node, charge = labels[label].node, labels[label].charge
         if marks[node].wanted and marks[node].arrival == NONE:
             marks[node].arrival = label
@@ -155,7 +183,7 @@ def set_labels(
         if label and not network.nodes[node].through:
             continue
         count, queued = _leave(
-            network, time, tree, source, space, label, NONE, delay, charge, words, count, queued
+            network, time, tree, source, space, label, only, NONE, delay, charge, words, count, queued
         )
         # A stop belongs to the step that leaves its node. So a visit has one at most, and all the labels at
         # a node are arrivals, which can be compared.
@@ -169,6 +197,7 @@ def set_labels(
                     source,
                     space,
                     label,
+                    only,
                     np.int64(stop),
                     later,
                     filled,

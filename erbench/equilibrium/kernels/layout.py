@@ -28,58 +28,62 @@ NEEDS_LABELS, NEEDS_WORDS, NEEDS_REMINDERS, NEEDS_FOUND, NEEDS_POOL, NEEDS_SHIFT
 PRICE, PRICING, JUDGE, MERGE, BALANCE = 0, 1, 2, 3, 4
 
 
-def _record(**fields: type) -> np.dtype:
+def record(**fields: type) -> np.dtype:
     return np.dtype(list(fields.items()), align=True)
 
 
 F, U, S = np.float64, INDEX, np.int32
 
 # The links out of a node are numbered consecutively. A leaf is a node that no fastest path passes through.
-NODE = _record(
+NODE = record(
     out_start=U, out_end=U, in_start=U, in_end=U, stop_start=U, stop_end=U, through=np.bool_, leaf=np.bool_
 )
 
 # A source is one route search: the commodities that share an origin and a reserve.
 # Its floor is the lowest charge allowed, and -inf for vehicles with no range limit.
-SOURCE = _record(origin=U, start=U, end=U, tree_size=U, reminders=U, floor=F)
+SOURCE = record(origin=U, start=U, end=U, tree_size=U, reminders=U, floor=F)
 
 # A commodity is one vehicle class of one pair. `known` is the time of its fastest route in the pool;
 # if pricing finds a faster one, that is `found[found_start:found_end]`. `penalty` is an arc, or NONE.
-COMMODITY = _record(
+COMMODITY = record(
     destination=U, penalty=S, found_start=np.int64, found_end=np.int64, demand=F, known=F, fastest=F
 )
 
 # time = free + rise * (flow * per_capacity) ** power. `step` and `momentum` are recent changes of flow.
-CURVE = _record(flow=F, slope=F, step=F, momentum=F, free=F, rise=F, per_capacity=F, power=F)
+CURVE = record(flow=F, slope=F, step=F, momentum=F, free=F, rise=F, per_capacity=F, power=F)
 
 # What an arc takes from the battery without its project (NONE for none) and with it; inf if it is absent.
-SUPPLY = _record(unbuilt=F, built=F, project=np.int64)
+SUPPLY = record(unbuilt=F, built=F, project=np.int64)
 
 # An arc that exists only once it is built, and its free-flow time then. Until then its time is inf.
-OPTIONAL_ARC = _record(arc=U, free=F)
+OPTIONAL_ARC = record(arc=U, free=F)
 
-ROUTE = _record(start=np.int64, end=np.int64, flow=F)
+ROUTE = record(start=np.int64, end=np.int64, flow=F)
 
 # A shift moves flow from a commodity's basic route to another, along the terms in which the two differ.
-SHIFT = _record(route=U, basic=U, start=np.int64, end=np.int64, step=F, momentum=F)
-TERM = _record(link=U, weight=np.float32, column=U, earlier=U)
+SHIFT = record(route=U, basic=U, start=np.int64, end=np.int64, step=F, momentum=F)
+TERM = record(link=U, weight=np.float32, column=U, earlier=U)
 
-HEAP_ENTRY = _record(key=F, item=U)
+HEAP_ENTRY = record(key=F, item=U)
 
 # `stop` is the stop made before `link`, or NONE. `rival` is the label settled before this one at its node.
-LABEL = _record(charge=F, node=U, link=U, stop=S, parent=S, rival=S)
+# `barred` is the node to which it may not turn back, or NONE.
+LABEL = record(charge=F, node=U, link=U, stop=S, parent=S, rival=S, barred=S)
 
 # What the label search knows of a node. `bit` is its place in the visit sets, if it is tracked.
-MARK = _record(slack=F, free_charge=F, settled=S, arrival=S, bit=S, place=S, wanted=np.bool_)
+# Labels with up to `free_charge` are of no use, and those up to `barred_charge` only go on to `barred`.
+MARK = record(
+    slack=F, free_charge=F, barred_charge=F, barred=S, settled=S, arrival=S, bit=S, place=S, wanted=np.bool_
+)
 
 # Labels that reach `node` must remember whether they have visited `tracked`.
 EVERYWHERE = 2**32 - 1
-REMINDER = _record(node=U, tracked=U)
+REMINDER = record(node=U, tracked=U)
 
 # One thread's share of a pricing pass, and how far it has come.
-CURSOR = _record(source=np.int64, end=np.int64, found=np.int64, found_end=np.int64, work=np.int64)
+CURSOR = record(source=np.int64, end=np.int64, found=np.int64, found_end=np.int64, work=np.int64)
 
-PROGRESS = _record(
+PROGRESS = record(
     stage=np.int64,
     rounds=np.int64,
     work=np.int64,
@@ -107,6 +111,7 @@ class Network(NamedTuple):
     battery: float
     initial_charge: float
     simple: bool
+    bars_turns: bool  # whether the label search eliminates 2-cycles outright
 
 
 class Trips(NamedTuple):
@@ -149,6 +154,10 @@ class Pool(NamedTuple):
     first: Ints
     routes: Records
     links: Ints
+
+    @property
+    def nbytes(self) -> int:
+        return int(self.routes.nbytes + self.links.nbytes)
 
 
 class Traffic(NamedTuple):

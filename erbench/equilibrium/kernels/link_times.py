@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from erbench.equilibrium.jit import inline, routine
+from erbench.equilibrium.jit import inline, kernel, routine
 from erbench.equilibrium.kernels.layout import Pool, Traffic
 from erbench.equilibrium.kernels.routes import links_of
 
@@ -48,6 +48,11 @@ def load(pool: Pool, traffic: Traffic) -> None:
             traffic.curves[link].flow += flow
     for link in range(len(traffic.time)):
         refresh(traffic, np.uint32(link))
+
+
+@kernel
+def load_pool(pool: Pool, traffic: Traffic) -> None:
+    load(pool, traffic)
 
 
 @inline

@@ -181,11 +181,11 @@ def _search_usable(
 
 
 @inline
-def _price_source(
-    network: Network, time: Floats, trips: Trips, pool: Pool, index: int, search: Search, limit: int
+def improve_source(
+    network: Network, time: Floats, trips: Trips, index: int, search: Search, limit: int
 ) -> int:
+    """Find each commodity of a source the fastest route that beats its known time."""
     source = trips.sources[index]
-    _recall(time, trips, pool, source)
     kept = trips.trees[min(index, len(trips.trees) - 1)]
     moved = grow_tree(network, time, source.origin, kept[: source.tree_size], search.tree)
     wanted = _take_tree_routes(network, time, trips, source, search)
@@ -216,7 +216,8 @@ def price(network: Network, time: Floats, trips: Trips, pool: Pool, search: Sear
     cursor = search.cursor[0]
     while cursor.source < cursor.end:
         found = cursor.found
-        outcome = _price_source(network, time, trips, pool, cursor.source, search, work_limit - cursor.work)
+        _recall(time, trips, pool, trips.sources[cursor.source])
+        outcome = improve_source(network, time, trips, cursor.source, search, work_limit - cursor.work)
         if outcome != DONE:
             cursor.found = found
             return outcome
