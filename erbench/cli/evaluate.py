@@ -25,8 +25,6 @@ from erbench.cli.terminal import compile_solver, note, output_to_stderr, print_c
 if TYPE_CHECKING:
     from erbench.oracle.assessment import Assessment
 
-STRANDED_PAIRS_SHOWN = 5
-
 
 class Pricing(StrEnum):
     labels = "labels"
@@ -103,7 +101,7 @@ def _print(assessment: "Assessment", paths: bool, as_json: bool) -> None:
     if as_json:
         print_json(_answer(assessment) | ({"paths": _paths(assessment)} if paths else {}))
         return
-    print_columns(_summary(assessment))
+    print_columns(assessment._summary())
     if stations := _stations(assessment):
         print()
         heading = ("Station", "Node", "Built", "Stops", f"Time ({assessment.instance.time_unit})")
@@ -203,43 +201,3 @@ def _paths(assessment: "Assessment") -> list[dict[str, Any]]:
 def _path_row(path: dict[str, Any]) -> tuple[str, ...]:
     electric = "yes" if path["electric"] else "no (fallback)" if path.get("fallback") else "no"
     return path["origin"], path["destination"], electric, f"{path['flow']:,.2f}", ",".join(path["links"])
-
-
-def _summary(assessment: "Assessment") -> list[tuple[str, str]]:
-    instance, equilibrium = assessment.instance, assessment.equilibrium
-    rows = [("Instance", instance.name), ("Status", equilibrium.status)]
-    if equilibrium.status == "feasible":
-        rows.append(("Total travel time", f"{equilibrium.total_travel_time:,.2f} vehicle-hours"))
-        if instance.has_fallback:
-            rows.append(("Fallback penalty", f"{assessment.penalty:,.2f} vehicle-hours of that total"))
-        trips, distance = assessment.electric_trip_share, assessment.electric_distance_share
-        rows += [
-            ("Electric", f"{trips:.1%} of trips, {distance:.1%} of vehicle-distance"),
-            ("Beckmann value", f"{equilibrium.beckmann:,.2f} vehicle-hours"),
-            ("Relative gap", f"{equilibrium.gap:.1e}"),
-        ]
-    elif equilibrium.stranded.any():
-        rows += [
-            ("Unserved demand", f"{equilibrium.unserved_demand:,.1f} trips"),
-            ("Stranded pairs", _stranded_pairs(assessment)),
-        ]
-    stations = len(set(assessment.links).intersection(instance.stations.ids))
-    rows.append(
-        ("Links built", f"{len(assessment.links) - stations:,} of {instance.candidates.sum():,} candidates")
-    )
-    if sites := (~instance.stations.built).sum():
-        rows.append(("Stations built", f"{stations:,} of {sites:,} candidates"))
-    side = "within" if assessment.within_budget else "over"
-    return [
-        *rows,
-        ("Cost", f"{assessment.cost:,.0f}, {side} the budget of {instance.budget:,.0f}"),
-        ("Seconds", f"{assessment.seconds:.3g}"),
-    ]
-
-
-def _stranded_pairs(assessment: "Assessment") -> str:
-    nodes, pairs = assessment.instance.nodes.ids, assessment.instance.pairs
-    stranded = assessment.equilibrium.stranded.nonzero()[0]
-    shown = stranded[:STRANDED_PAIRS_SHOWN]
-    names = ", ".join(f"{nodes[pairs.origin[pair]]} to {nodes[pairs.destination[pair]]}" for pair in shown)
-    return names + (f" and {len(stranded) - len(shown):,} more" if len(stranded) > len(shown) else "")

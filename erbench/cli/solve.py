@@ -19,19 +19,7 @@ from erbench.cli.terminal import compile_solver, note, output_to_stderr, print_c
 from erbench.errors import InputError
 
 if TYPE_CHECKING:
-    from erbench.instance.model import Instance
     from erbench.solving.result import Result
-
-MEANINGS = {
-    "optimal": "optimal (proved)",
-    "feasible": "feasible",
-    "infeasible": "infeasible (proved: no affordable design serves everyone)",
-    "no_solution": "no_solution (no affordable design that serves everyone was found)",
-}
-CLAIMS = {
-    "optimal": "optimal (claimed by the designer, not proved)",
-    "infeasible": "infeasible (claimed by the designer, not proved)",
-}
 
 
 def solve(
@@ -103,7 +91,7 @@ def solve(
     if as_json:
         print_json(_answer(result))
     else:
-        print_columns(_summary(instance, result))
+        print_columns(result._summary(most_links=None))
     if out:
         run = run_from_result(
             instance,
@@ -135,23 +123,3 @@ def _answer(result: "Result") -> dict[str, Any]:
     effort = ("evaluations", "seconds", "relaxations", "undecided", "stopped_by")
     penalty = None if result.equilibrium is None else result.equilibrium.penalty
     return {name: getattr(result, name) for name in found + effort} | {"penalty": penalty}
-
-
-def _summary(instance: "Instance", result: "Result") -> list[tuple[str, str]]:
-    status = (MEANINGS | CLAIMS if result.claimed else MEANINGS)[result.status]
-    rows = [("Instance", instance.name), ("Designer", result.designer), ("Status", status)]
-    if result.total_travel_time is not None:
-        rows.append(("Total travel time", f"{result.total_travel_time:,.2f} vehicle-hours"))
-        if instance.has_fallback and result.equilibrium is not None:
-            rows.append(
-                ("Fallback penalty", f"{result.equilibrium.penalty:,.2f} vehicle-hours of that total")
-            )
-        rows += [
-            ("Cost", f"{result.cost:,.0f} of a budget of {instance.budget:,.0f}"),
-            ("Links and stations" if instance.stations.ids else "Links", ",".join(result.links) or "none"),
-        ]
-    if result.lower_bound is not None:
-        rows.append(
-            ("Claimed bound" if result.claimed else "Lower bound", f"{result.lower_bound:,.2f} vehicle-hours")
-        )
-    return [*rows, ("Evaluations", f"{result.evaluations:,}"), ("Seconds", f"{result.seconds:.3g}")]

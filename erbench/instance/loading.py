@@ -1,19 +1,27 @@
 """Find an instance and read its files."""
 
+import json
 import os
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from erbench.errors import InputError, suggest
 from erbench.instance.datasets.catalogue import SCENARIOS
 from erbench.instance.model import Instance
+from erbench.instance.network import Links, Nodes, Pairs, Stations
+from erbench.instance.parameters import EXACT_FILE, Specification
 from erbench.instance.readers.files import read_network
 from erbench.instance.readers.problems import warn
+from erbench.instance.readers.text import read_bytes
+from erbench.instance.serial import from_dict
 from erbench.instance.specification import read_specification
 from erbench.resources import DATA
 
 _FILE_NAMES = ("instance.toml", "instance.toml.txt")  # Notepad adds .txt, and Windows hides it
+
+InstanceSource = Instance | str | os.PathLike[str]
 
 
 def built_in_instances() -> dict[str, Path]:
@@ -26,7 +34,15 @@ def built_in_names() -> list[str]:
     return [*built_in_instances(), *SCENARIOS]
 
 
-def load_instance(source: str | Path, overrides: Mapping[str, Any] | None = None) -> Instance:
+def as_instance(source: InstanceSource) -> Instance:
+    if isinstance(source, Instance):
+        return source
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(f"Expected an instance, a built-in name or a path, not {type(source).__name__}.")
+    return load_instance(source)
+
+
+def load_instance(source: str | os.PathLike[str], overrides: Mapping[str, Any] | None = None) -> Instance:
     """Read the instance with a built-in name, in a folder, or described by a TOML file.
 
     ``overrides`` replaces values of the TOML file, as in ``{"road.budget": 1.2e8}``.
@@ -35,7 +51,22 @@ def load_instance(source: str | Path, overrides: Mapping[str, Any] | None = None
         return load_built_in(source, overrides)
     path = find_instance(source)
     specification = read_specification(path, overrides)
+    if specification.network.links == EXACT_FILE:
+        return Instance.specified(specification, *_read_exact(path.with_name(EXACT_FILE), specification))
     return Instance.specified(specification, *read_network(specification, path))
+
+
+def _read_exact(path: Path, specification: Specification) -> tuple[Nodes, Links, Pairs, Stations]:
+    try:
+        stored = from_dict(json.loads(read_bytes(path)))
+    except ValueError as error:
+        raise InputError(f"{path} is not as `Instance.save` wrote it: {error}") from None
+    network, pairs = specification.network, stored.pairs
+    if {network.length_unit, specification.rate_unit} != {stored.distance_unit}:
+        raise InputError(f"{path} is in {stored.distance_unit}, and its unit of length cannot be changed.")
+    scale = network.demand_scale
+    pairs = replace(pairs, demand=pairs.demand * scale, intrazonal=pairs.intrazonal * scale)
+    return stored.nodes, stored.links, pairs, stored.stations
 
 
 def load_built_in(name: str, overrides: Mapping[str, Any] | None = None) -> Instance:
@@ -56,7 +87,7 @@ def means_download(name: str, folder: Path) -> bool:
     return True
 
 
-def find_instance(source: str | Path) -> Path:
+def find_instance(source: str | os.PathLike[str]) -> Path:
     """The TOML file that a shipped instance's name, a folder or a file stands for."""
     built_in = built_in_instances()
     path = Path(os.path.expanduser(source))

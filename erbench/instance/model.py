@@ -1,9 +1,11 @@
 """An instance in memory: a network, its demand, the vehicle and the road technology."""
 
 import math
+import os
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
@@ -15,6 +17,7 @@ from erbench.instance.distances import shortest_distances
 from erbench.instance.network import NO_STATIONS, Links, Nodes, Pairs, Stations
 from erbench.instance.parameters import Road, Specification, Vehicle
 from erbench.instance.units import HOURS
+from erbench.summary import Rows, Summarised, as_line
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -23,7 +26,11 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Project:
-    """Candidate links and stations that are built together, as one decision."""
+    """Candidate links and stations that are built together, as one decision.
+
+    - `name`, `cost`: the name is the id of its one member, unless the files give it another.
+    - `links`, `stations`: its members, as indices into the instance's `links` and `stations`.
+    """
 
     name: str
     links: tuple[int, ...]
@@ -31,8 +38,20 @@ class Project:
     stations: tuple[int, ...] = ()
 
 
-@dataclass(frozen=True, eq=False)
-class Instance:
+@dataclass(frozen=True, eq=False, repr=False)
+class Instance(Summarised):
+    """A road network with its demand, the vehicle, the road technology and the budget.
+
+    - `name`, `time_unit`, `distance_unit`: times and lengths below are in these units.
+    - `nodes`: the columns `ids`, `x`, `y` and `through`. Like all columns, they are arrays or tuples.
+    - `links`: `ids`, `tail` and `head` (indices of nodes), `free_flow_time`, `capacity`, `length` and the
+      other columns of the links file.
+    - `pairs`: `origin` and `destination` (indices of nodes) and `demand`.
+    - `stations`: `ids`, `node`, `stop_time`, `energy`, `capacity`, `cost` and `built`.
+    - `vehicle`, `road`: the tables of instance.toml, with their keys as attributes.
+    - `budget`: as an amount.
+    """
+
     name: str
     time_unit: str
     distance_unit: str
@@ -49,7 +68,7 @@ class Instance:
         cls, spec: Specification, nodes: Nodes, links: Links, pairs: Pairs, stations: Stations = NO_STATIONS
     ) -> Self:
         units = spec.network.time_unit, spec.rate_unit
-        return cls(spec.name, *units, nodes, links, pairs, spec.vehicle, spec.road, stations)
+        return cls(spec.name, *units, nodes, links, pairs, spec.vehicle, spec.road, stations, spec.credit)
 
     @classmethod
     def from_frames(
@@ -103,6 +122,35 @@ class Instance:
         if crs := graph.graph.get("crs"):
             settings.setdefault("crs", str(crs))
         return cls.from_frames(links, demand, nodes, time_unit=time_unit, length_unit=length_unit, **settings)
+
+    def save(self, folder: str | os.PathLike[str], *, overwrite: bool = False) -> None:
+        """Write instance.toml and CSV files, from which `load_instance(folder)` gives this instance back.
+
+        An earlier save is replaced, but other files of those names only with `overwrite`. Where CSV cannot
+        hold the instance exactly, as with an id that ends in a space, one JSON file takes their place.
+        """
+        from erbench.instance.saving import save_instance
+
+        save_instance(self, Path(folder).expanduser(), overwrite)
+
+    def __repr__(self) -> str:
+        sizes = {"nodes": len(self.nodes.ids), "links": len(self.links.ids), "pairs": len(self.pairs.demand)}
+        return as_line(self, name=self.name, **sizes, projects=len(self.projects))
+
+    def _summary(self) -> Rows:
+        vehicle, stations = (
+            self.vehicle,
+            f", {len(self.stations.ids):,} stations" if self.stations.ids else "",
+        )
+        battery = f"{vehicle.battery:g} kWh, {vehicle.initial_charge:.0%} full at the start"
+        return [
+            ("Instance", self.name),
+            ("Network", f"{len(self.nodes.ids):,} nodes, {len(self.links.ids):,} links{stations}"),
+            ("Demand", f"{self.pairs.demand.sum():,.0f} trips between {len(self.pairs.demand):,} pairs"),
+            ("Battery", battery if self.range_limited else "no range limit"),
+            ("Projects", f"{len(self.projects):,}, costing {sum(p.cost for p in self.projects):,.0f} in all"),
+            ("Budget", f"{self.budget:,.0f}"),
+        ]
 
     @property
     def hours_per_time_unit(self) -> float:

@@ -14,8 +14,10 @@ from pydantic import (
     TypeAdapter,
 )
 
+from erbench.instance.credit import Credit
 from erbench.instance.units import is_imperial, unit_symbol
 
+EXACT_FILE = "network.json"  # what `Instance.save` writes where CSV would not read back the same
 LARGEST = 1e30  # products of a few such numbers are still finite
 
 
@@ -120,6 +122,7 @@ class Specification(Table):
     network: Network
     vehicle: Vehicle
     road: Road
+    credit: Credit | None = None
 
     @property
     def rate_unit(self) -> str:

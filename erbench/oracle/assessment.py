@@ -3,9 +3,8 @@
 import math
 from collections.abc import Iterable
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from time import perf_counter
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -14,25 +13,37 @@ from erbench.equilibrium.solution import DEFAULT_GAP, DEFAULT_WORK_LIMIT, Equili
 from erbench.equilibrium.solver import Pricing, Solver
 from erbench.equilibrium.threaded_pricing import ThreadedPricing
 from erbench.errors import InputError
+from erbench.instance.loading import InstanceSource
 from erbench.instance.model import Instance
 from erbench.oracle import charging
+from erbench.oracle.equilibrium_frames import EquilibriumFrames
 from erbench.oracle.evaluation import Evaluation
 from erbench.oracle.problem import Problem
 from erbench.oracle.settings import OracleSettings, require_count
+from erbench.summary import Rows, Summarised, as_line
 
-if TYPE_CHECKING:
-    import pandas as pd
+STRANDED_PAIRS_SHOWN = 5
 
 
-@dataclass(frozen=True, eq=False)
-class Assessment:
-    instance: Instance = field(repr=False)
+@dataclass(frozen=True, eq=False, repr=False)
+class Assessment(EquilibriumFrames, Summarised):
+    """What `evaluate` returns. Totals are in vehicle-hours, and None unless the design is feasible.
+
+    - `status`: "feasible", "infeasible", or "undecided" if the route search reached its work limit.
+    - `total_travel_time`, `beckmann`, `gap`: the objective, the Beckmann value and the relative gap reached.
+    - `unserved_demand`: the trips that have no usable route.
+    - `links`, `cost`, `within_budget`: the ids of the links and stations that are built, and their cost.
+    - `seconds`: of the solve alone.
+    - `instance`, `equilibrium`.
+    """
+
+    instance: Instance
     links: list[str]
-    electrified: Bools = field(repr=False)
+    electrified: Bools
     cost: float
     within_budget: bool
     seconds: float  # the solve alone
-    equilibrium: Equilibrium = field(repr=False)
+    equilibrium: Equilibrium
 
     @property
     def status(self) -> Status:
@@ -73,21 +84,49 @@ class Assessment:
         length = np.append(self.instance.links.length, np.zeros(len(self.instance.stations.ids)))
         return _share(routes.flow * np.add.reduceat(length[routes.links], routes.start[:-1]), routes.electric)
 
-    def flows_frame(self) -> "pd.DataFrame":
-        """One row per link. Flow and time are NaN unless the design is feasible."""
-        import pandas as pd
+    def __repr__(self) -> str:
+        figures = {"total_travel_time": self.total_travel_time, "cost": self.cost}
+        return as_line(self, instance=self.instance.name, status=self.status, **figures)
 
-        links, nodes, equilibrium = self.instance.links, self.instance.nodes.ids, self.equilibrium
-        return pd.DataFrame(
-            {
-                "id": links.ids,
-                "from": [nodes[node] for node in links.tail],
-                "to": [nodes[node] for node in links.head],
-                "flow": np.nan if equilibrium.flows is None else equilibrium.flows,
-                "time": np.nan if equilibrium.times is None else equilibrium.times,
-                "electrified": self.electrified,
-            }
+    def _summary(self) -> Rows:
+        instance, equilibrium = self.instance, self.equilibrium
+        rows = [("Instance", instance.name), ("Status", equilibrium.status)]
+        if equilibrium.status == "feasible":
+            rows.append(("Total travel time", f"{equilibrium.total_travel_time:,.2f} vehicle-hours"))
+            if instance.has_fallback:
+                rows.append(("Fallback penalty", f"{self.penalty:,.2f} vehicle-hours of that total"))
+            trips, distance = self.electric_trip_share, self.electric_distance_share
+            rows += [
+                ("Electric", f"{trips:.1%} of trips, {distance:.1%} of vehicle-distance"),
+                ("Beckmann value", f"{equilibrium.beckmann:,.2f} vehicle-hours"),
+                ("Relative gap", f"{equilibrium.gap:.1e}"),
+            ]
+        elif equilibrium.stranded.any():
+            rows += [
+                ("Unserved demand", f"{equilibrium.unserved_demand:,.1f} trips"),
+                ("Stranded pairs", self._stranded_pairs()),
+            ]
+        stations = len(set(self.links).intersection(instance.stations.ids))
+        rows.append(
+            ("Links built", f"{len(self.links) - stations:,} of {instance.candidates.sum():,} candidates")
         )
+        if sites := (~instance.stations.built).sum():
+            rows.append(("Stations built", f"{stations:,} of {sites:,} candidates"))
+        side = "within" if self.within_budget else "over"
+        return [
+            *rows,
+            ("Cost", f"{self.cost:,.0f}, {side} the budget of {instance.budget:,.0f}"),
+            ("Seconds", f"{self.seconds:.3g}"),
+        ]
+
+    def _stranded_pairs(self) -> str:
+        nodes, pairs = self.instance.nodes.ids, self.instance.pairs
+        stranded = self.equilibrium.stranded.nonzero()[0]
+        shown = stranded[:STRANDED_PAIRS_SHOWN]
+        names = ", ".join(
+            f"{nodes[pairs.origin[pair]]} to {nodes[pairs.destination[pair]]}" for pair in shown
+        )
+        return names + (f" and {len(stranded) - len(shown):,} more" if len(stranded) > len(shown) else "")
 
 
 def _share(amounts: Floats, chosen: Bools) -> float:
@@ -95,7 +134,7 @@ def _share(amounts: Floats, chosen: Bools) -> float:
 
 
 def evaluate(
-    instance: Instance,
+    instance: InstanceSource,
     links: Iterable[str] | str = (),
     *,
     gap: float = DEFAULT_GAP,
@@ -103,12 +142,19 @@ def evaluate(
     threads: int = 1,
     work_limit: int = DEFAULT_WORK_LIMIT,
 ) -> Assessment:
-    """The equilibrium with these links built: their ids, or "all" or "none"."""
+    """The equilibrium with these links built: their ids, or "all" or "none".
+
+    - `instance`: an `Instance`, a built-in name or a path.
+    - `gap`, `work_limit`: as in `solve`.
+    - `pricing`: "milp" finds routes with the source paper's far slower program, as a cross-check.
+    - `threads`: how many share the route search. The result is the same.
+    """
     OracleSettings(gap, work_limit)
     require_count("The number of threads", threads)
     if pricing not in ("labels", "milp"):
         raise InputError(f"Pricing is 'labels' or 'milp', not '{pricing}'.")
     problem = Problem(instance)
+    instance = problem.instance
     if isinstance(links, str) and links in ("all", "none"):
         design = np.full(problem.size, links == "all")
     else:

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from erbench.arrays import Bools
 from erbench.equilibrium.solution import Status
+from erbench.summary import Rows, as_html, as_line, as_text
 
 TIE = 1e-6  # totals that agree to this relative difference are equal
 # What "optimal" promises of true totals. It is a tie between the bound and the lowest total, one between
@@ -12,9 +13,18 @@ OPTIMALITY_TOLERANCE = 3 * TIE
 
 
 class Evaluation(NamedTuple):
-    design: Bools  # read-only
+    """The oracle's verdict on one design.
+
+    - `design`: read-only, so copy it to change it.
+    - `status`: "feasible", "infeasible", or "undecided" if the route search reached its work limit.
+    - `total_travel_time`: in vehicle-hours; inf unless feasible.
+    - `unserved_demand`: the trips that have no usable route.
+    - `cost`, `within_budget`.
+    """
+
+    design: Bools
     status: Status
-    total_travel_time: float  # vehicle-hours; inf unless feasible
+    total_travel_time: float
     unserved_demand: float
     cost: float
     within_budget: bool
@@ -39,3 +49,23 @@ class Evaluation(NamedTuple):
         if abs(mine - theirs) > TIE * max(mine, theirs):
             return mine < theirs
         return self.cost < other.cost
+
+    def __repr__(self) -> str:
+        figure = "total_travel_time" if self.feasible else "unserved_demand"
+        values = {figure: getattr(self, figure), "cost": self.cost, "within_budget": self.within_budget}
+        return as_line(self, status=self.status, **values)
+
+    def __str__(self) -> str:
+        return as_text(self._summary())
+
+    def _repr_html_(self) -> str:
+        return as_html(self._summary())
+
+    def _summary(self) -> Rows:
+        total = "Total travel time", f"{self.total_travel_time:,.2f} vehicle-hours"
+        return [
+            ("Status", self.status),
+            total if self.feasible else ("Unserved demand", f"{self.unserved_demand:,.1f} trips"),
+            ("Projects built", f"{self.design.sum():,} of {len(self.design):,}"),
+            ("Cost", f"{self.cost:,.0f}, {'within' if self.within_budget else 'over'} the budget"),
+        ]

@@ -15,7 +15,7 @@ from erbench.arrays import Bools, Floats
 from erbench.equilibrium.incremental_solver import IncrementalSolver
 from erbench.equilibrium.solution import Equilibrium, FastestRoutes, Status
 from erbench.equilibrium.solver import Solver
-from erbench.instance.model import Instance
+from erbench.instance.loading import InstanceSource
 from erbench.oracle import charging
 from erbench.oracle.bit_sets import as_bits
 from erbench.oracle.close_calls import CloseCalls
@@ -33,10 +33,15 @@ _NO_LIMITS, _DEFAULTS = Limits(), OracleSettings()
 
 
 class Oracle:
-    """One run's view of an instance. Threads may share it: their calls take turns."""
+    """One run's view of an instance. Threads may share it: their calls take turns.
+
+    - `problem`: the `Problem`.
+    - `limits`: the run's `seconds` and `evaluations`, each None if it does not apply.
+    - `evaluations`, `relaxations`: how many of each the run has used.
+    """
 
     def __init__(
-        self, instance: Instance, limits: Limits = _NO_LIMITS, settings: OracleSettings = _DEFAULTS
+        self, instance: InstanceSource, limits: Limits = _NO_LIMITS, settings: OracleSettings = _DEFAULTS
     ) -> None:
         self.problem = Problem(instance)
         self.limits = limits
@@ -62,10 +67,12 @@ class Oracle:
 
     @property
     def seconds(self) -> float:
+        """Since the run began."""
         return perf_counter() - self._started
 
     @property
     def seconds_left(self) -> float:
+        """Until the time limit; inf if there is none."""
         return max(0.0, min(self._deadline - perf_counter(), charging.seconds_left(self)))
 
     @property
@@ -82,6 +89,7 @@ class Oracle:
             raise SearchOver("seconds")
 
     def known(self, design: ArrayLike) -> bool:
+        """Whether this run has evaluated the design."""
         return as_bits(self.problem.checked(design)) in self._scores
 
     def evaluate(self, design: ArrayLike) -> Evaluation:

@@ -1,20 +1,30 @@
 """The design problem as a designer sees it: projects, their costs and a budget."""
 
+from collections import defaultdict
 from collections.abc import Iterable
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from erbench.arrays import Bools, Floats
+from erbench.arrays import Bools, Floats, Ints
+from erbench.equilibrium.solution import Equilibrium
 from erbench.errors import InputError, suggest
-from erbench.instance.model import Instance
+from erbench.instance.loading import InstanceSource, as_instance
+from erbench.summary import as_line
 
 
 class Problem:
-    """A design is a boolean vector with one entry for each of the instance's candidate projects."""
+    """A design is a boolean vector with one entry for each of the instance's candidate projects.
 
-    def __init__(self, instance: Instance) -> None:
-        self.instance = instance
+    - `instance`, `budget`, and `size`, which is the number of projects.
+    - `costs`: an array with the cost of each project.
+    - `projects`: each `Project`, with its links and stations.
+    """
+
+    def __init__(self, instance: InstanceSource) -> None:
+        self.instance = instance = as_instance(instance)
+        self.projects = instance.projects
         self.size = len(instance.projects)
         self.budget = instance.budget
         # Costs are sums of floats: a design that costs exactly the budget must not fail by rounding.
@@ -23,6 +33,50 @@ class Problem:
         # -1 where a link is no candidate
         self.link_project = instance.arcs.project[: len(instance.links.ids)].copy()
         self.costs.flags.writeable = self.link_project.flags.writeable = False
+
+    def __repr__(self) -> str:
+        return as_line(self, instance=self.instance.name, size=self.size, budget=self.budget)
+
+    @cached_property
+    def kinds(self) -> np.ndarray:
+        """For each project, "electric road", "new link", "station", or "mixed" if its members differ."""
+        new = self.instance.new_links
+        kinds = [
+            {"new link" if new[link] else "electric road" for link in project.links}
+            | ({"station"} if project.stations else set())
+            for project in self.projects
+        ]
+        return np.array([kind.pop() if len(kind) == 1 else "mixed" for kind in kinds], dtype=np.str_)
+
+    def neighbours(self, project: int) -> Ints:
+        """The other projects that share a node with this one, in rising order."""
+        nodes, projects = self._incidence
+        others = set().union(*(projects[node] for node in nodes[project])) - {range(self.size)[project]}
+        return np.array(sorted(others), dtype=np.int64)
+
+    def project_flows(self, equilibrium: Equilibrium) -> Floats:
+        """For each project, built or not, the sum of the flows on its links and the stops at its stations.
+
+        An equilibrium that is not feasible has no flows, and gives zeros.
+        """
+        if equilibrium.flows is None or equilibrium.stops is None:
+            return np.zeros(self.size)
+        flows = np.append(equilibrium.flows, equilibrium.stops)
+        return np.bincount(self.instance.arcs.project + 1, flows, self.size + 1)[1:].astype(np.float64)
+
+    @cached_property
+    def _incidence(self) -> tuple[list[set[int]], dict[int, set[int]]]:
+        """The nodes of each project, and the projects at each node."""
+        arcs = self.instance.arcs
+        nodes: list[set[int]] = [set() for _ in range(self.size)]
+        projects: dict[int, set[int]] = defaultdict(set)
+        for project, *ends in np.column_stack([arcs.project, arcs.tail, arcs.head])[
+            arcs.project >= 0
+        ].tolist():
+            nodes[project].update(ends)
+            for node in ends:
+                projects[node].add(project)
+        return nodes, projects
 
     def checked(self, design: ArrayLike) -> Bools:
         """A new boolean vector from a vector of booleans, or of zeros and ones."""
@@ -35,9 +89,11 @@ class Problem:
         return checked
 
     def cost(self, design: ArrayLike) -> float:
+        """What the design costs to build."""
         return float(self.costs.dot(np.asarray(design)))
 
     def affordable(self, design: ArrayLike) -> bool:
+        """Whether the design is within the budget."""
         return self.cost(design) <= self.spending_limit
 
     def repair(self, design: ArrayLike, rng: np.random.Generator) -> Bools:

@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 
 
 def finished_run(inputs: RunInputs, result: "Result", provenance: Provenance) -> StoredRun:
-    found = {name: value for name, value in vars(result).items() if name != "designer"}
+    found = {name: value for name, value in vars(result).items() if name not in ("designer", "instance")}
     found |= {"front": PackedFront.pack(result.front), "equilibrium": _stored(result.equilibrium)}
     return StoredRun(**dict(inputs), **found, provenance=provenance)
 

@@ -2,17 +2,34 @@
 
 import math
 from dataclasses import dataclass, field
-from typing import Literal, NamedTuple
+from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from erbench.designers.base import Designer
 from erbench.designers.loading.registry import designer_name, is_built_in
 from erbench.equilibrium.solution import Equilibrium
+from erbench.instance.model import Instance
+from erbench.oracle.equilibrium_frames import EquilibriumFrames
 from erbench.oracle.error_bound import highest_power, total_error
 from erbench.oracle.evaluation import OPTIMALITY_TOLERANCE, TIE
 from erbench.oracle.oracle import Oracle
 from erbench.oracle.trace import BoundStep, Improvement
+from erbench.summary import MOST_LISTED, Rows, Summarised, as_line, listed
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 RunStatus = Literal["optimal", "feasible", "infeasible", "no_solution"]
+
+MEANINGS = {
+    "optimal": "optimal (proved)",
+    "feasible": "feasible",
+    "infeasible": "infeasible (proved: no affordable design serves everyone)",
+    "no_solution": "no_solution (no affordable design that serves everyone was found)",
+}
+CLAIMS = {
+    "optimal": "optimal (claimed by the designer, not proved)",
+    "infeasible": "infeasible (claimed by the designer, not proved)",
+}
 
 
 class FrontPoint(NamedTuple):
@@ -21,28 +38,79 @@ class FrontPoint(NamedTuple):
     links: list[str]
 
 
-@dataclass(frozen=True)
-class Result:
+@dataclass(frozen=True, repr=False)
+class Result(EquilibriumFrames, Summarised):
+    """What `solve` returns. Totals are in vehicle-hours.
+
+    - `status`: "optimal" (proved), "feasible", "infeasible" (proved) or "no_solution" (none was found).
+    - `total_travel_time`, `cost`, `links`, `equilibrium`: of the best design, solved again from cold. `links`
+      holds the ids of its links and stations. Without a design it is empty, and the others are None.
+    - `total_error`: the total at the design's true equilibrium is within this of `total_travel_time`.
+    - `lower_bound`: on the optimum, or None.
+    - `claimed`: the bound, and a status of optimal or infeasible, are only the word of a designer that is not
+      built in.
+    - `evaluations`, `relaxations`, `undecided`, `seconds`: the work of the search.
+    - `stopped_by`: "designer", "seconds", "evaluations" or "repeats".
+    - `front`: the `cost`, `total_travel_time` and `links` of each design that no other beats in both, also
+      over the budget.
+    - `designer`, `instance`: the designer's name, and the instance.
+    """
+
     designer: str
     status: RunStatus
-    total_travel_time: float | None  # of the best design, solved again from cold
+    total_travel_time: float | None
     lower_bound: float | None
     cost: float | None
     links: list[str]
     evaluations: int
     seconds: float
-    stopped_by: str  # "designer", "seconds", "evaluations" or "repeats"
+    stopped_by: str
     relaxations: int
     undecided: int
     oracle_seconds: float
-    checksum: int = field(repr=False)  # of the designs evaluated, in order
-    trace: list[Improvement] = field(repr=False)
-    bounds: list[BoundStep] = field(repr=False)
-    front: list[FrontPoint] = field(repr=False)  # includes designs over the budget
-    equilibrium: Equilibrium | None = field(repr=False)
-    # The bound, and a status of optimal or infeasible, are only the word of a designer that is not built in.
+    checksum: int  # of the designs evaluated, in order
+    trace: list[Improvement]
+    bounds: list[BoundStep]
+    front: list[FrontPoint]
+    equilibrium: Equilibrium | None
     claimed: bool = False
-    total_error: float | None = None  # the total of the design's true equilibrium is within this of the total
+    total_error: float | None = None
+    instance: Instance | None = field(default=None, compare=False)
+
+    def trace_frame(self) -> "pd.DataFrame":
+        """One row per new best design: `evaluations`, `seconds`, `total_travel_time`, `cost`."""
+        import pandas as pd
+
+        return pd.DataFrame(self.trace, columns=list(Improvement._fields))
+
+    def bounds_frame(self) -> "pd.DataFrame":
+        """One row per rise of the lower bound: `evaluations`, `seconds`, `lower_bound`."""
+        import pandas as pd
+
+        return pd.DataFrame(self.bounds, columns=list(BoundStep._fields))
+
+    def __repr__(self) -> str:
+        names = "designer", "status", "total_travel_time", "evaluations", "seconds"
+        claim = {"claimed": True} if self.claimed else {}
+        return as_line(self, **{name: getattr(self, name) for name in names}, **claim)
+
+    def _summary(self, most_links: int | None = MOST_LISTED) -> Rows:
+        instance, status = self.instance, (MEANINGS | CLAIMS if self.claimed else MEANINGS)[self.status]
+        rows = [("Instance", instance.name)] if instance else []
+        rows += [("Designer", self.designer), ("Status", status)]
+        if self.total_travel_time is not None:
+            rows.append(("Total travel time", f"{self.total_travel_time:,.2f} vehicle-hours"))
+            if instance and instance.has_fallback and self.equilibrium is not None:
+                rows.append(
+                    ("Fallback penalty", f"{self.equilibrium.penalty:,.2f} vehicle-hours of that total")
+                )
+            budget = f" of a budget of {instance.budget:,.0f}" if instance else ""
+            built = "Links and stations" if instance and instance.stations.ids else "Links"
+            rows += [("Cost", f"{self.cost:,.0f}{budget}"), (built, listed(self.links, most_links))]
+        if self.lower_bound is not None:
+            bound = "Claimed bound" if self.claimed else "Lower bound"
+            rows.append((bound, f"{self.lower_bound:,.2f} vehicle-hours"))
+        return [*rows, ("Evaluations", f"{self.evaluations:,}"), ("Seconds", f"{self.seconds:.3g}")]
 
 
 def conclude(designer: Designer, oracle: Oracle, stopped_by: str) -> Result:
@@ -87,4 +155,5 @@ def conclude(designer: Designer, oracle: Oracle, stopped_by: str) -> Result:
         equilibrium=equilibrium,
         claimed=claimed,
         total_error=error,
+        instance=problem.instance,
     )

@@ -1,6 +1,9 @@
 """One run: a designer, an instance, a seed and limits."""
 
+from collections.abc import Mapping
+from contextlib import nullcontext
 from numbers import Integral
+from typing import Any
 
 import numpy as np
 
@@ -8,46 +11,77 @@ from erbench.designers.base import Designer
 from erbench.designers.loading.registry import make_designer
 from erbench.equilibrium.solution import DEFAULT_GAP, DEFAULT_WORK_LIMIT
 from erbench.errors import InputError
-from erbench.instance.model import Instance
-from erbench.oracle.active_runs import running
+from erbench.instance.loading import InstanceSource
+from erbench.oracle.active_runs import active_runs, in_every_thread, running
 from erbench.oracle.oracle import Oracle
 from erbench.oracle.search_over import SearchOver
 from erbench.oracle.settings import Limits, OracleSettings
 from erbench.solving.global_seeds import seeded_globals
+from erbench.solving.progress import showing_progress
 from erbench.solving.result import Result, conclude
+from erbench.status_line import in_notebook
 
 DEFAULT_SECONDS = 60.0
 
 
 def solve(
-    instance: Instance,
+    instance: InstanceSource,
     designer: Designer | str,
     *,
+    params: Mapping[str, Any] | None = None,
     seed: int = 0,
     time_limit: float | None = None,
     max_evaluations: int | None = None,
     gap: float = DEFAULT_GAP,
     work_limit: int = DEFAULT_WORK_LIMIT,
     warm_start: bool = True,
+    progress: bool | None = None,
 ) -> Result:
-    """Run a designer, given as an object or by name. With neither limit it stops after 60 seconds."""
+    """Run one designer on one instance, in this process.
+
+    - `instance`: an `Instance`, a built-in name or a path.
+    - `designer`: a `Designer`, or a name, "file.py:Class" or "package.module:Class" with its `params`.
+    - `time_limit`, `max_evaluations`: the run ends at whichever comes first; with neither, after 60 seconds.
+    - `gap`: the relative gap of each equilibrium.
+    - `work_limit`: the work allowed in the route search of one design, before it is undecided.
+    - `warm_start`: whether each equilibrium starts from that of a recent, similar design.
+    - `progress`: whether to show how the run is going. By default only a notebook does.
+    """
     if isinstance(designer, str):
-        designer = make_designer(designer)
-    if not isinstance(designer, Designer):
+        designer = make_designer(designer, params)
+    elif not isinstance(designer, Designer):
         raise InputError(f"Expected a designer's name or an instance of a Designer class, not {designer!r}.")
-    if not isinstance(seed, Integral) or seed < 0:
-        raise InputError(f"The seed must be a whole number of at least 0, not {seed!r}.")
+    elif params:
+        raise InputError(
+            "params goes with a designer's name. Give an object its parameters when you make it."
+        )
+    require_seed(seed)
     if time_limit is None and max_evaluations is None:
         time_limit = DEFAULT_SECONDS
+    if progress is None:
+        progress = in_notebook() and not active_runs()
     oracle = Oracle(
         instance, Limits(time_limit, max_evaluations), OracleSettings(gap, work_limit, warm_start)
     )
-    return conclude(designer, oracle, search(designer, oracle, seed))
+    with showing_progress(oracle, progress):
+        return conclude(designer, oracle, search(designer, oracle, seed))
 
 
-def search(designer: Designer, oracle: Oracle, seed: int) -> str:
-    """Let the designer search until it or the oracle stops, and return what stopped it."""
-    with seeded_globals(int(seed)), running(oracle) as run:
+def require_seed(seed: object) -> None:
+    if not isinstance(seed, Integral) or int(seed) < 0:
+        raise InputError(f"The seed must be a whole number of at least 0, not {seed!r}.")
+
+
+def search(designer: Designer, oracle: Oracle, seed: int, *, whole_process: bool = False) -> str:
+    """Let the designer search until it or the oracle stops, and return what stopped it.
+
+    With ``whole_process``, the run pays for the equilibria of every thread, whoever started it.
+    """
+    with (
+        seeded_globals(int(seed)),
+        running(oracle) as run,
+        in_every_thread() if whole_process else nullcontext(),
+    ):
         try:
             designer.search(oracle, np.random.default_rng(seed))
         except SearchOver as end:

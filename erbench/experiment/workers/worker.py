@@ -17,7 +17,6 @@ from pathlib import Path
 from typing import Any, BinaryIO, NoReturn
 
 import highspy
-import numpy as np
 import psutil
 from pydantic_core import from_json
 
@@ -29,13 +28,13 @@ from erbench.equilibrium.compiling import ensure_compiled
 from erbench.errors import InputError
 from erbench.experiment.workers.task import Task
 from erbench.instance.serial import from_dict
-from erbench.oracle.active_runs import in_every_thread
 from erbench.oracle.oracle import Oracle
+from erbench.oracle.settings import Limits, OracleSettings
 from erbench.results.conversion import failed_run, finished_run
 from erbench.results.provenance import Meter
 from erbench.results.run_file import StoredRun
-from erbench.solving.result import Result
-from erbench.solving.solve import solve
+from erbench.solving.result import Result, conclude
+from erbench.solving.solve import search
 from erbench.version import MODEL_VERSION
 
 HEARTBEAT_SECONDS = 0.25
@@ -101,27 +100,18 @@ class Runner:
         return designer
 
     def _solve(self, task: Task, designer: Designer, instance: bytes) -> Result:
-        runner, inputs = self, task.inputs
-
-        class Supervised(Designer):
-            def search(self, oracle: Oracle, rng: np.random.Generator) -> None:
-                runner._oracle = oracle
-                runner._send("searching")
-                try:
-                    with in_every_thread():
-                        designer.search(oracle, rng)
-                finally:
-                    runner._send("concluding")
-
-        Supervised.__name__ = inputs.designer_name  # for messages
-        return solve(
+        inputs = task.inputs
+        self._oracle = oracle = Oracle(
             from_dict(from_json(instance)),  # anew for each run, in case a designer changes it
-            Supervised(),
-            seed=inputs.seed,
-            time_limit=inputs.limits.seconds,
-            max_evaluations=inputs.limits.evaluations,
-            **inputs.settings.model_dump(),
+            Limits(inputs.limits.seconds, inputs.limits.evaluations),
+            OracleSettings(**inputs.settings.model_dump()),
         )
+        self._send("searching")
+        try:
+            stopped_by = search(designer, oracle, inputs.seed, whole_process=True)
+        finally:
+            self._send("concluding")  # the final solve is outside the time limit
+        return conclude(designer, oracle, stopped_by)
 
     def _beat(self) -> None:
         """Report whether the oracle is in use. A failed report also shows that the supervisor is gone."""

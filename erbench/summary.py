@@ -1,0 +1,43 @@
+"""How the objects that users hold show themselves: briefly as text, and as a table in Jupyter."""
+
+import html
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+
+Rows = list[tuple[str, str]]
+
+MOST_LISTED = 12
+
+
+def listed(ids: Sequence[str], most: int | None = MOST_LISTED) -> str:
+    more = f" and {len(ids) - most:,} more" if most is not None and len(ids) > most else ""
+    return ",".join(ids[:most]) + more or "none"
+
+
+def as_text(rows: Rows) -> str:
+    width = max(len(name) for name, _ in rows)
+    return "\n".join(f"{name:<{width}}  {value}" for name, value in rows)
+
+
+def as_html(rows: Rows) -> str:
+    left = 'style="text-align:left"'
+    cells = (
+        f"<th {left}>{html.escape(name)}</th><td {left}>{html.escape(value)}</td>" for name, value in rows
+    )
+    return f"<table>{''.join(f'<tr>{row}</tr>' for row in cells)}</table>"
+
+
+def as_line(thing: object, **values: object) -> str:
+    shown = (f"{name}={round(v, 2) if isinstance(v, float) else v!r}" for name, v in values.items())
+    return f"{type(thing).__name__}({', '.join(shown)})"
+
+
+class Summarised(ABC):
+    @abstractmethod
+    def _summary(self) -> Rows: ...
+
+    def __str__(self) -> str:
+        return as_text(self._summary())
+
+    def _repr_html_(self) -> str:
+        return as_html(self._summary())
