@@ -8,7 +8,7 @@ import numpy as np
 
 from erbench.arrays import Bools
 from erbench.designers.parts.acceptance_criterion import worsening
-from erbench.designers.parts.corridor_start import surrogate_at
+from erbench.designers.parts.corridor_start import greedy_design, surrogate_at
 from erbench.designers.parts.moves import NeighbourSampler
 from erbench.designers.parts.random_numbers import uniforms
 from erbench.oracle.evaluation import Evaluation
@@ -31,19 +31,16 @@ class CorridorSearch:
         self._surrogate, fitted_to, sweeps = surrogate_at(oracle, rng, best), best, float(_FIRST_SWEEPS)
         while not self._sampler.exhausted:
             self._surrogate.learn(best.design)
-            found = self._cycle(best.design if rng.random() < 0.5 else self._new_start(), int(sweeps))
+            start = (
+                best.design
+                if rng.random() < 0.5
+                else greedy_design(self._surrogate, int(rng.integers(2, 20)))
+            )
+            found = self._cycle(start, int(sweeps))
             sweeps = min(sweeps * _GROWTH, self._most_sweeps)
             best = self._true_moves(found if found.beats(best) else best)
             if congested and worsening(fitted_to, best) < 0:
                 self._surrogate, fitted_to = surrogate_at(oracle, rng, best), best
-
-    def _new_start(self) -> Bools:
-        surrogate = self._surrogate
-        surrogate.restart(np.zeros(self._oracle.problem.size, dtype=np.bool_))
-        samples = int(self._rng.integers(2, 20))
-        while surrogate.build_corridor(samples):
-            pass
-        return surrogate.best
 
     def _cycle(self, start: Bools, sweeps: int) -> Evaluation:
         surrogate, problem = self._surrogate, self._oracle.problem
