@@ -1,5 +1,7 @@
+import re
 import shutil
 import tomllib
+from pathlib import Path
 
 import pandas as pd
 import pytest
@@ -184,3 +186,22 @@ def test_a_pair_that_needs_a_new_link_is_stranded_whole(capfd, tmp_path):
     write(tmp_path, f"{HEADER},new,cost\nA,B,6,900,5,1,70\n")
     out = call(capfd, "init", tmp_path, "--check", "--set", "vehicle.electric_share=0.5").out
     assert "100.0 trips of 1 pairs, with nothing built" in out
+
+
+def test_the_worked_example_of_the_manual(capfd, tmp_path, monkeypatch):
+    docs = Path(__file__).parents[2] / "docs"
+    page = (docs / "instances.md").read_text("utf-8").partition("## Start from your files")[2]
+    printed, edits, solved = re.findall(r"```(?:text|toml)\n(.*?)```", page, re.DOTALL)[:3]
+    monkeypatch.chdir(tmp_path)
+    (folder := Path("county")).mkdir()
+    shutil.copy(docs / "examples" / "county.xlsx", folder)
+    _, out, err = call(capfd, "init", folder)
+    assert (printed in out, err.count("Warning")) == (True, 1)
+    toml = (folder / "instance.toml").read_text()
+    for line in edits.splitlines():
+        if " = " in line:
+            toml, count = re.subn(rf"(?m)^(# )?{line.split()[0]} = .*", line, toml)
+            assert count == 1
+    (folder / "instance.toml").write_text(toml)
+    out = call(capfd, "solve", folder, "--designer", "exact").out
+    assert set(solved.splitlines()) <= set(out.splitlines())

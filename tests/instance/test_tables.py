@@ -132,3 +132,14 @@ def test_a_broken_table_is_refused_with_its_cause(tmp_path, links, cause):
     message = refusal(write(tmp_path, links))
     assert "links.csv" in message
     assert cause in message
+
+
+def test_a_row_of_totals_that_has_added_up_the_ids_too(tmp_path):
+    links = f"id,{HEADER}\na,1,2,6,9,5\nb,2,1,6,9,5\nTotal,3,3,12,18,10\n"
+    instance, warned = load(write(tmp_path, links, "from,to,trips\n1,2,5\nTotal,All,5\n"))
+    assert (instance.links.ids, warned.count("skipped 1 row")) == (("a", "b"), 2)
+
+
+def test_a_cell_may_repeat_the_unit_of_its_heading_and_no_other(tmp_path):
+    assert load(write(tmp_path, f"{HEADER} (mi)\nA,B,6,9,5.5 miles\n"))[0].links.length[0] == 5.5
+    assert "'5.5 km' is not a number" in refusal(write(tmp_path, f"{HEADER} (mi)\nA,B,6,9,5.5 km\n"))

@@ -12,7 +12,12 @@ from erbench.instance.readers.demand import build_pairs
 from erbench.instance.readers.gmns import Config, blank_missing_values
 from erbench.instance.readers.links import build_links
 from erbench.instance.readers.nodes import build_nodes, with_centroids
-from erbench.instance.readers.periods import capacity_factor, demand_factor, take_unit_from_titles
+from erbench.instance.readers.periods import (
+    capacity_factor,
+    demand_factor,
+    station_capacity_factor,
+    take_unit_from_titles,
+)
 from erbench.instance.readers.problems import Problems, counted, some, warn
 from erbench.instance.readers.similar_ids import Spellings
 from erbench.instance.readers.stations import build_stations
@@ -56,9 +61,8 @@ def assemble(tables: Tables, spec: Specification, problems: Problems) -> tuple[N
     stations = NO_STATIONS
     if tables.stations is not None:
         stations = build_stations(Values(tables.stations, problems, spec), nodes, links, spellings)
-        if np.isfinite(stations.capacity).any() and tables.stations.unit("capacity").dimension:
-            factor = capacity_factor(tables.stations, tables.demand, network.demand_scale, problems)
-            stations = replace(stations, capacity=stations.capacity * factor)
+        factor = station_capacity_factor(tables.stations, tables.links, tables.demand, network.demand_scale)
+        stations = replace(stations, capacity=stations.capacity * factor)
     problems.raise_if_any()
 
     projects = Spellings("projects", network.similar_ids, links.project + stations.project)

@@ -17,7 +17,7 @@ def build_pairs(
 ) -> tuple[Pairs, Ints]:
     """The pairs that load the network, and the row that each came from."""
     table = values.table
-    names = {end: spellings.unified(values.ids(end)) for end in ("origin", "destination")}
+    names = {end: values.ids(end) for end in ("origin", "destination")}
     demand = values.numbers("demand", 0.0, required=True) * scale
     reserve = values.numbers("reserve")
     penalty = values.numbers("fallback_penalty", infinite=True)
@@ -26,7 +26,9 @@ def build_pairs(
     if node_values and "zone_id" in node_values:
         named = {name for column in names.values() for name in compress(column, demand > 0)} - {""}
         zones = zone_nodes(table, named, node_values, nodes.ids)
-    if zones is not None:
+    if zones is None:
+        names = {end: spellings.looked_up(column, table.source) for end, column in names.items()}
+    else:
         index = {zone: index[members[0]] for zone, members in zones.items() if len(members) == 1}
     origin, destination = (
         np.fromiter(map(index.get, column, repeat(-1)), np.int64, len(table)) for column in names.values()

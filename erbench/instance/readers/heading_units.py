@@ -30,15 +30,17 @@ _SCALES = (
 )
 _CURRENCY = "eur|usd|gbp|chf|sek|nok|dkk|pln|czk|huf|ron|cny|rmb|jpy|inr|cad|aud|nzd|brl|kr|[€$£¥₹]"
 _CURRENCY_NAMES = {"euros?|€": "eur", r"(?:us ?)?(?:dollars?|\$)": "usd", "pounds?|£": "gbp", "yuan": "cny"}
-_COUNTED = re.compile(r"veh|(vehicle|car|auto|truck|hgv|ev|pcu|pce|pc|trip|stop)s?|lorries")
+_COUNTED = re.compile(r"veh|(vehicle|car|auto|truck|hgv|ev|pcu|pce|pc|trip|stop)s?|lorries|véh|kfz|fz|fordon")
 # Words that say which figure a column holds, and nothing about its size.
 _REMARK = re.compile(
     r"(19|20)\d\d|approx(imate)?|est(imated?)?|optional|required|am|pm|(off)?peak|morning|evening|average|avg"
     r"|mean|base|existing|current|forecast|model(l?ed)?|observed|free|flow|freeflow|ff|bpr|posted|limit|max"
     r"|nominal|design|road|link|node|zone|taz|town|city|id|name|number|no|of|in|x|prices?|total|electric"
-    r"|passenger|freight|od|matrix|demand|unitless|dimensionless"
+    r"|passenger|freight|od|matrix|demand|unitless|dimensionless|alpha|beta|exponent|coefficient"
 )
 _PHRASES = {
+    r"±|\+/?-": " ",
+    r"[·* ]([a-z]+) ?\^?[-\u2212]1\b": r"/\1",
     r"\b\d\d?([:.]\d\d)? ?([ap]m)? ?[-\u2013] ?\d\d?([:.]\d\d)?( ?[ap]m)?\b": " ",  # a time of day
     r"\b(per|each|in each|by) (direction|way)\b|/ ?dir(ection)?\b|\bone[- ]way\b|\bdirectional\b": " ",
     r"\b(v|pc|pcu)ph(pl|pln)\b": "veh/h/lane",

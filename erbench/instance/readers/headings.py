@@ -30,7 +30,8 @@ _AMOUNTS = ("cost", "build_cost", "demand")
 _QUALIFIERS = ("daily", "hourly", "weekly", "annual", "yearly", "total", "lane", "am", "pm", "peak", "truck")
 _BRACKETED = re.compile(r"[(\[{]([^)\]}]*)[)\]}]?")
 _SIDE = re.compile(r"(?<![^\W_])(ab|ba)(?![^\W_])")
-WEAK = 10  # the rank of the first of a column's weak aliases
+# The ranks of a heading that is a column's name as it stands, its name respelled, an alias, or a weak alias.
+EXACT, NAME, ALIAS, WEAK = 1, 2, 3, 10
 
 
 class Match(NamedTuple):
@@ -122,7 +123,7 @@ def _match(layout: Layout, heading: str) -> Match | None:
     elif match.name == "power" and re.search(r"\b[km]w\b", match.unit):
         return None  # a charger's power, and not the exponent of the BPR function
     elif text.strip().lower() == match.name:
-        return match._replace(rank=1)
+        return match._replace(rank=EXACT)
     return match
 
 
@@ -148,7 +149,7 @@ def _match_words(layout: Layout, text: str) -> Match | None:
             if unit is None or (unit == Unit() and name not in layout.required):
                 continue
             if not (count == len(words) - 1 and unit_symbol(words[-1][0])):
-                rank += 2
+                rank += 2  # below every heading that is just a name and a unit's symbol
         return Match(name, rank, " ".join(f"{signs} {rest} {brackets}".split()))
     return None
 
@@ -160,5 +161,5 @@ def _keys(layout: Layout) -> dict[str, tuple[str, int]]:
         for name, others in layout.weak_aliases.items()
         for place, key in enumerate(others.split())
     }
-    keys |= {key: (name, 3) for name, others in layout.aliases.items() for key in others.split()}
-    return keys | {name.replace("_", ""): (name, 2) for name in layout.aliases}
+    keys |= {key: (name, ALIAS) for name, others in layout.aliases.items() for key in others.split()}
+    return keys | {name.replace("_", ""): (name, NAME) for name in layout.aliases}

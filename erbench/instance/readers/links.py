@@ -4,10 +4,11 @@ import math
 
 import numpy as np
 
-from erbench.arrays import Floats, Ints
+from erbench.arrays import Bools, Floats, Ints
 from erbench.instance.network import Links, Nodes
 from erbench.instance.parameters import Specification
 from erbench.instance.readers import gmns
+from erbench.instance.readers.cell_parsing import BLANKS, TRUTH, as_word
 from erbench.instance.readers.columns import GMNS_LINKS
 from erbench.instance.readers.directions import DirectedValues, directed_values
 from erbench.instance.readers.ids import refuse_repeats, with_defaults
@@ -35,7 +36,7 @@ def build_links(
     for column, holds in directed.columns("power"):
         faulty = np.isin(np.arange(len(values.table)), rows[holds & (power > LARGEST_POWER)])
         values.refuse(column, faulty, f"is larger than the limit of {LARGEST_POWER}")
-    new, built = values.flags("new", False), values.flags("built", False)
+    new, built = _flags_unless_other(values, "new"), _flags_unless_other(values, "built")
     values.refuse(
         "built",
         new & built,
@@ -65,6 +66,16 @@ def build_links(
     return links, rows
 
 
+def _flags_unless_other(values: Values, name: str) -> Bools:
+    """A list of roads may have a column of this name with another meaning, such as the year of building."""
+    words = set(map(as_word, set(values.table.columns.get(name, ())))) - BLANKS
+    if words and words.isdisjoint(TRUTH):
+        heading = quoted(values.table.headings[name])
+        warn(f"{values.table.source}: ignored the column {heading}, as it holds no 1 or 0 (or yes or no).")
+        return np.zeros(len(values.table), dtype=bool)
+    return values.flags(name, False)
+
+
 def _link_ids(directed: DirectedValues, ends: tuple[list[str], list[str]]) -> tuple[str, ...]:
     """The reverse of a link with the id 7 has the id 7:r."""
     values, rows = directed.values, directed.rows.tolist()
@@ -89,7 +100,7 @@ def _link_ids(directed: DirectedValues, ends: tuple[list[str], list[str]]) -> tu
 
 
 def _with_shared_ids_told_apart(
-    values: Values, ends: tuple[list[str], list[str]], one_way: np.ndarray
+    values: Values, ends: tuple[list[str], list[str]], one_way: Bools
 ) -> list[str]:
     """Many tables give both directions of a road one id. Rows of quite different lengths are not one road."""
     ids = values.ids("id", required=False)

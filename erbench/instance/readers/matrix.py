@@ -111,7 +111,7 @@ def read_matrix(
     trips: list[Cell] = []
     zone_rows = _found_in(sides, tops)
     for row, (_, left, cells) in enumerate(body):
-        if row not in zone_rows and not any(map(_is_number, cells)):
+        if row not in zone_rows and _is_note(sides[row], cells):
             titles += [*left, *cells]
             continue
         for column, raw in enumerate(cells):
@@ -135,8 +135,27 @@ def read_matrix(
     table.titles = [text for text in options.renamed("demand", titles) if text]
     beside = [cell for _, left, _ in body for cell in left]
     _orient(table, options.matrix, str(header[at.column]), [cells for _, cells in above[-1:]], beside, at)
-    _check_shape(table, down, across, options.matrix)
+    _check_shape(
+        table, down, [one for column, one in enumerate(across) if column not in wordy], options.matrix
+    )
+    table.unknown = [str(across[column].zone) for column in sorted(wordy) if not across[column].is_total]
+    filled = {
+        column
+        for _, _, cells in body
+        for column in wordy
+        if column < len(cells) and not _is_blank(cells[column])
+    }
+    if names := [quoted(across[column].zone) for column in sorted(filled) if not across[column].is_total]:
+        warn(f"{source}: ignored {counted(len(names), 'column')} of words: {some(names)}.")
     return table
+
+
+def _is_note(name: Cell, cells: Sequence[Cell]) -> bool:
+    """A row with a name, and with errors or several words in place of its trips, is faulty and no note."""
+    words = [str(cell).strip() for cell in cells if not _is_blank(cell) and not str(cell).endswith("%")]
+    if any(map(_is_number, cells)):
+        return False
+    return name == "" or str(name).endswith(":") or (len(words) < 2 and not "".join(words).startswith("#"))
 
 
 def _axis(names: Sequence[Cell]) -> list[_Axis]:

@@ -11,6 +11,7 @@ from erbench.instance.readers.table import Table
 _SCALE = (
     r"\b(thousands?|millions?|hundreds)\b|(\bx|\u00d7|\*) ?1[,. ]?000|['\u2019]000|\b1?,?000['\u2019]?s\b"
 )
+_NOT_VEHICLES = r"[(\[](%|percent|km|mi|miles|min|minutes|t)[)\]]|\b(tonnes|tons|persons?|passengers)\b"
 _IN_TITLE = (
     r"[(\[]([^)\]]*)[)\]]",
     r"\b(?:in|units?:) ((?:thousands?|millions?|hundreds|1?[,']?000'?s?)\b)",
@@ -33,6 +34,11 @@ def take_unit_from_titles(demand: Table, demand_scale: float) -> None:
         demand.units["demand"] = (f"{scale:.0f}" if scale else "") + (
             f"/{hours * 3600:.0f} sec" if hours else ""
         )
+        for title in [title for title in demand.titles if re.search(_NOT_VEHICLES, title.lower())][:1]:
+            warn(
+                f"{demand.source}: the numbers were read as vehicles, although it says {quoted(title)}. "
+                "network.demand_scale can convert them."
+            )
     applied = demand.unit("demand").scale != 1
     if not applied and demand_scale == 1:
         for title in [title for title in demand.titles if re.search(_SCALE, title.lower())][:1]:
@@ -57,13 +63,12 @@ def demand_factor(demand: Table, demand_scale: float) -> float:
 
 
 def capacity_factor(table: Table, demand: Table, demand_scale: float, problems: Problems) -> float:
-    """For the capacities of links or stations that can be congested.
+    """For the capacities of links that can be congested.
 
     A capacity per second or per minute is converted. A longer period of the demand is not: only the user
     knows which share of a day's trips falls into the hour that the capacity is for.
     """
-    column = next((name for name in table.columns if name.startswith(("capacity", "vdf_cap1"))), "")
-    own, trips = _hours(table.unit(column)), _hours(demand.unit("demand"))
+    own, trips = _capacity_hours(table), _hours(demand.unit("demand"))
     ratio = (own or 1.0) / (trips or 1.0)
     if math.isclose(ratio, 1, rel_tol=1e-4):
         return 1.0
@@ -81,6 +86,25 @@ def capacity_factor(table: Table, demand: Table, demand_scale: float, problems: 
     elif demand_scale == 1 or (own and trips):
         warn(f"{demand.source}: {finding}.")
     return 1.0
+
+
+def station_capacity_factor(stations: Table, links: Table, demand: Table, demand_scale: float) -> float:
+    """Stops are counted over the period of the scaled demand, which is that of the links' capacity."""
+    own, trips = _hours(stations.unit("capacity")), _hours(demand.unit("demand"))
+    period = trips if trips and demand_scale == 1 else _capacity_hours(links)
+    if own and not period and own != 1:
+        warn(
+            f"{stations.source}: the capacity is {_period(own)}, and was converted to an hour. If the "
+            'demand is for another period, say so in its heading or in network.headings, as in "trips per '
+            'day".'
+        )
+    return (period or 1.0) / own if own else 1.0
+
+
+def _capacity_hours(table: Table) -> float | None:
+    return _hours(
+        table.unit(next((name for name in table.columns if name.startswith(("capacity", "vdf_cap1"))), ""))
+    )
 
 
 def _hours(unit: Unit) -> float | None:

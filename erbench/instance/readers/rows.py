@@ -6,8 +6,8 @@ from itertools import chain, islice
 from sys import intern
 
 from erbench.errors import InputError, suggest
-from erbench.instance.readers.columns import kind_of, layout_for
-from erbench.instance.readers.headings import DIMENSIONS, WEAK, base_name, column_unit
+from erbench.instance.readers.columns import USUAL_NAMES, kind_of, layout_for
+from erbench.instance.readers.headings import ALIAS, DIMENSIONS, WEAK, base_name, column_unit
 from erbench.instance.readers.matrix import TOTAL, find_matrix, read_matrix
 from erbench.instance.readers.options import ReadOptions
 from erbench.instance.readers.problems import Problems, counted, quoted, some, warn
@@ -44,9 +44,11 @@ def certainty(kind: str, head: Sequence[Row], options: ReadOptions, name: str) -
     at, complete = find_header(kind, head, options)
     if kind == "demand" and (matrix := find_matrix(head, at if complete else TITLE_ROWS)):
         titles = " ".join([name, *(str(cell) for _, cells in head[: matrix.row + 1] for cell in cells[:3])])
-        return int(
-            bool(re.search("demand|trip", titles.lower()) or not _NOT_TRIPS.search(titles.replace("_", " ")))
-        )
+        if re.search("demand|trip", titles.lower()):
+            return 1
+        # Unless its rows and columns share their names, any table of towns may pass for a matrix.
+        named = matrix.shared > 1 or re.search(USUAL_NAMES["demand"], name.lower())
+        return int(bool(named) and not _NOT_TRIPS.search(titles.replace("_", " ")))
     headings = options.renamed(kind, head[at][1])
     if kind_of(headings) != kind:
         return 0
@@ -93,6 +95,9 @@ def empty_table(
     table, positions = Table(source, layout, {}, {}, [], decimal=options.decimal), {}
     for name, found in claims.items():
         (rank, index, unit), *others = sorted(found)
+        unsided = min((claim[0] for claim in claims.get(base_name(name), ())), default=ALIAS)
+        if name != base_name(name) and rank >= ALIAS > unsided:
+            continue  # beside free_flow_time, AB_Time is more likely the result of an assignment
         if others and others[0][0] == rank and (rank < WEAK or name in layout.required):
             both = " and ".join(f"{quoted(spelled[i])} (column {i + 1})" for i in (index, others[0][1]))
             raise InputError(
@@ -128,6 +133,7 @@ def _fill(
     table.columns = {name: [] for name in positions}
     lines: list[int] = []
     notes: list[int] = []
+    last: list[Cell] = []
     targets = [(index, table.columns[name].append) for name, index in positions.items()]
     key_names = [name for name in table.layout.required[:2] if name not in DIMENSIONS]
     keys = [positions[name] for name in key_names]
@@ -148,9 +154,14 @@ def _fill(
             problems.add(f"{source}, {line_word} {line}", cause, kind=f"{source} width")
         else:
             lines.append(line)
+            last = cells
             for index, append in targets:
                 cell = cells[index]
                 append(intern(cell) if isinstance(cell, str) else cell)
+    if len(lines) > 1 and _is_total_of_ids(last, [table.columns[name] for name in key_names]):
+        notes.append(lines.pop())
+        for column in table.columns.values():
+            column.pop()
     table.lines = lines
     if notes:
         warn(
@@ -185,6 +196,13 @@ def _is_note(cells: list[Cell], keys: list[int]) -> bool:
     return bool(TOTAL.fullmatch(text) or _REMARK.match(text)) or (
         alone and (text[0] == "#" or text.count(" ") > 1)
     )
+
+
+def _is_total_of_ids(cells: list[Cell], keys: list[list[Cell]]) -> bool:
+    """A last row of totals may fill every column, if it has added up the nodes' numbers too."""
+    first = next(cell for cell in cells if cell != "")
+    named = re.fullmatch(r"(grand )?totals?:?", str(first), re.IGNORECASE)
+    return bool(named) and not any(first in column[:-1] for column in keys)
 
 
 def _commented_out(columns: dict[str, list[Cell]], positions: dict[str, int], lines: list[int]) -> list[int]:

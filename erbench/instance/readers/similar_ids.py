@@ -15,7 +15,10 @@ def folded(name: str) -> str:
     if name.isascii() and name.isdigit():
         return name.lstrip("0") or "0"
     letters = unicodedata.normalize("NFKD", name.casefold())
-    text = re.sub(r"[\s_]+|(?<=\w)-", " ", "".join(c for c in letters if not unicodedata.combining(c)))
+    text = "".join(letter for letter in letters if not unicodedata.combining(letter))
+    if re.fullmatch(r"\d{1,3}( \d{3})+", text):  # a number format has grouped the digits
+        return text.replace(" ", "")
+    text = re.sub(r"[\s_]+|(?<=\w)-|(?<!\d)\.|\.(?!\d)", " ", text)
     return re.sub(r"(?<!\d) | (?!\d)", "", text)  # "1 12" is not "11 2"
 
 
@@ -42,6 +45,18 @@ class Spellings:
             return names
         usual = {name: self._groups.get(folded(name), [name])[0] for name in set(names) - self._listed}
         return [usual.get(name, name) for name in names]
+
+    def looked_up(self, names: list[str], source: str) -> list[str]:
+        """Where a table only refers to these ids, an unknown one that is nearly a known one is that one."""
+        if self._setting is not None:
+            return self.unified(names)
+        unknown = sorted(set(names).difference(self._names, [""]))
+        near = {name: found[0] for name in unknown if len(found := self._groups.get(folded(name), [])) == 1}
+        if not near:
+            return names
+        readings = some([f"{quoted(name)} as {quoted(known)}" for name, known in near.items()])
+        warn(f'{source}: read {readings}. To confirm that, {_MERGE}. "distinct" forbids it.')
+        return [near.get(name, name) for name in names]
 
     def hint(self, name: str) -> str:
         """A sentence for the error about an unknown id."""

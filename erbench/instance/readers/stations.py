@@ -15,7 +15,7 @@ _LARGEST_USUAL_POWER = 20
 
 
 def build_stations(values: Values, nodes: Nodes, links: Links, spellings: Spellings) -> Stations:
-    at = spellings.unified(values.ids("node"))
+    at = spellings.looked_up(values.ids("node"), values.table.source)
     index = {node: position for position, node in enumerate(nodes.ids)}
     node = np.array([index.get(name, -1) for name in at], dtype=np.int64)
     named = np.array([name != "" for name in at], dtype=bool)

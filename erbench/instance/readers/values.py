@@ -1,6 +1,7 @@
 """From a table's cells to checked arrays. A bad cell is recorded, and the reading goes on."""
 
 import math
+import re
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
@@ -12,7 +13,8 @@ from erbench.arrays import Bools, Floats
 from erbench.instance.parameters import LARGEST, Specification
 from erbench.instance.readers import cell_parsing
 from erbench.instance.readers.conversion import converted
-from erbench.instance.readers.headings import DIMENSIONS, base_name
+from erbench.instance.readers.heading_units import Unit
+from erbench.instance.readers.headings import DIMENSIONS, base_name, column_unit
 from erbench.instance.readers.problems import Problems, quoted, warn
 from erbench.instance.readers.table import Cell, Table
 
@@ -152,17 +154,17 @@ class Values:
         return {cell: self._tidied(name, cell) for cell in cells if isinstance(cell, str)}
 
     def _tidied(self, name: str, cell: str) -> str:
-        """A column that is in percent may repeat the sign in its cells."""
+        """A cell may repeat the unit of its column, as in "20 km"."""
         text = cell_parsing.tidy_number(cell)
-        if not text.endswith("%"):
+        if text[-1:].isdigit() or not (
+            parts := re.fullmatch(r"([-+\d.,' ]{1,30}(?:[eE][-+]\d+)?)(\D.{0,30})", text)
+        ):
             return text
         unit = self.table.unit(name)
-        percent = (
-            unit.factor == 0.01
-            if unit.dimension == "ratio"
-            else base_name(name) == "grade" and not unit.dimension
-        )
-        return text.rstrip("% ") if percent else text
+        if base_name(name) == "grade" and not unit.dimension:
+            unit = Unit(above="ratio", size=0.01)
+        repeated = unit.dimension and column_unit(name, parts[2]) == unit
+        return cell_parsing.tidy_number(parts[1].strip()) if repeated else text
 
     def _decimal_mark(self, name: str) -> str | None:
         """The mark for this column's two-way numbers: by the column, else the table, else the user."""
