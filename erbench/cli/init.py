@@ -65,14 +65,17 @@ def init(
 def _check(source: Path | str, settings: dict[str, Any]) -> None:
     from erbench.instance.loading import find_instance, load_instance
     from erbench.instance.new_specification import read_with_tables
+    from erbench.instance.parameters import EXACT_FILE
     from erbench.instance.specification import read_specification
 
-    if isinstance(source, str):
-        _describe(load_instance(source, settings), [])
-        return
-    path = find_instance(source)
-    instance, tables = read_with_tables(read_specification(path, settings), path)
-    _describe(instance, _reading_rows(instance, tables, []))
+    if isinstance(source, Path):
+        path = find_instance(source)
+        spec = read_specification(path, settings)
+        if spec.network.links != EXACT_FILE:  # which holds no tables
+            instance, tables = read_with_tables(spec, path)
+            _describe(instance, _reading_rows(instance, tables, []))
+            return
+    _describe(load_instance(source, settings), [])
 
 
 def _reading_rows(instance: "Instance", tables: "Tables", files: list[str]) -> list[tuple[str, str]]:

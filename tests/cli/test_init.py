@@ -1,6 +1,7 @@
 import re
 import shutil
 import tomllib
+from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
@@ -205,3 +206,10 @@ def test_the_worked_example_of_the_manual(capfd, tmp_path, monkeypatch):
     (folder / "instance.toml").write_text(toml)
     out = call(capfd, "solve", folder, "--designer", "exact").out
     assert set(solved.splitlines()) <= set(out.splitlines())
+
+
+def test_checking_an_instance_that_no_table_could_hold(capfd, tmp_path):
+    instance, _ = load(write(tmp_path))
+    replace(instance, nodes=replace(instance.nodes, ids=("1.0", "1"))).save(tmp_path / "saved")
+    assert not (tmp_path / "saved" / "links.csv").exists()
+    assert "2 (0 centroids)" in call(capfd, "init", tmp_path / "saved", "--check").out
