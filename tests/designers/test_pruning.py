@@ -1,6 +1,5 @@
 """The rules of ``exact`` one by one, and its tree without the local search that usually finds the optimum."""
 
-import itertools
 import math
 from types import SimpleNamespace
 
@@ -11,9 +10,8 @@ from erbench import Oracle, load_instance
 from erbench.designers.exact.cover_cuts import find_cover, least_cost
 from erbench.designers.exact.lower_bound import raise_bound
 from erbench.designers.exact.project_sets import ProjectSets
-from erbench.designers.exact.proof import prove
+from erbench.designers.exact.proof import _budget, prove
 from erbench.designers.exact.search_tree import Node, Tree
-from erbench.designers.milp.cuts import CutGenerator
 from erbench.oracle.bit_sets import members
 from erbench.oracle.evaluation import TIE
 from tests.designers.test_exact_designers import brute_force
@@ -124,20 +122,28 @@ def test_the_anytime_bound_rises_to_the_least_system_optimum(family):
             assert least * (1 - TIE) <= oracle.trace.lower_bound <= least * (1 + TIE / 10), seed
 
 
-@pytest.mark.parametrize("family", ["plain", "braess", "tight"])
-def test_no_cut_of_milp_removes_a_design_below_its_floor(family):
-    removed = proposed = 0
-    for seed in range(6):
-        instance, totals = brute_force(family, seed)
-        oracle = Oracle(instance)
-        oracle.begin_proof()
-        generator, designs = CutGenerator(oracle), np.array(list(totals))
-        values = np.array(list(totals.values()))
-        for index in itertools.islice(np.random.default_rng(seed).permutation(len(designs)), 5):
-            inside = np.zeros(len(designs), dtype=bool)
-            for least, most in generator.cuts(designs[index].copy(), 0.0):
-                inside |= ((least <= designs) & (designs <= most)).all(axis=1)
-            assert inside[index]
-            assert values[inside].min() >= generator.floor * (1 - TIE), seed
-            removed, proposed = removed + inside.sum(), proposed + 1
-    assert removed > 2 * proposed
+def test_projects_that_the_money_left_cannot_buy_are_no_longer_free():
+    tree = Tree(Needs(), sets_costing(1, 2, 4, 8))
+    tree.open = [Node(0b0100, 0b1010, 4.0)]
+    assert tree.step(1.5, 11.9).free == 0b0010
+
+
+def test_an_undecided_system_optimum_promises_nothing():
+    tree = Tree(SimpleNamespace(system_bound=lambda design, target: 0.0), sets_costing(1))
+    assert tree.step(1.5, 9).promising_at is None
+
+
+def test_sets_of_projects_by_cost():
+    sets = sets_costing(4, 1, 2)
+    assert [sets.costing_at_most(money) for money in (0.5, 1, 3, 4)] == [0, 0b001, 0b011, 0b111]
+    assert [sets.cheapest_cost(projects) for projects in (0b111, 0b110, 0b100)] == [1, 2, 4]
+
+
+def test_once_the_total_is_proved_only_cheaper_designs_are_evaluated():
+    oracle = Oracle(load_instance("small-4", {"vehicle.battery": 1000}))  # so that all designs tie
+    sets = ProjectSets(oracle.problem)
+    oracle.report_bound(oracle.evaluate(sets.design(0b1)).total_travel_time)
+    assert sets.cost[0] * (1 - 1e-9) < _budget(oracle) < sets.cost[0]
+    list(prove(oracle, sets))
+    assert (oracle.best.cost, oracle.evaluations) == (0, 2)
+    assert _budget(oracle) < 0

@@ -18,29 +18,29 @@ EXACT = ("enumerate", "milp", "exact")
 
 @cache
 def brute_force(seed):
-    """An instance, and each affordable design's total by its links: NaN if 1e-13 was out of reach."""
+    """An instance, and each affordable design's total by its links."""
     instance = wide_instance(seed)
-    oracle = Oracle(instance, settings=OracleSettings(gap=1e-13, warm_start=False))
-    problem = oracle.problem
-    designs = filter(problem.affordable, itertools.product([False, True], repeat=problem.size))
-    return instance, {
-        tuple(problem.links(found.design)): math.nan
-        if found.status == "undecided"
-        else found.total_travel_time
-        for found in map(oracle.evaluate, designs)
-    }
+    tight, spare = (
+        Oracle(instance, settings=OracleSettings(gap, warm_start=False)) for gap in (1e-13, 1e-11)
+    )
+    problem, totals = tight.problem, {}
+    for design in filter(problem.affordable, itertools.product([False, True], repeat=problem.size)):
+        found = tight.evaluate(design)
+        if found.status == "undecided":  # under extreme overload the gap may stall
+            found = spare.evaluate(design)
+            assert found.feasible
+        totals[tuple(problem.links(design))] = found.total_travel_time
+    return instance, totals
 
 
 def outcome(seed, designer, **options):
     """The run's status, or what is false in its answer."""
     instance, totals = brute_force(seed)
-    optimum = min((total for total in totals.values() if not math.isnan(total)), default=math.inf)
+    optimum = min(totals.values())
     result = solve(instance, designer, max_evaluations=10_000, **options)
     if result.status == "infeasible" and optimum < math.inf:
         return "false infeasible"
     if result.status == "optimal":
-        if math.isnan(totals[tuple(result.links)]):
-            return "optimal, beyond brute force"
         if totals[tuple(result.links)] > optimum * (1 + 3e-6):
             return "false optimal"
         if not math.isclose(result.total_travel_time, totals[tuple(result.links)], rel_tol=1e-6):

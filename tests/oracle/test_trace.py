@@ -52,6 +52,13 @@ def test_the_best_changes_for_a_lower_total_or_a_cheaper_tie():
     assert trace.lowest_total == 1e6 - 0.7
 
 
+def test_a_proof_may_choose_the_best_afresh():
+    trace = trace_of((10.0, 1))
+    trace.lowest_total = math.inf
+    trace.add(trace.best._replace(total_travel_time=11.0), 2, 1.0)
+    assert trace.best.total_travel_time == 11
+
+
 def test_the_bound_only_rises_and_its_history_is_thinned():
     trace = Trace()
     for count, bound in enumerate([100.0, 100.001, 100.001, 90.0, 100.005, 100.02, 200.0, math.inf]):
@@ -70,5 +77,7 @@ def test_on_the_front_a_tie_goes_to_the_cheaper_design():
 
     assert front((1e6 + 0.9, 1), (1e6, 2)) == front((1e6, 2), (1e6 + 0.9, 1)) == [(1e6 + 0.9, 1)]
     assert front((1e6 + 1.1, 1), (1e6, 2)) == front((1e6, 2), (1e6 + 1.1, 1)) == [(1e6 + 1.1, 1), (1e6, 2)]
+    assert front((9, 2), (8, 3), (7, 1)) == [(7, 1)]
+    assert front((9, 2), (5, 3), (7, 1)) == [(7, 1), (5, 3)]
     assert front((0.0, 1), (0.0, 2)) == front((0.0, 2), (0.0, 1)) == [(0, 1)]
     assert front((9, 2), (8, 3), (7, 4), (6, 5), (7, 2)) == [(7, 2), (6, 5)]

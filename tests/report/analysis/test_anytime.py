@@ -30,3 +30,8 @@ def test_the_primal_integral_runs_until_the_longest_run_on_the_instance_ends():
     assert anytime.primal_integral(case, "quick", "seconds") == pytest.approx((1 + 19 * 0.5) / 20)
     assert anytime.primal_integral(case, "quick", "evaluations") == pytest.approx((100 + 900 * 0.5) / 1000)
     assert anytime.primal_integral(case, "slow", "seconds") == pytest.approx(1 / 20)
+
+
+def test_the_primal_integral_of_a_designer_is_the_mean_over_its_runs():
+    case = only_case(study_of([run("a", 100.0), run("a", None, seed=2)]))
+    assert anytime.primal_integral(case, "a", "seconds") == pytest.approx((0.1 + 1) / 2)

@@ -51,6 +51,12 @@ def test_primal_integral():
     assert measures.primal_integral(run, 10) == approx((2 * 1 + 4 * 0.5) / 10)
     assert measures.primal_integral(run, 4) == approx((2 * 1 + 2 * 0.5) / 4)
     assert measures.primal_integral(steps(), 10) == 1
+    assert measures.primal_integral(steps((0.25, 0.0)), 0.5) == 0.5
+    assert measures.primal_integral(steps((0, 1.0)), 0) == 0.5  # with no time to average over, the last gap
+
+
+def test_no_run_counts_more_than_a_gap_of_one():
+    assert measures.capped([0.2, 1.5, inf]).tolist() == [0.2, 1, 1]
 
 
 def test_performance_ratios():
