@@ -10,6 +10,8 @@ from erbench.errors import InputError, InputWarning
 from erbench.version import __version__
 
 if TYPE_CHECKING:
+    from erbench import plot
+    from erbench.api.experiments import compare, run
     from erbench.designers.base import Designer
     from erbench.designers.parts.constructive_start import constructive_start
     from erbench.designers.parts.pymoo_problem import as_pymoo_problem
@@ -32,10 +34,12 @@ _HOMES = {
     "Problem": "oracle.problem",
     "Result": "solving.result",
     "as_pymoo_problem": "designers.parts.pymoo_problem",
+    "compare": "api.experiments",
     "constructive_start": "designers.parts.constructive_start",
     "evaluate": "oracle.assessment",
     "load_instance": "instance.loading",
     "load_results": "report.formats.frames",
+    "run": "api.experiments",
     "solve": "solving.solve",
 }
 
@@ -50,15 +54,20 @@ __all__ = [
     "Result",
     "__version__",
     "as_pymoo_problem",
+    "compare",
     "constructive_start",
     "evaluate",
     "load_instance",
     "load_results",
+    "plot",
+    "run",
     "solve",
 ]
 
 
 def __getattr__(name: str) -> Any:
+    if name == "plot":
+        return import_module("erbench.plot")
     if name not in _HOMES:
         raise AttributeError(f"module 'erbench' has no attribute '{name}'")
     return getattr(import_module(f"erbench.{_HOMES[name]}"), name)

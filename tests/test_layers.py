@@ -14,6 +14,7 @@ LAYERS = [
     "results",
     "experiment",
     "report",
+    "api",
     "cli",
 ]
 PACKAGE = Path(erbench.__file__).parent

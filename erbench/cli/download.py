@@ -4,7 +4,8 @@ from typing import Annotated
 
 import typer
 
-from erbench.cli.terminal import note, print_columns
+from erbench.cli.columns import print_columns
+from erbench.cli.terminal import note
 
 
 def download(

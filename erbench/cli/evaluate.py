@@ -10,17 +10,20 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from erbench.cli.columns import print_columns
+from erbench.cli.drawing import write_map
 from erbench.cli.options import (
     GapOption,
     InstanceArgument,
     JsonOption,
+    MapOption,
     OutOption,
     SetOption,
     WorkLimitOption,
     given,
     parse_assignments,
 )
-from erbench.cli.terminal import compile_solver, note, output_to_stderr, print_columns, print_json
+from erbench.cli.terminal import compile_solver, note, output_to_stderr, print_json
 
 if TYPE_CHECKING:
     from erbench.oracle.assessment import Assessment
@@ -57,6 +60,7 @@ def evaluate(
     overrides: SetOption = None,
     as_json: JsonOption = False,
     out: OutOption = None,
+    picture: MapOption = None,
 ) -> None:
     """Solve the traffic equilibrium of one design."""
     with _without_garbage_collection():
@@ -95,6 +99,8 @@ def evaluate(
             assessment, meter.read(), settings=settings, source=source, overrides=changes
         )
         write_run(run, out)
+    if picture:
+        write_map(picture, instance, assessment.links, assessment.equilibrium)
 
 
 def _print(assessment: "Assessment", paths: bool, as_json: bool) -> None:
@@ -105,10 +111,14 @@ def _print(assessment: "Assessment", paths: bool, as_json: bool) -> None:
     if stations := _stations(assessment):
         print()
         heading = ("Station", "Node", "Built", "Stops", f"Time ({assessment.instance.time_unit})")
-        print_columns([heading, *map(_station_row, stations)])
+        print_columns([heading, *map(_station_row, stations)], numeric=[3, 4])
     if paths and (routes := _paths(assessment)):
         print()
-        print_columns([("Origin", "Destination", "Electric", "Flow", "Links"), *map(_path_row, routes)])
+        print_columns(
+            [("Origin", "Destination", "Electric", "Flow", "Links"), *map(_path_row, routes)],
+            numeric=[3],
+            lists=True,
+        )
 
 
 def _parse_links(text: str, ids: Collection[str]) -> Any:

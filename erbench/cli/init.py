@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from erbench.cli.columns import print_columns
 from erbench.cli.options import SetOption, given, parse_assignments
-from erbench.cli.terminal import compile_solver, print_columns
+from erbench.cli.terminal import compile_solver
 from erbench.errors import InputError
 
 if TYPE_CHECKING:

@@ -5,7 +5,8 @@ import inspect
 import json
 from pathlib import Path
 
-from erbench.cli.terminal import note, print_columns
+from erbench.cli.columns import print_columns
+from erbench.cli.terminal import note
 from erbench.errors import InputError
 from erbench.resources import EXPERIMENTS
 

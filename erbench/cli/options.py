@@ -27,20 +27,32 @@ WorkLimitOption = Annotated[
 ]
 
 
-def _checked_out(path: Path | None) -> Path | None:
+def _checked_file(option: str, path: Path | None, *suffixes: str) -> Path | None:
     """Find out before a long run, and not after it, that its file cannot be written."""
     if path is not None:
-        if path.suffix.lower() != ".json" or path.is_dir():
-            raise InputError(f"--out takes the name of a .json file, not '{path}'.")
+        if path.suffix.lower() not in suffixes or path.is_dir():
+            raise InputError(f"{option} takes the name of a {' or '.join(suffixes)} file, not '{path}'.")
         path.parent.mkdir(parents=True, exist_ok=True)
         if not os.access(path.parent, os.W_OK):
             raise InputError(f"Cannot write to {path.parent}: permission denied.")
     return path
 
 
+def _checked_out(path: Path | None) -> Path | None:
+    return _checked_file("--out", path, ".json")
+
+
+def _checked_map(path: Path | None) -> Path | None:
+    return _checked_file("--map", path, ".png", ".svg", ".pdf")
+
+
 TrustOption = Annotated[
     list[str] | None,
     typer.Option(metavar="DESIGNER", help="Take this designer's claimed bounds as proofs. Repeatable."),
+]
+MapOption = Annotated[
+    Path | None,
+    typer.Option("--map", metavar="FILE", callback=_checked_map, help="Draw the design, as PNG, SVG or PDF."),
 ]
 OutOption = Annotated[
     Path | None,

@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from erbench.cli.columns import print_columns
 from erbench.cli.options import TrustOption
-from erbench.cli.terminal import print_columns
 
 if TYPE_CHECKING:
     from erbench.results.best_known import Entry

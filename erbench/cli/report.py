@@ -1,11 +1,11 @@
 """``erbench report``, and the comparison table that ``erbench run`` prints too."""
 
-import textwrap
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from erbench.cli.columns import page_width, print_columns, wrapped
 from erbench.cli.options import TrustOption
 from erbench.errors import InputError
 
@@ -58,17 +58,11 @@ def print_report(report: "Report") -> None:
         for case in cases:
             _print_table(results_table([case]), f"{case.label}: {case.reference.describe()}", first_column=1)
     for paragraph in [*report.document.answer, *(f"Note: {text}" for text in report.document.cautions)]:
-        print(textwrap.fill(printable(paragraph), 100, break_long_words=False, break_on_hyphens=False))
+        print(*wrapped(printable(paragraph), min(100, page_width())), sep="\n")
     print(f"\nReport: {report.path}")
 
 
 def _print_table(table: "Table", title: str, first_column: int) -> None:
-    """Never wrapped or cut to the terminal's width, since a cut number misleads."""
-    from rich import box
-    from rich.console import Console
-    from rich.table import Table as RichTable
-    from rich.text import Text
-
     from erbench.report.wording import MISSING
 
     cells = table.cells()
@@ -78,10 +72,8 @@ def _print_table(table: "Table", title: str, first_column: int) -> None:
         if index >= first_column
         and (column.title != "To bound" or any(row[index] != MISSING for row in cells))
     ]
-    grid = RichTable(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 0, 0, 1))
-    for index in shown:
-        grid.add_column(table.columns[index].title, justify="right" if table.columns[index].show else "left")
-    for row in cells:
-        grid.add_row(*(Text(row[index]) for index in shown))
-    console = Console(width=10_000, highlight=False)
-    console.print(Text(title, style="bold"), grid, "", sep="\n")
+    rows = [[row[index] for index in shown] for row in ([column.title for column in table.columns], *cells)]
+    numeric = [place for place, index in enumerate(shown) if table.columns[index].show]
+    typer.secho("\n".join(wrapped(title, page_width())), bold=True)
+    print_columns(rows, numeric=numeric, ruled=True)
+    print()

@@ -1,27 +1,21 @@
 """``erbench run``: run or resume an experiment, then report."""
 
 import os
-import re
 import shlex
 import signal
 import subprocess
 import threading
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from erbench.cli.terminal import compile_solver, note
-from erbench.errors import InputError
+from erbench.cli.terminal import INTERRUPTED, note
 
 if TYPE_CHECKING:
-    from erbench.experiment.plan import Plan
-    from erbench.experiment.workers.task import Task
     from erbench.results.folder import ResultsFolder
-
-INTERRUPTED = 130
 
 
 def run(
@@ -41,10 +35,12 @@ def run(
     ] = False,
 ) -> None:
     """Run an experiment, or the part of it that is missing, then report."""
-    from erbench.cli.progress import print_dry_run
-    from erbench.experiment.plan import make_plan
-    from erbench.experiment.running import missing_tasks, prepare
-    from erbench.results.folder import ResultsFolder
+    from erbench.api.progress import plan_with_progress
+    from erbench.api.runner import folder_for, run_plan
+    from erbench.cli.dry_run import print_dry_run
+    from erbench.experiment.running import missing_tasks
+    from erbench.experiment.workers.cluster import ClusterError
+    from erbench.results.atomic_write import WriteError
     from erbench.results.provenance import usable_cores
 
     if scheduler is not None and jobs is not None and not dry_run:
@@ -52,12 +48,8 @@ def run(
     options = {"--out": out, "--jobs": jobs, "--scheduler": scheduler}
     flags = [word for flag, value in options.items() if value is not None for word in (flag, str(value))]
     command = shell_command("run", experiment, *flags)
-    plan = make_plan(experiment)
-    folder = ResultsFolder(
-        out or Path("results", re.sub(r"[^\w.-]+", "-", plan.name).strip(".-")[:100] or "experiment")
-    )
-    if folder.path.exists() and not folder.path.is_dir():
-        raise InputError(f"{folder.path} is a file. --out names a folder.")
+    plan = plan_with_progress(experiment)
+    folder = folder_for(plan, out)
     jobs = jobs or usable_cores()
     if dry_run:
         print_dry_run(plan, missing_tasks(plan, folder), jobs)
@@ -66,49 +58,23 @@ def run(
         _resumable(folder, command),
         folder.locked(lambda: note(f"Waiting for another erbench to leave {folder.path}.")),
     ):
-        # Reports get published, so the stored command leaves out --out and the cluster's address.
-        tasks = prepare(plan, folder, shell_command("run", experiment))
-        failures = _make_runs(plan, tasks, folder, jobs, scheduler, command)
+        try:
+            # Reports get published, so the stored command leaves out --out and the cluster's address.
+            failures = run_plan(plan, folder, shell_command("run", experiment), jobs, scheduler)
+        except (WriteError, ClusterError) as error:
+            note(f"Error: {error}\nFinished runs are kept in {folder.path}. To resume: {command}")
+            raise typer.Exit(1) from None
         _report(folder)
     if failures:
         note(f"{failures} failed, for the reasons above and in results.csv. To try them again: {command}")
         raise typer.Exit(1)
 
 
-def _make_runs(
-    plan: "Plan",
-    tasks: Sequence["Task"],
-    folder: "ResultsFolder",
-    jobs: int,
-    scheduler: str | None,
-    command: str,
-) -> int:
-    """The number that failed."""
-    from erbench.cli.progress import RunProgress
-    from erbench.experiment.running import make_runs
-    from erbench.experiment.workers.cluster import ClusterError
-    from erbench.results.atomic_write import WriteError
-
-    total = len({task.inputs.key for task in plan.tasks})
-    note(f"{plan.name}: {len(tasks):,} to run, {total - len(tasks):,} already in {folder.path}.")
-    if not tasks:
-        return 0
-    if scheduler is None:
-        compile_solver()  # once, rather than in every worker
-    try:
-        with RunProgress(len(tasks)) as progress:
-            make_runs(plan, tasks, folder, jobs=jobs, scheduler=scheduler, on_run=progress.add, announce=note)
-    except (WriteError, ClusterError) as error:
-        note(f"Error: {error}\nFinished runs are kept in {folder.path}. To resume: {command}")
-        raise typer.Exit(1) from None
-    return progress.failures
-
-
 def _report(folder: "ResultsFolder") -> None:
+    from erbench.api.runner import write_report
     from erbench.cli.report import print_report
-    from erbench.report.building import build_report
 
-    print_report(build_report([folder.path], folder.path))
+    print_report(write_report(folder))
 
 
 @contextmanager

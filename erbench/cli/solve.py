@@ -5,20 +5,25 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from erbench.cli.columns import print_columns
+from erbench.cli.drawing import write_map
 from erbench.cli.options import (
     GapOption,
     InstanceArgument,
     JsonOption,
+    MapOption,
     OutOption,
     SetOption,
     WorkLimitOption,
     given,
     parse_assignments,
 )
-from erbench.cli.terminal import compile_solver, note, output_to_stderr, print_columns, print_json
+from erbench.cli.terminal import INTERRUPTED, compile_solver, note, output_to_stderr, print_json
 from erbench.errors import InputError
 
 if TYPE_CHECKING:
+    from erbench.designers.base import Designer
+    from erbench.oracle.oracle import Oracle
     from erbench.solving.result import Result
 
 
@@ -42,11 +47,13 @@ def solve(
     overrides: SetOption = None,
     as_json: JsonOption = False,
     out: OutOption = None,
+    picture: MapOption = None,
 ) -> None:
     """Run one designer on one instance."""
     from erbench.designers.loading.registry import make_designer
     from erbench.instance.loading import load_instance
     from erbench.instance.no_candidates import why_no_candidates
+    from erbench.oracle.oracle import Oracle
     from erbench.oracle.settings import Limits, OracleSettings
     from erbench.results.conversion import run_from_result
     from erbench.results.provenance import Meter
@@ -55,6 +62,7 @@ def solve(
 
     if time_limit is None and max_evaluations is None:
         time_limit = solving.DEFAULT_SECONDS
+    solving.require_seed(seed)
     limits = Limits(time_limit, max_evaluations)
     settings = OracleSettings(**given(gap=gap, work_limit=work_limit))
     changes, params = parse_assignments("--set", overrides), parse_assignments("--param", param)
@@ -66,16 +74,8 @@ def solve(
             designer = make_designer(reference, params)
             compile_solver()
             meter = Meter()
-            result = solving.solve(
-                instance,
-                designer,
-                seed=seed,
-                time_limit=time_limit,
-                max_evaluations=max_evaluations,
-                gap=settings.gap,
-                work_limit=settings.work_limit,
-            )
-    except InputError:
+            result = _run(designer, Oracle(instance, limits, settings), seed)
+    except (InputError, typer.Exit):
         raise
     except (Exception, SystemExit) as error:
         # The fault lies in code, whose author needs to see where.
@@ -83,6 +83,9 @@ def solve(
         if as_json:
             print_json({"designer": reference, "status": "failed", "error": repr(error)})
         raise typer.Exit(1) from None
+    used = meter.read()
+    if used.short_of_cpu and result.stopped_by == "seconds":
+        note(f"Warning: the run got only {used.cpu_share:.0%} of a core, so its time limit was not fair.")
     if result.undecided:
         note(
             f"{result.undecided:,} designs were undecided: the search for usable routes reached its "
@@ -97,7 +100,7 @@ def solve(
             instance,
             designer,
             result,
-            meter.read(),
+            used,
             seed=seed,
             limits=limits,
             settings=settings,
@@ -107,6 +110,32 @@ def solve(
             params=params,
         )
         write_run(run, out)
+    if picture:
+        write_map(picture, instance, result.links, result.equilibrium)
+    if result.stopped_by == "interrupt":
+        raise typer.Exit(INTERRUPTED)
+
+
+def _run(designer: "Designer", oracle: "Oracle", seed: int) -> "Result":
+    from erbench.solving.progress import showing_progress
+    from erbench.solving.result import conclude
+    from erbench.solving.solve import search
+
+    with showing_progress(oracle):
+        try:
+            stopped_by = search(designer, oracle, seed)
+        except KeyboardInterrupt:
+            stopped_by = "interrupt"
+            note(
+                "Stopped. This is the best so far." if oracle.best else "Stopped before any design was found."
+            )
+        try:
+            return conclude(designer, oracle, stopped_by)
+        except KeyboardInterrupt:  # the final solve of a large network takes a while
+            if best := oracle.best:
+                links = ",".join(oracle.problem.links(best.design)) or "none"
+                note(f"Stopped. The best design has {best.total_travel_time:,.2f} vehicle-hours: {links}")
+            raise typer.Exit(INTERRUPTED) from None
 
 
 def _answer(result: "Result") -> dict[str, Any]:

@@ -5,15 +5,14 @@ import json
 import os
 import sys
 import warnings
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, redirect_stdout, suppress
 from typing import Any, TextIO
 
 from erbench.errors import InputWarning
+from erbench.status_line import note
 
-
-def note(message: str) -> None:
-    print(message, file=sys.stderr, flush=True)
+INTERRUPTED = 130  # the exit status after Ctrl-C
 
 
 @contextmanager
@@ -71,11 +70,3 @@ def output_to_stderr() -> Iterator[None]:
 
 def print_json(answer: Mapping[str, Any]) -> None:
     print(json.dumps(answer, allow_nan=False))
-
-
-def print_columns(rows: Sequence[Sequence[str]], indent: str = "") -> None:
-    """Aligned plain text, which is never wrapped or cut, so that ids can be copied from it."""
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    for row in rows:
-        cells = (cell.ljust(width) for cell, width in zip(row, widths, strict=True))
-        print((indent + "  ".join(cells)).rstrip())

@@ -1,7 +1,7 @@
 """From an experiment file to its runs. Everything is checked here, before any run starts."""
 
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -23,6 +23,12 @@ from erbench.results.run_key import with_key
 
 DEFAULT_SECONDS = 60.0  # with neither limit, as in `erbench solve`
 
+Step = Callable[[str, float], None]  # hears what is being done, and which share of it is done
+
+
+def _unheard(text: str, share: float) -> None:
+    pass
+
 
 @dataclass(frozen=True)
 class Plan:
@@ -33,7 +39,7 @@ class Plan:
     instances: dict[str, bytes]  # as JSON, by digest
 
 
-def make_plan(source: str | Path) -> Plan:
+def make_plan(source: str | Path, on_step: Step = _unheard) -> Plan:
     path = find_experiment(source)
     spec, text = read_toml(path, Specification)
 
@@ -47,21 +53,36 @@ def make_plan(source: str | Path) -> Plan:
     instances: list[InstanceVariant] = []
     for index, instance_entry in enumerate(spec.instances):
         with blaming("instances", index):
-            instances += instance_variants(instance_entry, path.parent)
+            for variant in instance_variants(instance_entry, path.parent):
+                instances.append(variant)
+                on_step(f"Reading instances: {len(instances):,} so far", index / len(spec.instances))
     tell_instances_apart(instances)
     designers: list[DesignerVariant] = []
     for index, designer_entry in enumerate(spec.designers):
         with blaming("designers", index):
-            designers += designer_variants(designer_entry, path.parent, instances)
+            for entrant in designer_variants(designer_entry, path.parent, instances):
+                designers.append(entrant)
+                on_step(f"Checking designers: {len(designers):,} so far", index / len(spec.designers))
     tell_designers_apart(designers)
     with blaming():
-        tasks = _tasks(spec, instances, designers)
+        return assemble_plan(spec, path.stem, text, instances, designers, on_step)
+
+
+def assemble_plan(
+    spec: Specification,
+    default_name: str,
+    text: str,
+    instances: list[InstanceVariant],
+    designers: list[DesignerVariant],
+    on_step: Step = _unheard,
+) -> Plan:
+    tasks = _tasks(spec, instances, designers, on_step)
     contents = {variant.fields["instance_digest"]: variant.content for variant in reversed(instances)}
-    return Plan(spec.name or path.stem, spec.description, text, tasks, contents)
+    return Plan(spec.name or default_name, spec.description, text, tasks, contents)
 
 
 def _tasks(
-    spec: Specification, instances: list[InstanceVariant], designers: list[DesignerVariant]
+    spec: Specification, instances: list[InstanceVariant], designers: list[DesignerVariant], on_step: Step
 ) -> list[Task]:
     count = sum(len(designer.instances) * len(designer.entry.seeds or spec.seeds) for designer in designers)
     if count > MAX_RUNS:
@@ -81,6 +102,8 @@ def _tasks(
             warnings.warn(f"No designer runs on {instance.label}.", InputWarning, stacklevel=2)
         for task in (task for designer in entrants for task in _seeded(spec, instance, designer)):
             inputs = task.inputs
+            if len(tasks) % 1000 == 0:
+                on_step(f"Listing runs: {len(tasks):,} of {count:,}", len(tasks) / count)
             if (
                 tasks.setdefault((inputs.instance, inputs.designer, inputs.seed), task).inputs.key
                 != inputs.key

@@ -1,6 +1,5 @@
 """Bringing a results folder up to date with a plan."""
 
-import heapq
 import math
 from collections.abc import Callable, Sequence
 
@@ -30,7 +29,7 @@ def prepare(plan: Plan, folder: ResultsFolder, command: str) -> list[Task]:
         Manifest(
             name=plan.name,
             description=plan.description,
-            commands=[command],
+            commands=[command] if command else [],
             specification=plan.text,
             runs=[task.inputs.labels() for task in plan.tasks],
         )
@@ -56,11 +55,3 @@ def make_runs(
         run_locally(tasks, plan.instances, keep, jobs)
     else:
         run_on_cluster(tasks, plan.instances, keep, scheduler, announce)
-
-
-def worst_case_seconds(tasks: Sequence[Task], jobs: int) -> float:
-    """If every run that has a time limit reaches it, and each goes to the first job that is free."""
-    ends = [0.0] * max(1, min(jobs, len(tasks)))
-    for task in tasks:
-        heapq.heapreplace(ends, ends[0] + (task.inputs.limits.seconds or 0.0))
-    return max(ends)

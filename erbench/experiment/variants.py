@@ -13,6 +13,7 @@ from typing import Any
 from erbench.designers.loading.registry import make_designer
 from erbench.errors import InputError, InputWarning, suggest
 from erbench.experiment.specification import DesignerEntry, InstanceEntry, grid
+from erbench.experiment.workers.pickled_designer import PickledDesigner
 from erbench.experiment.workers.task import PortableDesigner
 from erbench.instance.loading import (
     built_in_instances,
@@ -21,6 +22,7 @@ from erbench.instance.loading import (
     load_instance,
     means_download,
 )
+from erbench.instance.model import Instance
 from erbench.instance.no_candidates import why_no_candidates
 from erbench.instance.serial import digest, to_dict
 from erbench.results.run_key import designer_fields, label
@@ -48,7 +50,7 @@ class DesignerVariant:
     entry: DesignerEntry
     label: str
     fields: dict[str, Any]
-    portable: PortableDesigner
+    portable: PortableDesigner | PickledDesigner
     instances: list[InstanceVariant]  # those that it runs on
 
 
@@ -56,18 +58,24 @@ def instance_variants(entry: InstanceEntry, folder: Path) -> Iterator[InstanceVa
     sources = {name: path for given in entry.instance for name, path in _sources(given, folder).items()}
     for (source, path), overrides in product(sources.items(), grid(entry.set)):
         instance = load_built_in(source, overrides) if path is None else load_instance(path, overrides)
-        if reason := why_no_candidates(instance):
-            warnings.warn(f"{label(instance.name, overrides)}: {reason}", InputWarning, stacklevel=2)
-        fields = {
-            "instance_name": instance.name,
-            "instance_source": source,
-            "instance_digest": digest(instance),
-            "overrides": overrides,
-        }
         # One label cannot stand for several instances, so each one's source follows it.
         own = f"{entry.label}/{source}" if entry.label and len(sources) > 1 else entry.label
         name = _label(own, instance.name, entry.set, overrides)
-        yield InstanceVariant(entry, name, fields, json.dumps(to_dict(instance)).encode())
+        yield instance_variant(entry, name, instance, source, overrides)
+
+
+def instance_variant(
+    entry: InstanceEntry, name: str, instance: Instance, source: str, overrides: dict[str, Any]
+) -> InstanceVariant:
+    if reason := why_no_candidates(instance):
+        warnings.warn(f"{label(instance.name, overrides)}: {reason}", InputWarning, stacklevel=2)
+    fields = {
+        "instance_name": instance.name,
+        "instance_source": source,
+        "instance_digest": digest(instance),
+        "overrides": overrides,
+    }
+    return InstanceVariant(entry, name, fields, json.dumps(to_dict(instance)).encode())
 
 
 def _sources(given: str, folder: Path) -> dict[str, Path | None]:

@@ -9,10 +9,12 @@ from erbench.arrays import Floats
 from erbench.designers.base import Designer
 from erbench.designers.loading.registry import designer_name
 from erbench.equilibrium.solution import Equilibrium
+from erbench.errors import InputError
 from erbench.instance.model import Instance
 from erbench.instance.serial import digest, to_dict
 from erbench.oracle.settings import Limits, OracleSettings
 from erbench.results.packing import PackedFront, PackedRoutes
+from erbench.results.provenance import provenance
 from erbench.results.run_file import Provenance, RunInputs, StoredEquilibrium, StoredRun
 from erbench.results.run_key import designer_fields, label, short_hash, with_key
 
@@ -76,6 +78,20 @@ def run_from_result(
     )
     run = finished_run(inputs, result, provenance)
     return run.model_copy(update={"embedded_instance": to_dict(instance)})
+
+
+def run_for_drawing(result: "Result") -> StoredRun:
+    """A result as the report's figures take it. It does not know its seed, limits or machine."""
+    if result.instance is None:
+        raise InputError("This result does not hold its instance.")
+    inputs = with_key(
+        **_instance_fields(result.instance, "", {}),
+        designer=result.designer,
+        designer_name=result.designer,
+        seed=0,
+        settings=asdict(OracleSettings()),
+    )
+    return finished_run(inputs, result, provenance(0, 0, 0))
 
 
 def run_from_evaluation(

@@ -33,11 +33,11 @@ def with_key(**fields: Any) -> RunInputs:
     return inputs.model_copy(update={"key": short_hash(inputs.model_dump(include=_DETERMINING))})
 
 
-def designer_fields(designer: Designer) -> dict[str, Any]:
-    """The part of a run's inputs that its designer decides."""
+def designer_fields(designer: Designer, digest: str = "") -> dict[str, Any]:
+    """The part of a run's inputs that its designer decides. By default the digest is that of its files."""
     return {
         "designer_name": designer_name(designer),
-        "source_digest": source_digest(type(designer)),
+        "source_digest": digest or source_digest(type(designer)),
         "all_params": parameter_values(designer),
         "deterministic": bool(designer.deterministic),
     }

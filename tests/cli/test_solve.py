@@ -68,3 +68,32 @@ def test_a_design_with_stations_is_printed_stored_and_verified(capfd, tmp_path):
     assert 0 < answer["penalty"] < answer["total_travel_time"]
     assert call(capfd, "verify", tmp_path / "run.json").out.startswith("1 verified")
     assert f"{answer['penalty']:,.2f} vehicle-hours" in call(capfd, "solve", CASES / "mixed", *options).out
+
+
+def test_ctrl_c_prints_and_stores_the_best_design_so_far(capfd, tmp_path):
+    options = "--param", "build=true", "--out", tmp_path / "run.json"
+    outcome = solve_with(capfd, tmp_path, "raise KeyboardInterrupt", *options)
+    assert (outcome.status, outcome.answer["links"], outcome.answer["stopped_by"]) == (
+        130,
+        ["B-C"],
+        "interrupt",
+    )
+    assert call(capfd, "verify", tmp_path / "run.json").status == 0
+
+
+def test_a_log_hears_how_the_run_is_going(capfd, tmp_path, monkeypatch):
+    monkeypatch.setattr("erbench.solving.progress._LOG_SECONDS", 0.02)
+    options = "--param", "build=true", "--max-evaluations", 5
+    outcome = solve_with(capfd, tmp_path, "import time; time.sleep(0.5)", *options)
+    assert f"1 evaluations  best {outcome.answer['total_travel_time']:,.2f}" in outcome.err
+
+
+@pytest.mark.parametrize(
+    ("command", "name", "start"),
+    [(["solve", "--designer", "enumerate"], "map.png", b"\x89PNG"), (["evaluate"], "map.svg", b"<?xml")],
+)
+def test_map_draws_the_design(capfd, tmp_path, command, name, start):
+    assert call(capfd, *command, CASES / "detour", "--map", tmp_path / name, "--json").answer["status"]
+    assert (tmp_path / name).read_bytes().startswith(start)
+    status, out, err = call(capfd, *command, CASES / "detour", "--map", tmp_path / "map.gif")
+    assert (status, out, ".png" in err) == (2, "", True)

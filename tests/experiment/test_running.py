@@ -9,8 +9,8 @@ import pytest
 import erbench
 from erbench.cli.app import main
 from erbench.errors import InputWarning
+from erbench.experiment.duration import worst_case_seconds
 from erbench.experiment.plan import make_plan
-from erbench.experiment.running import worst_case_seconds
 from erbench.results.folder import ResultsFolder
 from erbench.results.reading import read_results
 from tests.experiment.support import (

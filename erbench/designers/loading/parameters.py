@@ -3,6 +3,7 @@
 import dataclasses
 import typing
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any
 
 from pydantic import PydanticUserError, TypeAdapter, ValidationError
@@ -20,6 +21,19 @@ def parameter_fields(designer: Designer | type[Designer]) -> dict[str, dataclass
 def parameter_values(designer: Designer) -> dict[str, Any]:
     """Every parameter, whether set or left at its default."""
     return {name: getattr(designer, name) for name in parameter_fields(designer)}
+
+
+def changed_parameters(designer: Designer) -> dict[str, Any]:
+    """Those that are not at their defaults."""
+    changed = {}
+    for name, field in parameter_fields(designer).items():
+        value = getattr(designer, name)
+        default = field.default if field.default_factory is dataclasses.MISSING else field.default_factory()
+        with suppress(ValueError):  # arrays have no one answer
+            if value is default or (value == default) is True:
+                continue
+        changed[name] = value
+    return changed
 
 
 def checked_parameters(cls: type[Designer], name: str, params: Mapping[str, Any]) -> dict[str, Any]:

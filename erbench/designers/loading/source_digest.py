@@ -4,8 +4,10 @@ import ast
 import hashlib
 import sys
 import sysconfig
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from contextlib import suppress
 from functools import cache
+from importlib.util import find_spec
 from pathlib import Path
 
 from erbench.designers.base import Designer
@@ -29,7 +31,34 @@ def source_files(cls: type[Designer]) -> Mapping[Path, bytes]:
 
     They are read once for each class, so that they stay the text from which it was made.
     """
-    pending = [found for base in cls.__mro__ if (found := _home(base.__module__))]
+    return _with_imports([found for base in cls.__mro__ if (found := _home(base.__module__))])
+
+
+def user_sources(modules: Iterable[str]) -> list[bytes]:
+    """The texts of those modules that are the user's own or among our designers, with what they import."""
+    pending = []
+    for name in modules:
+        top = name.partition(".")[0]
+        with suppress(ImportError, ValueError):
+            spec = find_spec(top)  # without importing it: a designer may do that only when it searches
+            if spec and spec.origin and spec.has_location:
+                origin = Path(spec.origin).resolve()
+                root = origin.parents[spec.submodule_search_locations is not None]
+                if (top == "erbench" or not _is_installed(root)) and (found := _locate(name, root, "")):
+                    pending.append(found)
+    return sorted(text.replace(b"\r\n", b"\n") for text in _with_imports(pending).values())
+
+
+def modules_named(names: Collection[str], constants: Iterable[object]) -> list[str]:
+    """The modules of ours that compiled code with these names and constants reaches without an import."""
+    called = constants if _BY_CALL.intersection(names) else ()
+    designers = [
+        BUILT_IN[text].partition(":")[0] for text in called if isinstance(text, str) and text in BUILT_IN
+    ]
+    return [*designers, *(module for name, module in _BY_ATTRIBUTE.items() if name in names)]
+
+
+def _with_imports(pending: list["_Source"]) -> dict[Path, bytes]:
     files: dict[Path, bytes] = {}
     while pending:
         path, root, package = pending.pop()
@@ -64,8 +93,11 @@ def _home(module_name: str) -> _Source | None:
     depth = 0 if top.startswith(FILE_MODULE_PREFIX) else module_name.count(".") + (path.stem == "__init__")
     root = path.parents[depth]
     # The neighbours of an installed package are other people's libraries.
-    installed = root.name in ("site-packages", "dist-packages") or root == Path(sysconfig.get_path("purelib"))
-    return path, root, f"{top}." if installed else ""
+    return path, root, f"{top}." if _is_installed(root) else ""
+
+
+def _is_installed(root: Path) -> bool:
+    return root.name in ("site-packages", "dist-packages") or root == Path(sysconfig.get_path("purelib"))
 
 
 def _locate(name: str, root: Path, package: str) -> _Source | None:

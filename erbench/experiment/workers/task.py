@@ -8,7 +8,8 @@ from typing import Any, Self
 
 from erbench.designers.base import Designer
 from erbench.designers.loading.registry import make_designer, split_reference
-from erbench.designers.loading.source_digest import source_files
+from erbench.designers.loading.source_digest import source_digest, source_files
+from erbench.experiment.workers.pickled_designer import PickledDesigner
 from erbench.results.run_file import RunInputs
 
 DEFAULT_STALL_SECONDS = 300.0
@@ -46,11 +47,15 @@ class PortableDesigner:
                 (folder / name).write_bytes(text)
         return make_designer(self.reference, self.params, folder)
 
+    def found_digest(self, designer: Designer) -> str:
+        """Of the code that ``make`` found where it ran."""
+        return source_digest(type(designer))
+
 
 @dataclass(frozen=True)
 class Task:
     inputs: RunInputs
-    portable: PortableDesigner
+    portable: PortableDesigner | PickledDesigner
     stall_seconds: float = DEFAULT_STALL_SECONDS  # how long the designer may leave the oracle unused
 
 

@@ -22,7 +22,7 @@ from pydantic_core import from_json
 
 from erbench import equilibrium
 from erbench.designers.base import Designer
-from erbench.designers.loading.source_digest import source_digest, source_files
+from erbench.designers.loading.source_digest import source_files
 from erbench.designers.loading.user_files import describe_error
 from erbench.equilibrium.compiling import ensure_compiled
 from erbench.errors import InputError
@@ -73,7 +73,7 @@ class Runner:
             return finished_run(task.inputs, self._solve(task, designer, instance), meter.read())
         except BaseException as error:  # also sys.exit() in a designer
             oracle, refused = self._oracle, isinstance(error, InputError) and self._oracle is not None
-            files = source_files(type(designer)) if designer is not None else ()
+            files = () if designer is None else _own_files(designer)
             return failed_run(
                 task.inputs,
                 str(error) if isinstance(error, InputError) else describe_error(error, files),
@@ -92,7 +92,7 @@ class Runner:
         if inputs.model_version != MODEL_VERSION:
             raise InputError("The worker has another version of erbench. Install the same one everywhere.")
         designer = task.portable.make(self._scratch / inputs.source_digest)
-        if source_digest(type(designer)) != inputs.source_digest:
+        if task.portable.found_digest(designer) != inputs.source_digest:
             raise InputError(
                 f"The worker's source of {inputs.designer_name} differs from the one that the experiment "
                 "started with: it was edited since, or another version is installed there."
@@ -137,6 +137,12 @@ class Runner:
                 child.kill()
         shutil.rmtree(self._scratch, ignore_errors=True)
         os._exit(0)
+
+
+def _own_files(designer: Designer) -> set[Path]:
+    """Where its author would look for a fault. A notebook cell has a file name, though no file."""
+    written = Path(getattr(getattr(designer.search, "__code__", None), "co_filename", ""))
+    return {written, *(source_files(type(designer)) if type(designer).__module__ != "__main__" else ())}
 
 
 def _hold_highs_to_one_thread() -> None:

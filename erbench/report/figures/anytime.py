@@ -41,8 +41,8 @@ def _steps(axes: Axes, x: Floats, y: Floats, line_style: LineStyle, turn: float)
     axes.plot(x[kept], y[kept], drawstyle="steps-post", markevery=markevery, **line_style.line())
 
 
-def convergence(case: Case, effort: Effort, styles: LineStyles) -> Figure:
-    figure, axes = style.panel(case.label)
+def convergence(case: Case, effort: Effort, styles: LineStyles, axes: Axes | None = None) -> Figure:
+    figure, axes = style.panel(case.label, axes=axes)
     grid = _grid([case], effort)
     quartiles = {
         name: np.array(

@@ -7,7 +7,9 @@ from typing import Any
 import numpy as np
 import seaborn as sns
 from matplotlib.artist import Artist
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from numpy.typing import ArrayLike
 
 from erbench.arrays import Bools, Floats, Ints
 from erbench.instance.model import Instance
@@ -25,14 +27,18 @@ _NEW = "#8fdc8a"
 class _Map:
     """Everything is measured in points, so that offsets and line widths agree at any scale."""
 
-    def __init__(self, instance: Instance, title: str) -> None:
+    def __init__(self, instance: Instance, title: str, axes: Axes | None = None) -> None:
         points = node_layout(instance).points
         points = points - np.nanmin(points, axis=0)
         extent = np.nanmax(points, axis=0)
         side = _LONG_SIDE if extent[0] > 2.5 * extent[1] else _SIDE
+        if axes is not None:
+            room = np.array(axes.get_window_extent().size) * 72 / axes.figure.dpi
+            side = max(40.0, float((room * extent.max() / np.maximum(extent, 1e-12)).min()))
+            axes.set_aspect("equal")
         self.points = points * (side - 20) / (extent.max() or 1.0) + 10
         width, height = np.nanmax(self.points, axis=0) + 10
-        self.figure, self.axes = style.panel(height=height / 72, width=width / 72)
+        self.figure, self.axes = style.panel(height=height / 72, width=width / 72, axes=axes)
         self.axes.set_title(style.wrapped(title, 50), loc="center")
         self.axes.set(xlim=(0, width), ylim=(0, height))
         self.axes.set_axis_off()
@@ -118,18 +124,23 @@ def _flow_classes(instance: Instance, flows: Floats) -> tuple[Ints, list[str]]:
     return np.where(flows > 1e-9, np.digitize(values, edges), -1), [f"{name} {text}" for text in ranges]
 
 
-def design_map(instance: Instance, links: Sequence[str], flows: Sequence[float], title: str) -> Figure:
-    drawing, there = _Map(instance, title), infrastructure(instance, links)
+def design_map(
+    instance: Instance, links: Sequence[str], flows: ArrayLike | None, title: str, axes: Axes | None = None
+) -> Figure:
+    drawing, there = _Map(instance, title, axes), infrastructure(instance, links)
     halo, absent = max(3.1, 3.5 / drawing.width), instance.new_links & ~there.new_links
     if there.electrified.any() or (instance.candidates & ~instance.new_links).any():
         drawing.draw("electrified", there.electrified, _ELECTRIC, halo, arrows=False)
     if instance.new_links.any():
         drawing.draw("new link", there.new_links, _NEW, halo, arrows=False)
         drawing.draw("not built", absent, "#5fae5a", 0.5, arrows=False, dashes=(0, (2, 2)))
-    classes, labels = _flow_classes(instance, np.asarray(flows))
-    drawing.draw("unused", (classes < 0) & ~absent, style.FAINT, 0.5)
-    for index, colour in enumerate(["#f2bd55", "#ec7631", "#c2203c", "#3d1044"]):
-        drawing.draw(labels[index], classes == index, colour, 0.85 + 0.1 * index)
+    if flows is None:
+        drawing.draw("road", ~absent, "#8a8a8a", 0.6)
+    else:
+        classes, labels = _flow_classes(instance, np.asarray(flows))
+        drawing.draw("unused", (classes < 0) & ~absent, style.FAINT, 0.5)
+        for index, colour in enumerate(["#f2bd55", "#ec7631", "#c2203c", "#3d1044"]):
+            drawing.draw(labels[index], classes == index, colour, 0.85 + 0.1 * index)
     already = instance.stations.built
     drawing.mark("unbuilt site", ~there.stations, "#9a9a9a", "white")
     drawing.mark("old station", already, style.INK, style.INK)

@@ -3,10 +3,13 @@
 import io
 import re
 import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import NamedTuple
 
 import matplotlib
 from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
 from matplotlib.transforms import Bbox
 
 from erbench.report.document import Plot
@@ -22,10 +25,24 @@ class RenderedPlot(NamedTuple):
     height: float
 
 
-def render(plot: Plot, *, with_pdf: bool) -> RenderedPlot:
+@contextmanager
+def _themed() -> Iterator[None]:
     with matplotlib.rc_context(THEME), warnings.catch_warnings():
         # A browser draws the SVG's text in its own fonts, whatever script a name is in.
         warnings.filterwarnings("ignore", r"Glyph \d+ .* missing from|Matplotlib currently does not support")
+        yield
+
+
+def picture(draw: Callable[[], Figure], kind: str) -> bytes:
+    """A figure that stands alone, as "png", "svg" or "pdf"."""
+    content = io.BytesIO()
+    with _themed():
+        draw().savefig(content, format=kind, bbox_inches="tight", dpi=200)
+    return content.getvalue()
+
+
+def render(plot: Plot, *, with_pdf: bool) -> RenderedPlot:
+    with _themed():
         figure = plot.draw()
         tight = figure.get_tightbbox(FigureCanvasAgg(figure).get_renderer()).padded(0.05)
         margin = max(0.0, _LEAST_WIDTH - tight.width) / 2

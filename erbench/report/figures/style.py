@@ -4,7 +4,7 @@ import math
 import re
 import textwrap
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 import seaborn as sns
@@ -85,12 +85,13 @@ def wrapped(text: str, width: int) -> str:
     return textwrap.fill(text, width, max_lines=3, placeholder="...", break_on_hyphens=False)
 
 
-def panel(title: str = "", height: float = 2.3, width: float = WIDTH) -> tuple[Figure, Axes]:
-    """The axes fill the figure. Saving it takes in whatever is drawn around them."""
-    figure = Figure(figsize=(width, height))
-    axes = figure.add_axes((0, 0, 1, 1))
+def panel(
+    title: str = "", height: float = 2.3, width: float = WIDTH, axes: Axes | None = None
+) -> tuple[Figure, Axes]:
+    """New axes fill their figure. Saving it takes in whatever is drawn around them."""
+    axes = axes or Figure(figsize=(width, height)).add_axes((0, 0, 1, 1))
     axes.set_title(wrapped(title, 50))
-    return figure, axes
+    return cast(Figure, axes.figure), axes
 
 
 def legend(axes: Axes, entries: Sequence[tuple[str, Artist]], drop: float = 0.42) -> None:

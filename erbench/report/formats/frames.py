@@ -5,7 +5,7 @@ import os
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, ClassVar
 
 import pandas as pd
 
@@ -13,21 +13,52 @@ from erbench.report.analysis import measures
 from erbench.report.analysis.reference import seconds_to_best
 from erbench.report.analysis.study import Study, read_study
 from erbench.report.tables import csv_text
+from erbench.report.wording import MISSING
 from erbench.results.run_file import StoredRun
 from erbench.results.standing import is_claimed
+from erbench.summary import as_line
 
 _RUN = ["instance", "designer", "seed"]
+_MOST_ROWS = 60
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Frames:
-    """Every frame begins with the columns instance, designer and seed."""
+    """Stored runs as pandas frames. Each begins with the columns `instance`, `designer` and `seed`.
 
-    runs: pd.DataFrame  # one row per run, as in results.csv
-    traces: pd.DataFrame  # one row per improvement of a run's best design
-    bounds: pd.DataFrame  # one row per rise of a run's lower bound
-    fronts: pd.DataFrame  # one row per design on a run's front of cost against total travel time
-    designs: pd.DataFrame  # one row per link of a run's best design
+    - `runs`: one row per run, as in results.csv. A run without a design has NaN totals, which pandas skips.
+    - `traces`: one row per new best design of a run: `evaluations`, `seconds`, `total_travel_time`, `cost`.
+    - `bounds`: one row per rise of a run's lower bound: `evaluations`, `seconds`, `lower_bound`.
+    - `fronts`: one row per design that no other of its run beats in both `cost` and `total_travel_time`.
+    - `designs`: one row per `link` (or station) of a run's best design.
+    """
+
+    runs: pd.DataFrame
+    traces: pd.DataFrame
+    bounds: pd.DataFrame
+    fronts: pd.DataFrame
+    designs: pd.DataFrame
+    _study: ClassVar[Study | None] = None  # set on each by load_results; no field, since those are all frames
+
+    def __repr__(self) -> str:
+        sizes = {"instances": self.runs.instance.nunique(), "designers": self.runs.designer.nunique()}
+        return as_line(self, runs=len(self.runs), **sizes)
+
+    def __str__(self) -> str:
+        return self._comparison().to_string(max_rows=_MOST_ROWS)
+
+    def _repr_html_(self) -> str:
+        return self._comparison().to_html(max_rows=_MOST_ROWS)
+
+    def _comparison(self) -> pd.DataFrame:
+        """The report's table of each designer on each instance."""
+        if self._study is None:
+            return self.runs
+        from erbench.report.sections.quality import results_table  # it imports Matplotlib
+
+        table = results_table(list(self._study.cases.values()))
+        cells = pd.DataFrame(table.cells(), columns=[column.title for column in table.columns])
+        return cells.set_index(["Instance", "Designer"]).loc[:, lambda shown: (shown != MISSING).any()]
 
 
 def load_results(folder: str | os.PathLike[str], *more: str | os.PathLike[str]) -> Frames:
@@ -41,7 +72,7 @@ def load_results(folder: str | os.PathLike[str], *more: str | os.PathLike[str]) 
 
     table = pd.DataFrame(_rows(study))
     numeric = ["total_travel_time", "cost", "lower_bound", "gap", "reference", "gap_to_bound"]
-    return Frames(
+    frames = Frames(
         runs=table.astype(dict.fromkeys([*numeric, "seconds_to_best", "limit_seconds"], float)),
         traces=frame(["evaluations", "seconds", "total_travel_time", "cost"], lambda run: run.trace),
         bounds=frame(["evaluations", "seconds", "lower_bound"], lambda run: run.bounds),
@@ -51,6 +82,8 @@ def load_results(folder: str | os.PathLike[str], *more: str | os.PathLike[str]) 
         ),
         designs=frame(["link"], lambda run: zip(run.links)),
     )
+    object.__setattr__(frames, "_study", study)
+    return frames
 
 
 def results_csv(study: Study) -> str:

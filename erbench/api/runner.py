@@ -1,0 +1,56 @@
+"""Bring a results folder up to date with a plan, saying what happens, and write its report."""
+
+import re
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from erbench.api.progress import RunProgress
+from erbench.equilibrium.compiling import ensure_compiled
+from erbench.errors import InputError
+from erbench.experiment.duration import duration, expectation, worst_case_seconds
+from erbench.experiment.plan import Plan
+from erbench.experiment.running import make_runs, prepare
+from erbench.results.folder import ResultsFolder
+from erbench.status_line import StatusLine, note
+
+if TYPE_CHECKING:
+    from erbench.report.building import Report
+
+
+def folder_for(plan: Plan, out: Path | None) -> ResultsFolder:
+    path = out or Path("results", re.sub(r"[^\w.-]+", "-", plan.name).strip(".-")[:100] or "experiment")
+    if path.exists() and not path.is_dir():
+        raise InputError(f"{path} is a file. Results go into a folder.")
+    return ResultsFolder(path)
+
+
+def run_plan(
+    plan: Plan, folder: ResultsFolder, command: str, jobs: int, scheduler: str | None, shown: bool = True
+) -> int:
+    """Make the runs that the locked folder lacks, and return how many of them failed."""
+    tell: Callable[[str], None] = note if shown else lambda message: None
+    tasks = prepare(plan, folder, command)
+    total = len({task.inputs.key for task in plan.tasks})
+    tell(f"{plan.name}: {len(tasks):,} to run, {total - len(tasks):,} already in {folder.path}.")
+    if not tasks:
+        return 0
+    if scheduler is None:
+        # Once, rather than in every worker.
+        ensure_compiled(lambda: tell("erbench is compiling its solver. This happens once."))
+        if shown:
+            tell(expectation(tasks, plan.instances, jobs))
+    elif all(task.inputs.limits.seconds for task in tasks):
+        total_time = duration(worst_case_seconds(tasks, 1))
+        tell(f"Expected time: up to {total_time}, shared among the cluster's threads.")
+    progress = RunProgress(len(tasks), tell)
+    with StatusLine(progress.status, shown=shown):
+        make_runs(plan, tasks, folder, jobs=jobs, scheduler=scheduler, on_run=progress.add, announce=tell)
+    return progress.failures
+
+
+def write_report(folder: ResultsFolder, shown: bool = True) -> "Report":
+    with StatusLine(lambda: ("Drawing the report", 1.0), shown=shown):
+        from erbench.report.building import build_report  # Matplotlib is slow to import
+
+        return build_report([folder.path], folder.path)

@@ -1,0 +1,105 @@
+"""The report's figures, on Matplotlib axes of your own. Without `ax`, each makes a new pyplot figure."""
+
+import os
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Literal
+
+import matplotlib
+from matplotlib.axes import Axes
+
+from erbench.errors import InputError, suggest
+from erbench.instance.loading import InstanceSource
+from erbench.instance.model import Instance
+from erbench.instance.serial import digest
+from erbench.oracle.assessment import evaluate
+from erbench.report.analysis.study import EFFORTS, Case, Study, arrange, read_study
+from erbench.report.figures import anytime, maps, style
+from erbench.report.formats.frames import Frames
+from erbench.results.best_known import best_known
+from erbench.results.conversion import run_for_drawing
+from erbench.results.reading import Results
+from erbench.solving.result import Result
+
+__all__ = ["convergence", "design"]
+
+
+def design(instance: InstanceSource, links: Iterable[str] | str = (), *, ax: Axes | None = None) -> Axes:
+    """A map with these links and stations built, coloured by the flows of their equilibrium.
+
+    `links` is as in `evaluate`. A design that is not feasible is drawn without flows.
+    """
+    assessment = evaluate(instance, links)
+    instance, flows = assessment.instance, assessment.equilibrium.flows
+    title = instance.name if flows is not None else f"{instance.name} ({assessment.status})"
+    with matplotlib.rc_context(style.THEME):
+        ax = ax or _new_axes(5.5, 6.0)
+        maps.design_map(instance, assessment.links, flows, title, ax)
+    return ax
+
+
+def convergence(
+    results: Frames | Result | str | os.PathLike[str],
+    instance: InstanceSource | None = None,
+    *,
+    against: Literal["evaluations", "seconds"] = "evaluations",
+    ax: Axes | None = None,
+) -> Axes:
+    """Each designer's gap to the best known total as its runs go on: the median, within the quartiles.
+
+    - `results`: from `compare`, `run` or `load_results`, or a results folder, or one `Result`.
+    - `instance`: its label in the results, or the `Instance`. It is needed only if there are several.
+    - `against`: "evaluations" or "seconds".
+    """
+    if against not in EFFORTS:
+        raise InputError(f"Convergence is drawn against 'evaluations' or 'seconds', not {against!r}.")
+    study = _study(results)
+    case = _case(study, instance)
+    if case.best_run is None:
+        raise InputError(f"No run found a design on {case.label}, so there is no convergence to draw.")
+    with matplotlib.rc_context(style.THEME):
+        ax = ax or _new_axes(5.5, 4.2)
+        anytime.convergence(case, against, style.designer_styles(study.designers), ax)
+    return ax
+
+
+def _new_axes(width: float, height: float) -> Axes:
+    from matplotlib import pyplot  # it chooses a backend, which axes of the user's own do not need
+
+    return pyplot.figure(figsize=(width, height), layout="constrained").add_subplot()
+
+
+def _study(results: Frames | Result | str | os.PathLike[str]) -> Study:
+    if isinstance(results, Frames) and results._study is not None:
+        return results._study
+    if isinstance(results, Result):
+        return arrange(Results(results.designer, [run_for_drawing(results)]), best_known())
+    if isinstance(results, str | os.PathLike):
+        return read_study([Path(results)])
+    raise InputError(f"Expected results, their folder or a Result, not {type(results).__name__}.")
+
+
+def _case(study: Study, instance: InstanceSource | None) -> Case:
+    by_label = {case.label: case for case in study.cases.values()}
+    known = f"The results have: {', '.join(by_label)}."
+    if instance is None:
+        if len(by_label) > 1:
+            raise InputError(f"Say which instance to draw. {known}")
+        return next(iter(by_label.values()))
+    if isinstance(instance, Instance):
+        name, case = instance.name, study.cases.get(digest(instance))
+    else:
+        name = os.fspath(instance)
+        # One content may go by several labels.
+        aliases = {
+            alias: study.cases[run.instance_digest]
+            for run in reversed(study.results.runs)
+            if run.instance_digest in study.cases
+            for alias in (run.instance, *([] if run.overrides else [os.path.normpath(run.instance_source)]))
+        }
+        case = (aliases | by_label).get(name)
+    if case is None:
+        raise InputError(
+            f"No run is on this instance, '{name}'.{suggest(name, by_label.keys() - {name})} {known}"
+        )
+    return case
