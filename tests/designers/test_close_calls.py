@@ -1,12 +1,13 @@
 """Proofs hold for the true equilibria, however loosely the oracle solves the designs that do not matter."""
 
 import math
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pytest
 
-from erbench import Designer, Oracle, load_instance, solve
+from erbench import Designer, Oracle, evaluate, load_instance, solve
 from erbench.designers.loading.registry import make_designer
 from erbench.equilibrium.solver import Solver
 from erbench.oracle import close_calls
@@ -39,6 +40,18 @@ def test_no_false_answer_over_six_orders_of_magnitude(designer):
 @pytest.mark.parametrize("designer", EXACT)
 def test_no_false_answer_at_a_loose_gap(designer):
     assert {outcome(seed, designer, gap=0.05) for seed in range(15)} == {"optimal"}
+
+
+@pytest.mark.parametrize("designer", EXACT)
+@pytest.mark.parametrize("gap", [1e-8, 0.05])
+def test_without_congestion_the_error_is_no_more_than_the_gap(designer, gap):
+    instance = load_instance(FEW_DELAY_MANY)
+    result = solve(
+        replace(instance, links=replace(instance.links, b=0 * instance.links.b)), designer, gap=gap
+    )
+    assert (result.status, result.links) == ("optimal", [])
+    assert result.total_travel_time == pytest.approx((10_000 * 60 + 0.4 * 61 + 200 * 10) / 60, rel=1e-12)
+    assert result.total_error < 1e-12 * result.total_travel_time
 
 
 @pytest.mark.parametrize("gap", [1e-8, 0.05])
@@ -93,4 +106,5 @@ def test_a_heuristic_states_how_far_its_total_may_be_off():
 
     result = solve(load_instance(FEW_DELAY_MANY), Bypass())
     assert (result.status, result.claimed) == ("feasible", False)
-    assert 0 < result.total_error < 2e-4 * result.total_travel_time
+    true = evaluate(FEW_DELAY_MANY, result.links, gap=1e-14).total_travel_time
+    assert abs(result.total_travel_time - true) <= result.total_error < 2e-4 * true
