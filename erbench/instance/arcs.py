@@ -33,8 +33,13 @@ class Arcs:
     @cached_property
     def congestible(self) -> bool:
         """Whether any time depends on the flow."""
-        rising = (self.free_flow_time > 0) & (self.b > 0) & (self.power > 0) & np.isfinite(self.capacity)
-        return bool((rising & ~self.closed).any())
+        return self.highest_power > 0
+
+    @property
+    def highest_power(self) -> float:
+        """Among the arcs whose time depends on the flow; 0 if there are none."""
+        rising = (self.free_flow_time > 0) & (self.b > 0) & np.isfinite(self.capacity) & ~self.closed
+        return float(self.power[rising].max(initial=0.0))
 
     def built_by(self, design: Bools) -> Bools:
         return np.append(design, False)[self.project]

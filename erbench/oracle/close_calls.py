@@ -7,7 +7,7 @@ from erbench.arrays import Bools
 from erbench.equilibrium.kernels.assignment import MAX_ROUNDS
 from erbench.equilibrium.solver import Solver
 from erbench.oracle.bit_sets import as_bits, as_design
-from erbench.oracle.error_bound import highest_power, total_error
+from erbench.oracle.error_bound import total_error
 from erbench.oracle.evaluation import TIE
 from erbench.oracle.problem import Problem
 from erbench.oracle.trace import Trace
@@ -25,7 +25,7 @@ class CloseCalls:
         self.floor = math.inf
         self._problem = problem
         self._trace = trace
-        self._power = highest_power(problem.instance)
+        self._power = problem.instance.arcs.highest_power
 
     def among(self, totals: Mapping[int, float], gap: float) -> list[Bools]:
         """The close calls, best first, among designs that were solved to this gap before the proof began."""

@@ -7,7 +7,7 @@ from erbench.designers.loading.registry import BUILT_IN
 from erbench.equilibrium.solution import DEFAULT_GAP
 from erbench.errors import InputError, suggest
 from erbench.instance.model import Instance
-from erbench.oracle.error_bound import highest_power, total_error
+from erbench.oracle.error_bound import total_error
 from erbench.results.run_file import StoredRun
 
 SETTLED_SINCE = 2  # the model version from which proofs settle their close calls, and runs mark their claims
@@ -59,7 +59,7 @@ def error_of(run: StoredRun, instance: Instance) -> float | None:
     total = run.total_travel_time
     if run.total_error is not None or total is None or run.equilibrium is None:
         return run.total_error
-    return total_error(total, run.equilibrium.beckmann, _gap_reached(run), highest_power(instance))
+    return total_error(total, run.equilibrium.beckmann, _gap_reached(run), instance.arcs.highest_power)
 
 
 def _gap_reached(run: StoredRun) -> float:

@@ -9,7 +9,7 @@ from erbench.designers.loading.registry import designer_name, is_built_in
 from erbench.equilibrium.solution import Equilibrium
 from erbench.instance.model import Instance
 from erbench.oracle.equilibrium_frames import EquilibriumFrames
-from erbench.oracle.error_bound import highest_power, total_error
+from erbench.oracle.error_bound import total_error
 from erbench.oracle.evaluation import OPTIMALITY_TOLERANCE, TIE
 from erbench.oracle.oracle import Oracle
 from erbench.oracle.trace import BoundStep, Improvement
@@ -125,7 +125,7 @@ def conclude(designer: Designer, oracle: Oracle, stopped_by: str) -> Result:
         assert total is not None
         assert beckmann is not None
         assert gap is not None
-        error = total_error(total, beckmann, gap, highest_power(problem.instance))
+        error = total_error(total, beckmann, gap, problem.instance.arcs.highest_power)
         # A bound taken from the search's own total for this design is no contradiction.
         if bound is not None and bound > max(total + error, best.total_travel_time) * (1 + TIE):
             raise RuntimeError(

@@ -5,7 +5,7 @@ import pytest
 
 from erbench import load_instance
 from erbench.equilibrium.solver import Solver
-from erbench.oracle.error_bound import highest_power, total_error
+from erbench.oracle.error_bound import total_error
 from tests.conftest import CASES
 from tests.random_instances import random_instance, wide_instance
 
@@ -24,15 +24,15 @@ def test_the_bound_by_hand():
 
 
 def test_only_congestible_arcs_have_a_power():
-    assert highest_power(load_instance("sioux-falls")) == 4
-    assert highest_power(load_instance(CASES / "braess")) == 1
+    assert load_instance("sioux-falls").arcs.highest_power == 4
+    assert load_instance(CASES / "braess").arcs.highest_power == 1
     instance = load_instance("small-1")
     instance.arcs.power[:4] = 9
     instance.arcs.b[0], instance.arcs.capacity[1], instance.arcs.free_flow_time[2] = 0, math.inf, 0
     instance.arcs.closed[3] = True
-    assert highest_power(instance) == 4
+    assert instance.arcs.highest_power == 4
     instance.arcs.b[:] = 0
-    assert highest_power(instance) == 0
+    assert instance.arcs.highest_power == 0
 
 
 def test_the_true_total_is_within_the_bound_though_not_within_the_gap():
@@ -43,7 +43,7 @@ def test_the_true_total_is_within_the_bound_though_not_within_the_gap():
             rough = solved(instance, gap)
             error = abs(rough.total_travel_time - true)
             assert error <= total_error(
-                rough.total_travel_time, rough.beckmann, rough.gap, highest_power(instance)
+                rough.total_travel_time, rough.beckmann, rough.gap, instance.arcs.highest_power
             ), (instance.name, gap)
             beyond_gap += error > 2 * gap * true
     assert beyond_gap >= 5
