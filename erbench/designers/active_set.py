@@ -12,7 +12,7 @@ from erbench.arrays import Bools, Floats
 from erbench.designers.base import Designer
 from erbench.designers.parts.constructive_start import constructive_start
 from erbench.designers.parts.parameter_checks import require_flag, require_number
-from erbench.designers.parts.restarts import restart_until_stuck
+from erbench.designers.parts.restarts import new_starts
 from erbench.errors import InputError
 from erbench.highs import NO_HEURISTICS, Program
 from erbench.oracle.evaluation import TIE, Evaluation
@@ -41,18 +41,18 @@ class ActiveSet(Designer):
         require_flag(self, "restart")
 
     def search(self, oracle: Oracle, rng: np.random.Generator) -> None:
-        self._descend(oracle, rng)
-        if self.restart:
-            restart_until_stuck(oracle, lambda: self._descend(oracle, rng))
-
-    def _descend(self, oracle: Oracle, rng: np.random.Generator) -> None:
         # The algorithm is defined only from a feasible design.
         for _ in range(_START_ATTEMPTS):
-            current: Evaluation | None = constructive_start(oracle, rng)
-            if current is not None and current.feasible:
-                while current is not None and current.total_travel_time > 0:
-                    current = self._improve(oracle, current)
-                return
+            if (start := constructive_start(oracle, rng)).feasible:
+                self._descend(oracle, start)
+                break
+        for start in new_starts(oracle, rng) if self.restart else ():
+            if start.feasible:
+                self._descend(oracle, start)
+
+    def _descend(self, oracle: Oracle, current: Evaluation | None) -> None:
+        while current is not None and current.total_travel_time > 0:
+            current = self._improve(oracle, current)
 
     def _improve(self, oracle: Oracle, current: Evaluation) -> Evaluation | None:
         """The first of the knapsack's designs that is really better, or None at a stationary point."""

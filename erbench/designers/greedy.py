@@ -10,7 +10,7 @@ from erbench.designers.base import Designer
 from erbench.designers.parts.acceptance_criterion import worsening
 from erbench.designers.parts.constructive_start import constructive_start
 from erbench.designers.parts.parameter_checks import require_flag
-from erbench.designers.parts.restarts import restart_until_stuck
+from erbench.designers.parts.restarts import new_starts
 from erbench.oracle.evaluation import Evaluation
 from erbench.oracle.oracle import Oracle
 
@@ -25,12 +25,11 @@ class Greedy(Designer):
         require_flag(self, "restart")
 
     def search(self, oracle: Oracle, rng: np.random.Generator) -> None:
-        self._descend(oracle, rng)
-        if self.restart:
-            restart_until_stuck(oracle, lambda: self._descend(oracle, rng))
+        self._descend(oracle, constructive_start(oracle, rng))
+        for start in new_starts(oracle, rng) if self.restart else ():
+            self._descend(oracle, start)
 
-    def _descend(self, oracle: Oracle, rng: np.random.Generator) -> None:
-        current = constructive_start(oracle, rng)
+    def _descend(self, oracle: Oracle, current: Evaluation) -> None:
         seen = set()
         while (key := current.design.tobytes()) not in seen:
             seen.add(key)

@@ -12,6 +12,7 @@ from erbench.designers.parts.constructive_start import constructive_start
 from erbench.designers.parts.moves import NeighbourSampler
 from erbench.designers.parts.parameter_checks import require_number, require_whole
 from erbench.designers.parts.random_numbers import uniforms
+from erbench.designers.parts.restarts import shaken
 from erbench.oracle.evaluation import Evaluation
 from erbench.oracle.oracle import Oracle
 
@@ -44,7 +45,7 @@ class Tabu(Designer):
         while not sampler.exhausted:
             # Restarts alternate at random between the best design, shaken, and a new start.
             shake = best.feasible and rng.random() < 0.5
-            start = _shaken(best, sampler) if shake else constructive_start(oracle, rng)
+            start = shaken(best, sampler) if shake else constructive_start(oracle, rng)
             found = self._descend(start, sampler, rng)
             if found.beats(best):
                 best = found
@@ -83,11 +84,3 @@ class Tabu(Designer):
             if worsening(current, candidate) < np.inf and (chosen is None or candidate.beats(chosen)):
                 chosen = candidate
         return chosen
-
-
-def _shaken(design: Evaluation, sampler: NeighbourSampler) -> Evaluation:
-    """The end of a short random walk among feasible designs."""
-    for _ in range(30):
-        if (step := sampler.neighbour(design)).feasible:
-            design = step
-    return design

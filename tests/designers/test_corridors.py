@@ -1,0 +1,62 @@
+"""Instances with a fallback, on which a project gains nothing until its neighbours are built too."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from erbench import InputError, Instance, Oracle, constructive_start, evaluate, load_instance, solve
+from erbench.designers.loading.registry import make_designer
+from erbench.designers.parts.moves import Moves
+from erbench.designers.parts.random_numbers import uniforms
+from erbench.designers.parts.unserved_flow import unserved_flow
+
+HEURISTICS = ["random", "greedy", "genetic", "annealing", "tabu", "route-search", "nsga2", "active-set"]
+
+
+def two_roads():
+    """Two roads of ten 10 km links, with 100 and 10 trips. A trip needs six links, which the budget buys."""
+    ends = [(f"{road}{step}", f"{road}{step + 1}") for road in "ab" for step in range(10)]
+    links = pd.DataFrame(ends, columns=["from", "to"]).assign(
+        free_flow_time=6, capacity=1, length=10, b=0, cost=1
+    )
+    vehicle = {"battery": 40, "initial_charge": 1, "consumption": 1, "fallback_penalty": 0.6}
+    road = {"charge_rate": 1, "unit_cost": 1, "min_length": 0, "budget": 6}
+    demand = {("a0", "a10"): 100, ("b0", "b10"): 10}
+    return Instance.from_frames(links, demand, time_unit="min", length_unit="km", vehicle=vehicle, road=road)
+
+
+@pytest.mark.parametrize("name", HEURISTICS)
+def test_the_first_design_builds_the_whole_corridor_that_gains_most(name):
+    result = solve(two_roads(), name, max_evaluations=1)
+    assert result.total_travel_time == pytest.approx(100 + 2 * 10)
+    assert [link[0] for link in result.links] == ["a"] * 6
+
+
+def test_moves_prefer_the_road_with_more_trips_on_the_fallback_and_add_corridors():
+    oracle = Oracle(two_roads())
+    flow = unserved_flow(oracle)
+    assert flow.tolist() == [100] * 10 + [10] * 10
+    moves = Moves(oracle.problem, uniforms(np.random.default_rng(0)), 0.0, 0.0, 6.0, flow)
+    designs = np.array([moves.apply(np.zeros(20, dtype=bool), 0.0) for _ in range(400)])
+    assert designs[:, :10].sum() > 3 * designs[:, 10:].sum() > 0
+    assert 2 < designs.sum(axis=1).max() <= 6
+
+
+def test_route_search_finds_hungarys_optimum_and_the_start_most_of_its_gain(downloads):
+    instance, optimum = load_instance("trucks-hu"), 27_205_618.30
+    nothing = evaluate(instance).total_travel_time
+    start = constructive_start(Oracle(instance), np.random.default_rng(0))
+    assert nothing - start.total_travel_time > 0.8 * (nothing - optimum)
+    assert solve(instance, "route-search", max_evaluations=300).total_travel_time == pytest.approx(optimum)
+
+
+@pytest.mark.parametrize("name", ["greedy", "active-set"])
+def test_restarts_go_on_from_where_the_method_stops(name):
+    instance = load_instance("sioux-falls", {"road.budget": 1.3e8})
+    once = solve(instance, name, seed=1, max_evaluations=1200)
+    again = solve(instance, make_designer(name, {"restart": True}), seed=1, max_evaluations=1200)
+    assert (once.stopped_by, again.stopped_by) == ("designer", "evaluations")
+    assert [step[::2] for step in again.trace[: len(once.trace)]] == [step[::2] for step in once.trace]
+    assert again.total_travel_time < once.total_travel_time
+    with pytest.raises(InputError, match="restart"):
+        type(make_designer(name))(restart="yes")
