@@ -24,7 +24,7 @@ def corridor_start(oracle: Oracle, rng: np.random.Generator) -> Evaluation:
     problem, enough = oracle.problem, oracle.seconds + _SHARE * (oracle.limits.seconds or math.inf)
 
     def in_time() -> bool:
-        return oracle.seconds < enough
+        return oracle.seconds < enough and oracle.progress < 1
 
     # Once the run has a design, a further start is wanted for being different.
     samples, attempts = (_SAMPLES, _ATTEMPTS) if oracle.best is None else (int(rng.integers(4, _SAMPLES)), 1)
