@@ -60,6 +60,7 @@ def convergence(
     with matplotlib.rc_context(style.THEME):
         ax = ax or _new_axes(5.5, 4.2)
         anytime.convergence(case, against, style.designer_styles(study.designers), ax)
+        ax.set_title(style.wrapped(case.label, 50))
     return ax
 
 

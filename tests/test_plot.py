@@ -28,7 +28,7 @@ def test_without_axes_it_is_a_pyplot_figure_also_for_an_infeasible_design():
     axes = erbench.plot.design(CASES / "detour")
     assert axes.figure is pyplot.gcf()
     pyplot.close(axes.figure)
-    assert (axes.get_title(), keys(axes)) == ("detour (infeasible)", ["electrified", "road"])
+    assert (axes.get_title(), keys(axes)) == ("detour (infeasible)", ["road"])
 
 
 def test_convergence_has_a_curve_for_each_designer():

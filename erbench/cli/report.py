@@ -51,13 +51,19 @@ def print_report(report: "Report") -> None:
     from erbench.report.tables import Table
 
     cases = report.study.cases.values()
-    overall = [t for t in leaves(report.document.sections) if isinstance(t, Table) and t.name == "overall"]
+    tables = (block for block in leaves(report.document.sections) if isinstance(block, Table))
+    overall = [table for table in tables if table.name in ("gain", "overall")]
     if overall and sum(len(case.samples) for case in cases) > _MOST_ROWS:
-        _print_table(overall[0], report.document.scope, first_column=0)
+        for table in overall:
+            title = "Mean share of the best known gain" if table.name == "gain" else report.document.scope
+            _print_table(table, title, first_column=0)
     else:
         for case in cases:
             _print_table(results_table([case]), f"{case.label}: {case.reference.describe()}", first_column=1)
-    for paragraph in [*report.document.answer, *(f"Note: {text}" for text in report.document.cautions)]:
+    # In a terminal the last lines are the ones that stay in view, so the report's opening comes last.
+    finding, *details = report.document.answer
+    notes = (f"Note: {text}" for text in report.document.cautions)
+    for paragraph in [*details, *notes, "", f"Finding: {finding}"]:
         print(*wrapped(printable(paragraph), min(100, page_width())), sep="\n")
     print(f"\nReport: {report.path}")
 

@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from erbench.cli.columns import page_width, wrapped
 from erbench.cli.terminal import INTERRUPTED, note
 
 if TYPE_CHECKING:
@@ -40,6 +41,7 @@ def run(
     from erbench.cli.dry_run import print_dry_run
     from erbench.experiment.running import missing_tasks
     from erbench.experiment.workers.cluster import ClusterError
+    from erbench.report.escaping import printable
     from erbench.results.atomic_write import WriteError
     from erbench.results.provenance import usable_cores
 
@@ -54,6 +56,8 @@ def run(
     if dry_run:
         print_dry_run(plan, missing_tasks(plan, folder), jobs)
         return
+    if plan.description:
+        print(*wrapped(printable(plan.description), min(100, page_width())), "", sep="\n", flush=True)
     with (
         _resumable(folder, command),
         folder.locked(lambda: note(f"Waiting for another erbench to leave {folder.path}.")),

@@ -3,16 +3,17 @@
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from erbench.errors import InputError, InputWarning
+from erbench.errors import InputError, InputWarning, suggest
 from erbench.experiment.specification import MAX_RUNS, Specification, find_experiment
 from erbench.experiment.variants import (
     DesignerVariant,
     InstanceVariant,
     designer_variants,
     instance_variants,
+    matching_instances,
     tell_designers_apart,
     tell_instances_apart,
 )
@@ -37,6 +38,8 @@ class Plan:
     text: str
     tasks: list[Task]  # in the file's order; two labels for the same run share a key
     instances: dict[str, bytes]  # as JSON, by digest
+    baseline: str | None = None
+    groups: dict[str, list[str]] = field(default_factory=dict)  # instance digests, by group
 
 
 def make_plan(source: str | Path, on_step: Step = _unheard) -> Plan:
@@ -64,8 +67,24 @@ def make_plan(source: str | Path, on_step: Step = _unheard) -> Plan:
                 designers.append(entrant)
                 on_step(f"Checking designers: {len(designers):,} so far", index / len(spec.designers))
     tell_designers_apart(designers)
+    with blaming("baseline"):
+        _check_baseline(spec.baseline, [designer.label for designer in designers])
+    groups = {}
+    for group, patterns in spec.groups.items():
+        with blaming("groups", group):
+            members = matching_instances(patterns, instances)
+        groups[group] = list(dict.fromkeys(member.fields["instance_digest"] for member in members))
     with blaming():
-        return assemble_plan(spec, path.stem, text, instances, designers, on_step)
+        plan = assemble_plan(spec, path.stem, text, instances, designers, on_step)
+    return replace(plan, baseline=spec.baseline, groups=groups)
+
+
+def _check_baseline(baseline: str | None, labels: list[str]) -> None:
+    if baseline is not None and baseline not in labels:
+        raise InputError(
+            f"The baseline '{baseline}' is no designer of this experiment.{suggest(baseline, labels)} "
+            f"The designers are: {'; '.join(dict.fromkeys(labels))}"
+        )
 
 
 def assemble_plan(

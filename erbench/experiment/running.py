@@ -31,6 +31,8 @@ def prepare(plan: Plan, folder: ResultsFolder, command: str) -> list[Task]:
             description=plan.description,
             commands=[command] if command else [],
             specification=plan.text,
+            baseline=plan.baseline,
+            groups=plan.groups,
             runs=[task.inputs.labels() for task in plan.tasks],
         )
     )

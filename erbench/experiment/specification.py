@@ -95,6 +95,8 @@ class Specification(StrictTable):
     name: Name | None = None
     description: str = ""
     seeds: Seeds = Field(default_factory=lambda: [1])
+    baseline: Name | None = None  # a designer's label
+    groups: dict[Name, Names] = Field(default_factory=dict)  # of instances, named as in a designer's entry
     limits: LimitsTable = LimitsTable()
     oracle: OracleTable = OracleTable()
     instances: Annotated[list[InstanceEntry], Field(min_length=1)]

@@ -96,7 +96,7 @@ def _sources(given: str, folder: Path) -> dict[str, Path | None]:
 def designer_variants(
     entry: DesignerEntry, folder: Path, instances: list[InstanceVariant]
 ) -> Iterator[DesignerVariant]:
-    chosen = instances if entry.instances is None else _matching(entry.instances, instances)
+    chosen = instances if entry.instances is None else matching_instances(entry.instances, instances)
     for params in grid(entry.params):
         designer = make_designer(entry.designer, params, folder)
         fields = designer_fields(designer)
@@ -147,7 +147,7 @@ def _label(own: str | None, name: str, table: dict[str, Any], point: dict[str, A
     return label(own, {key: value for key, value in point.items() if isinstance(table[key], list)})
 
 
-def _matching(patterns: list[str], instances: list[InstanceVariant]) -> list[InstanceVariant]:
+def matching_instances(patterns: list[str], instances: list[InstanceVariant]) -> list[InstanceVariant]:
     chosen = set()
     for pattern in patterns:
         # A full label means that instance alone, although it may also be the name of its variants.

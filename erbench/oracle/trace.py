@@ -25,6 +25,7 @@ class Trace:
         self.best: Evaluation | None = None
         self.lowest_total = math.inf
         self.improvements: list[Improvement] = []
+        self.start_evaluations: int | None = None  # those of the heuristic start, if the designer marks one
         self.lower_bound: float | None = None
         self.bounds: list[BoundStep] = []
         self.front: list[Evaluation] = []  # feasible designs by rising cost and falling total

@@ -14,12 +14,17 @@ from erbench.report.figures.saving import render
 from erbench.report.figures.style import designer_styles
 from erbench.report.formats.frames import results_csv
 from erbench.report.formats.html import page_html
+from erbench.report.formats.latex import table_latex
 from erbench.report.formats.markdown import summary_markdown
 from erbench.report.sections import answer
 from erbench.report.sections.anytime import anytime_section
 from erbench.report.sections.cautions import cautions
+from erbench.report.sections.exact import exact_section
+from erbench.report.sections.gain import gain_section
+from erbench.report.sections.groups import groups_section
 from erbench.report.sections.instances import detailed_cases, instances_section
 from erbench.report.sections.paper.section import paper_section
+from erbench.report.sections.planning import planning_section
 from erbench.report.sections.provenance import provenance_section
 from erbench.report.sections.quality import quality_section
 from erbench.report.sections.statistics import statistics_section
@@ -62,7 +67,7 @@ def build_report(
             files |= {
                 f"{stem}.csv": block.csv(),
                 f"{stem}.md": block.markdown(),
-                f"{stem}.tex": block.latex(),
+                f"{stem}.tex": table_latex(block),
             }
     _replace(
         out, files | {SUMMARY: summary_markdown(document), PAGE: page_html(document, rendered_plots)}, PAGE
@@ -89,14 +94,18 @@ def compose(study: Study, detail: Sequence[str] = ()) -> Document:
     styles = designer_styles(study.designers)
     ranking = rank_designers(study)
     across = comparison.compare_across(study, [row.designer for row in ranking])
-    within = {case: comparison.compare_on(case) for case in study.contested}
+    within = {case: comparison.compare_on(case, study.baseline) for case in study.contested}
     findings, paper = paper_section(study)
     parts = [
         paper,
+        gain_section(study, styles),
         quality_section(study, ranking, styles),
+        groups_section(study),
+        exact_section(study),
         anytime_section(study, ranking, styles),
         statistics_section(ranking, across, within, styles),
         sweeps_section(study, ranking, styles),
+        planning_section(study),
         instances_section(study, detailed, styles),
         provenance_section(study),
     ]

@@ -1,25 +1,8 @@
-"""Keep users' names as text in every format that a report writes. The page's template escapes HTML."""
+"""Keep users' names as text in Markdown, CSV and file names. HTML and LaTeX are escaped in formats/."""
 
 import re
 import unicodedata
 from collections.abc import Iterable
-
-_LATEX = {
-    **{character: "\\" + character for character in "&%$#_{}"},
-    "\\": r"\textbackslash{}",
-    "~": r"\textasciitilde{}",
-    "^": r"\textasciicircum{}",
-    "<": r"\textless{}",
-    ">": r"\textgreater{}",
-    "|": r"\textbar{}",
-    '"': r"\textquotedbl{}",
-    # At the start of a row, a bare bracket or star would be read as an argument of the line break before it.
-    "[": "{[}",
-    "]": "{]}",
-    "*": "{*}",
-    "\N{EN DASH}": "--",
-    "\N{INFINITY}": r"$\infty$",
-}
 
 
 def printable(text: str) -> str:
@@ -27,10 +10,6 @@ def printable(text: str) -> str:
     if text.isprintable():
         return text
     return "".join(" " if unicodedata.category(c) in {"Cc", "Cs", "Cn", "Zl", "Zp"} else c for c in text)
-
-
-def latex(text: str) -> str:
-    return "".join(_LATEX.get(character, character) for character in printable(text))
 
 
 def markdown(text: str) -> str:

@@ -38,6 +38,15 @@ def rate(share: float) -> str:
     return f"{share:.0%}" if share in (0, 1) else f"{min(max(share, 0.01), 0.99):.0%}"
 
 
+def share(part: float | None) -> str:
+    """A share of a gain, a budget or the traffic. Only the whole is 100%."""
+    if part is None or not math.isfinite(part):
+        return MISSING
+    if abs(part - 1) < 1e-9 or abs(part) < 1e-9:
+        return f"{abs(part):.0%}"
+    return f"{min(part, 0.999) if part < 1 else part:,.1%}"
+
+
 def p_value(p: float) -> str:
     return MISSING if math.isnan(p) else "< 0.001" if p < 0.001 else f"{p:.3f}"
 

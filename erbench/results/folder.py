@@ -26,6 +26,8 @@ class Manifest(Stored):
     description: str = ""
     commands: list[str] = Field(default_factory=list)  # what repeats it; one for each merged folder
     specification: str = ""  # the text of the experiment file
+    baseline: str | None = None  # the designer against which the others are tested
+    groups: dict[str, list[str]] = Field(default_factory=dict)  # instance digests, by group
     runs: list[Labels]
 
 

@@ -25,6 +25,8 @@ class Results:
     missing: int = 0  # runs of the experiment that have not finished, or whose files are damaged
     damaged: list[Path] = field(default_factory=list)
     paths: dict[str, Path] = field(default_factory=dict)  # of each run file, by key
+    baseline: str | None = None
+    groups: dict[str, list[str]] = field(default_factory=dict)  # instance digests, by group
     _instances: dict[str, Instance] = field(default_factory=dict, repr=False)
 
     def instance(self, run: StoredRun) -> Instance:
@@ -65,6 +67,8 @@ def write_results(results: Results, out: Path) -> None:
                 description=results.description,
                 commands=results.commands,
                 specification=results.specification,
+                baseline=results.baseline,
+                groups=results.groups,
                 runs=runs,
             )
         )
@@ -101,6 +105,7 @@ def _read_files(paths: Iterable[Path], results: Results) -> dict[Path, StoredRun
 
 def _read_listed(folder: ResultsFolder, manifest: Manifest) -> Results:
     results = Results(manifest.name, [], manifest.commands, manifest.specification, manifest.description)
+    results.baseline, results.groups = manifest.baseline, manifest.groups
     paths = (folder.run_path(key) for key in dict.fromkeys(labels.key for labels in manifest.runs))
     found = {run.key: run for run in _read_files(filter(Path.exists, paths), results).values()}
     results.runs = [found[labels.key].labelled(labels) for labels in manifest.runs if labels.key in found]
@@ -140,6 +145,12 @@ def _combined(parts: Sequence[Results]) -> Results:
         results.commands += [command for command in part.commands if command not in results.commands]
         results.missing += part.missing
         results.damaged += part.damaged
+        for group, digests in part.groups.items():
+            results.groups[group] = list(dict.fromkeys([*results.groups.get(group, []), *digests]))
+    baselines = sorted({part.baseline for part in parts if part.baseline is not None})
+    if len(baselines) > 1:
+        _warn(f"The folders declare different baselines ({', '.join(baselines)}), so all pairs are tested.")
+    results.baseline = baselines[0] if len(baselines) == 1 else None
     results.runs = _told_apart(list(chosen.values()))
     return results
 

@@ -50,6 +50,7 @@ class Result(EquilibriumFrames, Summarised):
     - `claimed`: the bound, and a status of optimal or infeasible, are only the word of a designer that is not
       built in.
     - `evaluations`, `relaxations`, `undecided`, `seconds`: the work of the search.
+    - `start_evaluations`: how many of the evaluations made the heuristic start; None without one.
     - `stopped_by`: "designer", "seconds", "evaluations" or "repeats".
     - `front`: the `cost`, `total_travel_time` and `links` of each design that no other beats in both, also
       over the budget.
@@ -76,6 +77,7 @@ class Result(EquilibriumFrames, Summarised):
     claimed: bool = False
     total_error: float | None = None
     instance: Instance | None = field(default=None, compare=False)
+    start_evaluations: int | None = None
 
     def trace_frame(self) -> "pd.DataFrame":
         """One row per new best design: `evaluations`, `seconds`, `total_travel_time`, `cost`."""
@@ -156,4 +158,5 @@ def conclude(designer: Designer, oracle: Oracle, stopped_by: str) -> Result:
         claimed=claimed,
         total_error=error,
         instance=problem.instance,
+        start_evaluations=trace.start_evaluations,
     )

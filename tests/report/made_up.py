@@ -1,6 +1,7 @@
 """Runs with chosen outcomes, so that what a report should say can be worked out on paper."""
 
 from erbench.report.analysis.study import arrange
+from erbench.report.tables import Table
 from erbench.results.reading import Results
 from erbench.results.run_file import StoredRun
 
@@ -58,3 +59,7 @@ def only_case(study):
 def rows_of(table):
     """The table as people see it."""
     return [dict(zip((column.title for column in table.columns), row, strict=True)) for row in table.cells()]
+
+
+def tables_of(section):
+    return {block.name: block for block in section.blocks if isinstance(block, Table)}

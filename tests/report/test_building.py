@@ -16,13 +16,15 @@ from erbench.oracle.settings import Limits, OracleSettings
 from erbench.report import building
 from erbench.report.analysis.study import read_study
 from erbench.report.document import Plot, leaves
+from erbench.report.figures.anytime import convergence
 from erbench.report.figures.saving import RenderedPlot, render
+from erbench.report.figures.style import designer_styles
 from erbench.results.conversion import run_from_result
 from erbench.results.reading import read_results
 from erbench.results.run_file import write_run
 from tests.cli.calling import call
 from tests.conftest import CASES
-from tests.report.made_up import AWKWARD, PROVENANCE, run, study_of
+from tests.report.made_up import AWKWARD, PROVENANCE, only_case, run, study_of
 
 
 @pytest.fixture
@@ -51,11 +53,25 @@ def test_every_figure_and_table_is_saved_in_every_format(built, stored):
 
 def test_names_stay_text_in_figures_and_the_terminal(built, stored, capsys):
     texts = set(ElementTree.parse(stored / "figures/convergence-seconds-b.svg").getroot().itertext())
-    assert {*AWKWARD[:3], "../東京 & <b>"} <= texts
+    assert {*AWKWARD[:3]} <= texts
     print_report(built)
     printed = capsys.readouterr().out
     assert all(name in printed for name in AWKWARD[:3])
     assert "\x1b" not in printed
+
+
+def test_figures_have_truetype_fonts_and_no_title(built, stored):
+    for path in stored.glob("figures/*.pdf"):
+        assert b"/FontFile2" in path.read_bytes()
+        assert b"/Type3" not in path.read_bytes()
+        assert "東京" not in path.with_suffix(".svg").read_text("utf-8")  # the instance's name
+
+
+def test_a_weak_bound_leaves_most_of_the_axis_to_the_designs():
+    case = only_case(study_of([run("a", 100.0, bounds=[(1, 0.5, 10.0)]), run("b", 100.2)]))
+    (axes,) = convergence(case, "seconds", designer_styles("ab")).axes
+    zero, bound = (axes.transData + axes.transAxes.inverted()).transform([(1, 0), (1, -0.9)])[:, 1]
+    assert 0 < bound < zero < 0.25
 
 
 def test_results_csv_and_frames_hold_every_run(built, stored):

@@ -32,22 +32,6 @@ def test_markdown_shows_a_name_as_it_is(name):
         ]
 
 
-def test_latex():
-    table = Table(
-        "t", "two\nlines", [Column("A_b"), Column("%", wording.percent)], [[r"[1] \input{x} & $", 0.5]]
-    )
-    assert table.latex().splitlines() == [
-        "% two lines",
-        r"\begin{tabular}{lr}",
-        r"\toprule",
-        r"A\_b & \% \\",
-        r"\midrule",
-        r"{[}1{]} \textbackslash{}input\{x\} \& \$ & 50.0\% \\",
-        r"\bottomrule",
-        r"\end{tabular}",
-    ]
-
-
 @pytest.mark.parametrize("name", ["=1+1", "+1", "-1", "@SUM(A1)", " =1"])
 def test_csv_holds_no_formula_and_keeps_numbers(name):
     columns = [Column(name), Column("Gap", wording.percent), Column("N", wording.number)]

@@ -11,6 +11,7 @@ from erbench.designers.exact.incumbent import STEPS_PER_PROJECT, improve
 from erbench.designers.exact.lower_bound import raise_bound
 from erbench.designers.exact.project_sets import ProjectSets
 from erbench.designers.exact.proof import prove
+from erbench.designers.parts.heuristic_start import heuristic_start
 from erbench.oracle.oracle import Oracle
 
 TURN = 50  # oracle calls for each share of the work
@@ -49,7 +50,8 @@ class Exact(Designer):
         # A generator of its own keeps the whole run, like the proof, independent of the seed.
         incumbent = _Task(oracle, improve(oracle, np.random.default_rng(0)))
         bound.work(1)
-        incumbent.work(2 * STEPS_PER_PROJECT * oracle.problem.size)
+        with heuristic_start(oracle):
+            incumbent.work(2 * STEPS_PER_PROJECT * oracle.problem.size)
         while not proof.finished:
             proof.work(PROOF_SHARES * TURN)
             if not proof.finished:

@@ -4,6 +4,7 @@ import numpy as np
 
 from erbench.designers.parts.corridor_start import corridor_start
 from erbench.designers.parts.covering_start import covering_start
+from erbench.designers.parts.heuristic_start import heuristic_start
 from erbench.oracle.evaluation import Evaluation
 from erbench.oracle.oracle import Oracle
 
@@ -14,9 +15,10 @@ def constructive_start(oracle: Oracle, rng: np.random.Generator) -> Evaluation:
     It takes route searches, which count as relaxations, and as a rule one to three evaluations.
     """
     problem = oracle.problem
-    if problem.size == 0 or not (problem.instance.range_limited or problem.instance.new_links.any()):
-        return oracle.evaluate(np.zeros(problem.size, dtype=np.bool_))
-    return (corridor_start if building_is_optional(oracle) else covering_start)(oracle, rng)
+    with heuristic_start(oracle):
+        if problem.size == 0 or not (problem.instance.range_limited or problem.instance.new_links.any()):
+            return oracle.evaluate(np.zeros(problem.size, dtype=np.bool_))
+        return (corridor_start if building_is_optional(oracle) else covering_start)(oracle, rng)
 
 
 def building_is_optional(oracle: Oracle) -> bool:

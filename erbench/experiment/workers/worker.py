@@ -27,6 +27,7 @@ from erbench.designers.loading.user_files import describe_error
 from erbench.equilibrium.compiling import ensure_compiled
 from erbench.errors import InputError
 from erbench.experiment.workers.task import Task
+from erbench.experiment.workers.unbuilt import UnbuiltTotals
 from erbench.instance.serial import from_dict
 from erbench.oracle.oracle import Oracle
 from erbench.oracle.settings import Limits, OracleSettings
@@ -47,6 +48,7 @@ class Runner:
         self._scratch = scratch
         self._sending = threading.Lock()
         self._oracle: Oracle | None = None
+        self._unbuilt = UnbuiltTotals()
 
     def serve(self, tasks: BinaryIO) -> NoReturn:
         threading.Thread(target=self._beat, daemon=True).start()
@@ -69,8 +71,10 @@ class Runner:
         try:
             designer = self._designer(task)
             ensure_compiled()
+            unbuilt = self._unbuilt.of(task.inputs, instance)
             meter = Meter()  # anew: waiting for the disk to deliver libraries is no lack of CPU
-            return finished_run(task.inputs, self._solve(task, designer, instance), meter.read())
+            run = finished_run(task.inputs, self._solve(task, designer, instance), meter.read())
+            return run.model_copy(update={"unbuilt_total": unbuilt})
         except BaseException as error:  # also sys.exit() in a designer
             oracle, refused = self._oracle, isinstance(error, InputError) and self._oracle is not None
             files = () if designer is None else _own_files(designer)

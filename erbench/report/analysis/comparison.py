@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from itertools import combinations
 from typing import NamedTuple
 
-from erbench.report.analysis import measures, statistics
+from erbench.report.analysis import measures, power, statistics
+from erbench.report.analysis.power import Shortfall
 from erbench.report.analysis.statistics import (
     ALPHA,
     MIN_INSTANCES,
@@ -34,6 +35,8 @@ class Comparison:
     pairs: Sequence[Pair] = ()
     obstacle: str | None = None
     friedman: Friedman | None = None
+    baseline: str | None = None  # every pair is of another designer and this one
+    shortfall: Shortfall | None = None
 
     def pairs_of(self, designer: str) -> dict[str, Pair]:
         """By rival."""
@@ -44,7 +47,8 @@ class Comparison:
     def winner(self) -> str | None:
         """The designer that is significantly better than every other."""
         for name in {pair.better for pair in self.pairs if pair.better is not None}:
-            if all(pair.better == name for pair in self.pairs_of(name).values()):
+            met_all = self.baseline in (None, name) or len(self.pairs) == 1
+            if met_all and all(pair.better == name for pair in self.pairs_of(name).values()):
                 return name
         return None
 
@@ -54,17 +58,38 @@ def _too_few_seeds(samples: Iterable[Sample], needed: int) -> str | None:
     return f"there are too few seeds ({most}, where {needed} are needed)" if most < needed else None
 
 
-def compare_on(case: Case) -> Comparison:
+def _pairs(names: Sequence[str], baseline: str | None) -> list[tuple[str, str]]:
+    return (
+        list(combinations(names, 2)) if baseline is None else [(n, baseline) for n in names if n != baseline]
+    )
+
+
+def compare_on(case: Case, baseline: str | None = None) -> Comparison:
     """Over the seeds on one instance."""
     samples = case.samples
     if len(samples) < 2:
         return Comparison(obstacle="only one designer ran")
     if all(sample.deterministic for sample in samples.values()):
         return Comparison(obstacle="all designers are deterministic, so repeats are not independent samples")
+    baseline = baseline if baseline in samples else None
+    names = _pairs(list(samples), baseline)
     if obstacle := _too_few_seeds(samples.values(), MIN_SEEDS):
-        return Comparison(obstacle=obstacle)
-    differences = {(a, b): _difference(samples[a], samples[b]) for a, b in combinations(samples, 2)}
-    return Comparison(_adjusted(differences))
+        return Comparison(obstacle=obstacle, shortfall=_seed_shortfall(case, names))
+    pairs = _adjusted({(a, b): _difference(samples[a], samples[b]) for a, b in names})
+    tested = [(pair.first, pair.second) for pair in pairs if not math.isnan(pair.p)]
+    # Ties can give a lower p than the least of distinct totals.
+    short = None if any(pair.better for pair in pairs) else _seed_shortfall(case, tested)
+    return Comparison(pairs, baseline=baseline, shortfall=short)
+
+
+def _seed_shortfall(case: Case, pairs: Sequence[tuple[str, str]]) -> Shortfall | None:
+    seeds = [[len(case.samples[n].runs) for n in pair if not case.samples[n].deterministic] for pair in pairs]
+    if not (seeds := [counts for counts in seeds if counts]):
+        return None
+    both_random = [counts for counts in seeds if len(counts) == 2]
+    least_p = power.least_rank_sum_p if both_random else power.least_sign_p
+    have = max(map(max, both_random or seeds))
+    return power.shortfall(have, MIN_SEEDS, len(case.samples), len(seeds), least_p)
 
 
 def _difference(first: Sample, second: Sample) -> Difference:
@@ -84,17 +109,18 @@ def compare_across(study: Study, order: Sequence[str]) -> Comparison:
     count = len(study.compared)
     if len(order) < 2:
         return Comparison(obstacle="no two designers ran on the same instances that may have a design")
-    if count < MIN_INSTANCES:
-        return Comparison(obstacle=f"there are too few instances ({count}, where {MIN_INSTANCES} are needed)")
-    if obstacle := _too_few_seeds(
-        [s for case in study.compared for s in case.samples.values()], MIN_SEEDS_ACROSS
-    ):
-        return Comparison(obstacle=obstacle)
+    names = _pairs(order, study.baseline)
+    short = power.shortfall(count, MIN_INSTANCES, len(order), len(names), power.least_sign_p)
+    if short and count < MIN_INSTANCES:
+        obstacle = f"there are too few instances ({count}, where {short.needed} are needed)"
+        return Comparison(obstacle=obstacle, shortfall=short)
+    samples = [sample for name in order for sample in study.samples(name)]
+    if few_seeds := _too_few_seeds(samples, MIN_SEEDS_ACROSS):
+        return Comparison(obstacle=few_seeds, shortfall=short)
     scores = dict(zip(study.ranked, study.scores.T, strict=True))
-    differences = {(a, b): statistics.compare_paired(scores[a], scores[b]) for a, b in combinations(order, 2)}
-    return Comparison(
-        _adjusted(differences), friedman=statistics.friedman(study.scores) if len(order) > 2 else None
-    )
+    differences = {(a, b): statistics.compare_paired(scores[a], scores[b]) for a, b in names}
+    friedman = statistics.friedman(study.scores) if len(order) > 2 else None
+    return Comparison(_adjusted(differences), friedman=friedman, baseline=study.baseline, shortfall=short)
 
 
 def _adjusted(differences: dict[tuple[str, str], Difference]) -> list[Pair]:

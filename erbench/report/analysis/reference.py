@@ -2,11 +2,12 @@
 
 import math
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from erbench.oracle.evaluation import OPTIMALITY_TOLERANCE, TIE
 from erbench.report import wording
+from erbench.report.analysis.published import Published
 from erbench.results.best_known import Entry
 from erbench.results.run_file import StoredRun
 from erbench.results.standing import is_claimed, is_rough, is_trusted, stated_bound
@@ -20,6 +21,7 @@ class Design(NamedTuple):
     links: Sequence[str]
     error: float = 0.0  # the true total is within this of the total
     rough: bool = False  # solved to a loose gap
+    published: bool = False  # only its total is known
 
 
 class Claim(NamedTuple):
@@ -44,6 +46,7 @@ class Reference:
     recorded: Entry | None
     refuted: tuple[str, ...]  # whose bounds or proofs a known design contradicts
     claims: tuple[Claim, ...] = ()
+    published: Published | None = None
 
     @property
     def total(self) -> float:
@@ -60,8 +63,17 @@ class Reference:
         return "proved optimum" if self.proved else "best known"
 
     @property
+    def origin(self) -> str:
+        """The first that applies of "proof", "publication", "record" and "runs"; empty without a design."""
+        if self.proved or self.best is None:
+            return "proof" if self.proved else ""
+        if self.published and self.published.compared_with(self.total) == "same":
+            return "publication"
+        return "record" if self.recorded and not self.beats_record else "runs"
+
+    @property
     def beats_record(self) -> bool:
-        if self.recorded is None:
+        if self.recorded is None or (self.best and self.best.published):
             return False
         recorded = self.recorded.total_travel_time
         return self.total * (1 + TIE) < (math.inf if recorded is None else recorded)
@@ -142,3 +154,15 @@ def find_reference(
     highest = None if highest is None else min(highest, total)
     proved = highest is not None and highest >= total * (1 - TIE)
     return Reference(best, highest, proved, recorded, refuted, tuple(claims.values()))
+
+
+def with_published(reference: Reference, published: Published | None) -> Reference:
+    """A published total is the reference if it is lower beyond its rounding, and no proof rules it out."""
+    if published is None:
+        return reference
+    best, highest = reference.best, published.total + published.rounding
+    if (reference.bound or 0.0) <= highest < reference.total and not reference.proved:
+        best = Design(
+            max(published.total, reference.bound or 0.0), 0.0, (), published.rounding, published=True
+        )
+    return replace(reference, best=best, published=published)

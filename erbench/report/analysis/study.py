@@ -3,7 +3,7 @@
 import math
 from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Literal
@@ -13,9 +13,11 @@ import numpy as np
 from erbench.arrays import Floats
 from erbench.errors import InputError
 from erbench.instance.model import Instance
+from erbench.oracle.evaluation import TIE
 from erbench.report.analysis import measures
 from erbench.report.analysis.measures import Steps
-from erbench.report.analysis.reference import Reference, best_given, design_of, find_reference
+from erbench.report.analysis.published import published_for
+from erbench.report.analysis.reference import Reference, best_given, design_of, find_reference, with_published
 from erbench.report.escaping import printable
 from erbench.results.best_known import Entry, best_known
 from erbench.results.reading import Results, read_results
@@ -93,6 +95,18 @@ class Case:
         best = best_given([design_of(run) for run in self.runs], self.reference.bound)
         return next((run for run in self.runs if best is not None and design_of(run) == best), None)
 
+    @cached_property
+    def unbuilt(self) -> float | None:
+        """The total with nothing built. None if that is not feasible, or no run stored it."""
+        stored = [run for run in self.runs if run.unbuilt_total is not None]
+        return min(stored, key=lambda run: run.settings.gap).unbuilt_total if stored else None
+
+    @property
+    def gain(self) -> float | None:
+        """What the reference saves over building nothing, if it saves anything."""
+        total = self.reference.total
+        return self.unbuilt - total if self.unbuilt and self.unbuilt > total * (1 + TIE) else None
+
     def horizon(self, effort: Effort) -> float:
         """The most effort that any run spent."""
         return max(float(sample.spent(effort).max()) for sample in self.samples.values())
@@ -126,6 +140,19 @@ class Study:
     def compared(self) -> list[Case]:
         """The cases behind every overall measure."""
         return [case for case in self.contested if all(name in case.samples for name in self.ranked)]
+
+    @property
+    def baseline(self) -> str | None:
+        return self.results.baseline if self.results.baseline in self.ranked else None
+
+    @cached_property
+    def groups(self) -> dict[str, "Study"]:
+        """Each group's compared cases, as a study of their own."""
+        ungrouped, groups = replace(self.results, groups={}), {}
+        for name, digests in self.results.groups.items():
+            if cases := {d: self.cases[d] for d in digests if self.cases.get(d) in self.compared}:
+                groups[printable(name)] = Study(ungrouped, cases, self.ranked)
+        return groups
 
     def samples(self, designer: str) -> list[Sample]:
         return [case.samples[designer] for case in self.compared]
@@ -162,7 +189,8 @@ def arrange(results: Results, record: Mapping[str, Entry], trusted: Collection[s
         label = printable(runs[0].instance)
         if any(case.label == label for case in cases.values()):
             label += f" #{digest[:8]}"
-        cases[digest] = _case(label, runs, designers, find_reference(runs, record.get(digest), trusted))
+        reference = with_published(find_reference(runs, record.get(digest), trusted), published_for(runs[0]))
+        cases[digest] = _case(label, runs, designers, reference)
     return Study(results, cases, designers)
 
 

@@ -13,6 +13,28 @@ class Sweep(NamedTuple):
     members: dict[float, str]  # an instance digest or a designer's label, by rising value
 
 
+class BudgetStep(NamedTuple):
+    budget: float
+    cost: float | None  # None for a published design
+    saved: float
+    added: float  # to what the budget before it saved
+
+
+def budget_steps(study: Study, sweep: Sweep) -> list[BudgetStep]:
+    """The time saved over building nothing or, where that is unknown, over the first design of the sweep."""
+    cases = {budget: study.cases[digest] for budget, digest in sweep.members.items()}
+    designs = {budget: best for budget, case in cases.items() if (best := case.reference.best)}
+    if not designs:
+        return []
+    start = before = next(iter(cases.values())).unbuilt or next(iter(designs.values())).total
+    steps = []
+    for budget, best in designs.items():
+        cost = None if best.published else best.cost
+        steps.append(BudgetStep(budget, cost, start - best.total, before - best.total))
+        before = best.total
+    return steps
+
+
 def instance_sweeps(study: Study) -> list[Sweep]:
     runs = (run for run in study.results.runs if run.kind == "run")
     variants = {(run.instance, run.instance_digest): run for run in runs}

@@ -42,7 +42,7 @@ def _steps(axes: Axes, x: Floats, y: Floats, line_style: LineStyle, turn: float)
 
 
 def convergence(case: Case, effort: Effort, styles: LineStyles, axes: Axes | None = None) -> Figure:
-    figure, axes = style.panel(case.label, axes=axes)
+    figure, axes = style.panel(axes=axes)
     grid = _grid([case], effort)
     quartiles = {
         name: np.array(

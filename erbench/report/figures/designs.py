@@ -14,11 +14,11 @@ from erbench.report.figures.style import LineStyles
 
 TOTAL_LABEL = "Total travel time (veh-h)"
 _ROUTES = 3
-_ELECTRIC = "#bfe7fa"
+_ELECTRIC = "#fbd3c2"
 
 
 def fronts(case: Case, budget: float, styles: LineStyles) -> Figure:
-    figure, axes = style.panel(case.label)
+    figure, axes = style.panel()
     pooled = {name: pooled_front(sample.runs) for name, sample in case.samples.items()}
     found = {name: front for name, front in pooled.items() if len(front)}
     points = np.concatenate(list(found.values()))

@@ -1,13 +1,13 @@
-"""Maps of the network. Each direction of a road is drawn on its own right-hand side."""
+"""Maps of the network. Traffic is grey and what is built has colour, so that it stands out at any size."""
 
 from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-import seaborn as sns
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
@@ -18,20 +18,25 @@ from erbench.report.figures import style
 from erbench.report.figures.layout import node_layout
 
 _SIDE = 280.0  # points
+_LARGE_SIDE = 380.0  # of a network with too many nodes to name
 _LONG_SIDE = 440.0  # of a corridor that runs across the page
 _MOST_NAMED = 70  # nodes
-_ELECTRIC = "#7fd0f5"
-_NEW = "#8fdc8a"
+_ELECTRIC = "#f04400"
+_NEW = "#009e73"
+_TRAFFIC = ["#c3c9d0", "#9ba5b0", "#6b7785", "#323c48"]
+_BUILT_POINTS = 3.0  # the least width of a built link
 
 
 class _Map:
     """Everything is measured in points, so that offsets and line widths agree at any scale."""
 
-    def __init__(self, instance: Instance, title: str, axes: Axes | None = None) -> None:
+    def __init__(self, instance: Instance, axes: Axes | None = None) -> None:
         points = node_layout(instance).points
         points = points - np.nanmin(points, axis=0)
         extent = np.nanmax(points, axis=0)
-        side = _LONG_SIDE if extent[0] > 2.5 * extent[1] else _SIDE
+        side = (
+            _LONG_SIDE if extent[0] > 2.5 * extent[1] else _LARGE_SIDE if len(points) > _MOST_NAMED else _SIDE
+        )
         if axes is not None:
             room = np.array(axes.get_window_extent().size) * 72 / axes.figure.dpi
             side = max(40.0, float((room * extent.max() / np.maximum(extent, 1e-12)).min()))
@@ -39,7 +44,6 @@ class _Map:
         self.points = points * (side - 20) / (extent.max() or 1.0) + 10
         width, height = np.nanmax(self.points, axis=0) + 10
         self.figure, self.axes = style.panel(height=height / 72, width=width / 72, axes=axes)
-        self.axes.set_title(style.wrapped(title, 50), loc="center")
         self.axes.set(xlim=(0, width), ylim=(0, height))
         self.axes.set_axis_off()
         self.sites = self.points[instance.stations.node]
@@ -48,13 +52,15 @@ class _Map:
         tail, head = self.points[instance.links.tail], self.points[instance.links.head]
         length = np.linalg.norm(head - tail, axis=1, keepdims=True)
         typical = float(np.nanmedian(length))
-        self.width = float(np.clip(typical / 19, 0.35, 1.7))
+        self.width = float(np.clip(typical / 19, 0.7, 1.7))
         self.names = instance.nodes.ids if len(points) <= _MOST_NAMED and typical > 26 else ()
         self.radius = min(6.0, typical / 6) if self.names else 0.0
         along = (head - tail) / np.maximum(length, 1e-9)
         right = along[:, ::-1] * [1, -1]
-        offset = right * self.width * (1.45 + 2.9 * _earlier_parallels(instance))[:, None]
-        inset = along * np.minimum(self.radius + 0.5, length / 3)
+        # Where there is room, each direction keeps to its right. Otherwise the two share a line.
+        self.sided = typical > 26
+        offset = right * self.width * (1.45 + 2.9 * _earlier_parallels(instance))[:, None] * self.sided
+        inset = along * np.minimum(self.radius + 0.5, length / 3) * self.sided
         start, end = tail + inset + offset, head - inset + offset
         barb = end + (right * 1.4 - along * 3.0) * self.width
         self.lines = np.stack([start, end], axis=1)
@@ -62,33 +68,50 @@ class _Map:
 
     def draw(
         self,
-        label: str,
+        label: str | None,
         chosen: Bools,
         colour: Any,
         weight: float = 1.0,
         *,
         arrows: bool = True,
         dashes: Any = "solid",
+        layer: float = 2.0,
     ) -> None:
         """One path for all the chosen links keeps the file small."""
+        if not chosen.any():
+            return
         shapes = (self.arrows if arrows else self.lines)[chosen]
         path = np.concatenate([shapes, np.full((len(shapes), 1, 2), np.nan)], axis=1).reshape(-1, 2)
         look = {"color": colour, "ls": dashes, "solid_capstyle": "butt", "solid_joinstyle": "round"}
-        self.axes.plot(*path.T, lw=weight * self.width, **look)
-        self.keys.append((label, style.key(lw=min(weight, 3.1) * 1.7, **look)))
+        # Round ends join the links of a corridor, and keep a very short link visible.
+        ends = {} if self.sided else {"solid_capstyle": "round"}
+        self.axes.plot(*path.T, lw=weight * self.width, zorder=layer, **look | ends)
+        if label is not None:
+            self.keys.append((label, style.key(lw=weight * self.width, **look)))
+
+    def highlight(self, label: str, chosen: Bools, colour: Any) -> None:
+        """A band below the link's traffic where there is room, and otherwise a line above all traffic."""
+        weight, layer = max(2.9, _BUILT_POINTS / self.width), 2.0 if self.sided else 2.5
+        if not self.sided:
+            self.draw(None, chosen, "white", 1.5 * weight, layer=2.4)
+        paler = 0.72 * np.array(to_rgb(colour)) + 0.28  # the traffic on it must stay legible
+        self.draw(label, chosen, paler if self.sided else colour, weight, arrows=False, layer=layer)
 
     def mark(self, label: str | None, chosen: Bools, edge: Any, face: Any) -> None:
         """Stations are squares, drawn around their nodes where those are drawn."""
         if not chosen.any():
             return
         look: dict[str, Any] = {"ls": "", "marker": "s", "mec": edge, "mfc": face, "mew": 0.8}
-        self.axes.plot(*self.sites[chosen].T, ms=2 * self.radius + 4, **look)
+        size = 2 * self.radius + 4 if self.names else 3.5 if face == "white" else 6.5
+        self.axes.plot(*self.sites[chosen].T, ms=size, zorder=2.6, **look)
         if label is not None:
             self.keys.append((label, style.key(ms=6, **look)))
 
     def finish(self) -> Figure:
         if self.names:
-            self.axes.plot(*self.points.T, "o", ms=2 * self.radius, mfc="white", mec=style.INK, mew=0.6)
+            self.axes.plot(
+                *self.points.T, "o", ms=2 * self.radius, mfc="white", mec=style.INK, mew=0.6, zorder=2.7
+            )
             for name, (x, y) in zip(self.names, self.points, strict=True):
                 if np.isfinite(x + y):
                     label = style.wrapped(name, 16)
@@ -125,22 +148,26 @@ def _flow_classes(instance: Instance, flows: Floats) -> tuple[Ints, list[str]]:
 
 
 def design_map(
-    instance: Instance, links: Sequence[str], flows: ArrayLike | None, title: str, axes: Axes | None = None
+    instance: Instance,
+    links: Sequence[str],
+    flows: ArrayLike | None,
+    title: str = "",
+    axes: Axes | None = None,
 ) -> Figure:
-    drawing, there = _Map(instance, title, axes), infrastructure(instance, links)
-    halo, absent = max(3.1, 3.5 / drawing.width), instance.new_links & ~there.new_links
-    if there.electrified.any() or (instance.candidates & ~instance.new_links).any():
-        drawing.draw("electrified", there.electrified, _ELECTRIC, halo, arrows=False)
-    if instance.new_links.any():
-        drawing.draw("new link", there.new_links, _NEW, halo, arrows=False)
-        drawing.draw("not built", absent, "#5fae5a", 0.5, arrows=False, dashes=(0, (2, 2)))
+    drawing, there = _Map(instance, axes), infrastructure(instance, links)
+    drawing.axes.set_title(style.wrapped(title, 50), loc="center")
+    absent = instance.new_links & ~there.new_links
+    drawing.highlight("electrified", there.electrified, _ELECTRIC)
+    drawing.highlight("new link", there.new_links, _NEW)
+    drawing.draw("not built", absent, _NEW, 0.5, arrows=False, dashes=(0, (2, 2)))
     if flows is None:
         drawing.draw("road", ~absent, "#8a8a8a", 0.6)
     else:
         classes, labels = _flow_classes(instance, np.asarray(flows))
-        drawing.draw("unused", (classes < 0) & ~absent, style.FAINT, 0.5)
-        for index, colour in enumerate(["#f2bd55", "#ec7631", "#c2203c", "#3d1044"]):
-            drawing.draw(labels[index], classes == index, colour, 0.85 + 0.1 * index)
+        drawing.draw("unused", (classes < 0) & ~absent, "#dcdfe3", 0.5)
+        for index, colour in enumerate(_TRAFFIC):
+            weight = 0.55 + 0.17 * index if drawing.sided else 0.8 + 0.45 * index
+            drawing.draw(labels[index], classes == index, colour, weight)
     already = instance.stations.built
     drawing.mark("unbuilt site", ~there.stations, "#9a9a9a", "white")
     drawing.mark("old station", already, style.INK, style.INK)
@@ -148,17 +175,19 @@ def design_map(
     return drawing.finish()
 
 
-def frequency_map(instance: Instance, shares: Floats, title: str) -> Figure:
+def frequency_map(instance: Instance, shares: Floats) -> Figure:
     """`shares` are of the links, and then of the stations."""
-    drawing, links = _Map(instance, title), len(instance.links.ids)
+    drawing, links = _Map(instance), len(instance.links.ids)
     classes = np.where(shares > 0, np.digitize(shares, [0.25, 0.5, 0.75]), -1)
-    drawing.draw("no candidate", ~instance.candidates, "#e4e4e4", 0.4)
-    drawing.draw("never", instance.candidates & (classes[:links] < 0), "#b0b0b0", 0.5)
+    drawing.draw("no candidate", ~instance.candidates, "#e0e0e0", 0.5)
+    drawing.draw("never", instance.candidates & (classes[:links] < 0), "#b0b0b0", 0.7)
     labels = ["under 25%", "25 to 50%", "50 to 75%", "75% or more"]
-    colours = sns.color_palette("mako_r", 4)
+    colours = ["#f2b53c", "#ec7631", "#c2203c", "#3d1044"]
     for index, colour in enumerate(colours):
-        drawing.draw(labels[index], classes[:links] == index, colour, 0.8 + 0.3 * index)
+        weight = 0.9 + 0.3 * index if drawing.sided else (1.8 + 0.5 * index) / drawing.width
+        drawing.draw(labels[index], classes[:links] == index, colour, weight)
     drawing.mark("station site", ~instance.stations.built, "#9a9a9a", "white")
     for index, colour in enumerate(colours):
-        drawing.mark(None, classes[links:] == index, colour, colour)
+        label = None if (classes[:links] == index).any() else labels[index]
+        drawing.mark(label, classes[links:] == index, colour, colour)
     return drawing.finish()

@@ -95,7 +95,7 @@ def gap_matrix(study: Study, order: Sequence[str]) -> Figure:
     names = [style.wrapped(name, 30) for name in order]
     axes.set_xticks(np.arange(len(order)) + 0.5, names, rotation=40, ha="right", rotation_mode="anchor")
     axes.set_yticks(np.arange(len(cases)) + 0.5, [style.wrapped(case.label, 60) for case in cases], size=7.5)
-    axes.set(ylim=(len(cases), 0), title="Median gap (%)")
+    axes.set_ylim(len(cases), 0)
     axes.tick_params(length=0)
     sns.despine(ax=axes, left=True, bottom=True)
     return figure

@@ -13,6 +13,7 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.scale import SymmetricalLogTransform
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 from matplotlib.transforms import offset_copy
 
@@ -23,6 +24,7 @@ INK = "#222222"
 FAINT = "#c8c8c8"
 STATION = "#7b3fb5"
 WIDTH = 3.4  # of the axes, in inches
+_MOST_BELOW = 0.22  # the share of a gap axis that may lie below zero
 
 THEME: dict[Any, Any] = {
     **sns.axes_style("ticks", {"axes.spines.top": False, "axes.spines.right": False}),
@@ -44,7 +46,7 @@ THEME: dict[Any, Any] = {
     "text.usetex": False,
     "svg.fonttype": "none",
     "svg.hashsalt": "erbench",
-    # pdf.fonttype is left to the user's matplotlibrc: embedding TrueType triples the time to draw a report.
+    "pdf.fonttype": 42,  # TrueType, since many journals refuse Type 3
 }
 
 # From the schemes of Okabe and Ito and of Paul Tol. Markers and dashes differ too, for print in grey.
@@ -85,12 +87,9 @@ def wrapped(text: str, width: int) -> str:
     return textwrap.fill(text, width, max_lines=3, placeholder="...", break_on_hyphens=False)
 
 
-def panel(
-    title: str = "", height: float = 2.3, width: float = WIDTH, axes: Axes | None = None
-) -> tuple[Figure, Axes]:
+def panel(height: float = 2.3, width: float = WIDTH, axes: Axes | None = None) -> tuple[Figure, Axes]:
     """New axes fill their figure. Saving it takes in whatever is drawn around them."""
     axes = axes or Figure(figsize=(width, height)).add_axes((0, 0, 1, 1))
-    axes.set_title(wrapped(title, 50))
     return cast(Figure, axes.figure), axes
 
 
@@ -139,7 +138,7 @@ def plain_axis(axis: Axis) -> None:
 def log_axis(axes: Axes, which: str, low: float, high: float) -> None:
     axes.set(**{f"{which}scale": "log", f"{which}lim": (low, high)})
     decades = math.log10(high / low)
-    powers = range(math.floor(math.log10(low)), math.ceil(math.log10(high)) + 1, 1 + int(decades > 7))
+    powers = range(math.floor(math.log10(low)), math.ceil(math.log10(high)) + 1, 1 + int(decades > 6))
     factors = (1,) if decades > 2.2 else (1, 2, 5) if decades > 0.7 else (1, 1.5, 2, 3, 4, 5, 7)
     ticks = [f * 10.0**p for p in powers for f in factors if low <= f * 10.0**p <= high]
     axis = getattr(axes, f"{which}axis")
@@ -149,10 +148,26 @@ def log_axis(axes: Axes, which: str, low: float, high: float) -> None:
 
 def gap_axis(axes: Axes, which: str, high: float, low: float = 0.0) -> None:
     """For gaps as fractions: linear within 0.1% of zero and logarithmic beyond, as the last 0.1% matters."""
-    getattr(axes, f"set_{which}scale")("symlog", linthresh=1e-3, linscale=0.6)
     low, high = min(1.8 * low, -2.5e-4), max(1.8 * high, 1.3e-3)
+    symlog = SymmetricalLogTransform(10, 1e-3, 0.6)
+    depth, height = np.abs(symlog.transform([low, high]))
+    # Only bounds lie below zero. However weak they are, the designs keep most of the axis.
+    squeeze = min(1.0, _MOST_BELOW / (1 - _MOST_BELOW) * height / depth)
+
+    def forward(gaps: Any) -> Any:
+        return symlog.transform_non_affine(np.asarray(gaps)) * np.where(np.less(gaps, 0), squeeze, 1)
+
+    def inverse(places: Any) -> Any:
+        return symlog.inverted().transform_non_affine(places / np.where(np.less(places, 0), squeeze, 1))
+
+    getattr(axes, f"set_{which}scale")("function", functions=(forward, inverse))
     sizes = 10.0 ** np.arange(-3, 4)
-    ticks = [tick for tick in [*-sizes[::-1], 0.0, *sizes] if low <= tick <= high]
+    ticks = [0.0, *sizes[sizes <= high]]
+    apart = (0.07 if which == "y" else 0.11) * (height + squeeze * depth)  # so that labels do not overprint
+    for tick in [*-sizes[::-1], 5e-4, *3 * sizes]:
+        if low <= tick <= high and np.abs(forward([tick]) - forward(ticks)).min() >= apart:
+            ticks.append(tick)
+    ticks.sort()
     axis = getattr(axes, f"{which}axis")
     axis.set_ticks(ticks, [short_number(100 * tick) for tick in ticks])
     axis.set_ticks([], minor=True)

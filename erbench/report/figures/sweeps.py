@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from erbench.report.analysis import measures
 from erbench.report.analysis.ranking import RankedDesigner
 from erbench.report.analysis.study import Study
-from erbench.report.analysis.sweeps import Sweep
+from erbench.report.analysis.sweeps import BudgetStep, Sweep
 from erbench.report.figures import style
 from erbench.report.figures.designs import TOTAL_LABEL
 from erbench.report.figures.style import LineStyles
@@ -39,7 +39,7 @@ def _sweep_axis(axes: Axes, sweep: Sweep) -> None:
 
 
 def best_totals(study: Study, sweep: Sweep) -> Figure:
-    figure, axes = style.panel(sweep.subject)
+    figure, axes = style.panel()
     references = [study.cases[digest].reference for digest in sweep.members.values()]
     x, totals = np.array(list(sweep.members)), np.array([reference.total for reference in references])
     bounds = np.array([math.nan if r.bound is None or r.proved else r.bound for r in references])
@@ -69,8 +69,20 @@ def best_totals(study: Study, sweep: Sweep) -> Figure:
     return figure
 
 
+def gain_against_budget(sweep: Sweep, steps: Sequence[BudgetStep]) -> Figure:
+    figure, axes = style.panel()
+    axes.plot([step.budget for step in steps], [step.saved for step in steps], "o-", color=style.INK)
+    axes.update_datalim([(steps[0].budget, 0.0)])
+    axes.autoscale_view()
+    style.plain_axis(axes.yaxis)
+    axes.set_ylabel("Time saved (veh-h)")
+    axes.yaxis.grid(True)
+    _sweep_axis(axes, sweep)
+    return figure
+
+
 def designer_gaps(study: Study, sweep: Sweep, styles: LineStyles) -> Figure:
-    figure, axes = style.panel(sweep.subject)
+    figure, axes = style.panel()
     cases = {x: study.cases[d] for x, d in sweep.members.items() if not study.cases[d].reference.infeasible}
     top = 0.0
     drawn: list[str] = []
@@ -93,7 +105,7 @@ def designer_gaps(study: Study, sweep: Sweep, styles: LineStyles) -> Figure:
 
 
 def parameter_gaps(ranking: Sequence[RankedDesigner], sweep: Sweep, styles: LineStyles) -> Figure:
-    figure, axes = style.panel(sweep.subject)
+    figure, axes = style.panel()
     by_name = {row.designer: row.gap for row in ranking}
     x, (mean, low, high) = list(sweep.members), np.array([by_name[n] for n in sweep.members.values()]).T
     axes.fill_between(x, low, high, color=style.INK, alpha=0.1, lw=0)

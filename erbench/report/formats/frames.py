@@ -9,7 +9,7 @@ from typing import Any, ClassVar
 
 import pandas as pd
 
-from erbench.report.analysis import measures
+from erbench.report.analysis import gain, measures
 from erbench.report.analysis.reference import seconds_to_best
 from erbench.report.analysis.study import Study, read_study
 from erbench.report.tables import csv_text
@@ -72,6 +72,7 @@ def load_results(folder: str | os.PathLike[str], *more: str | os.PathLike[str]) 
 
     table = pd.DataFrame(_rows(study))
     numeric = ["total_travel_time", "cost", "lower_bound", "gap", "reference", "gap_to_bound"]
+    numeric += ["unbuilt_total", "gain_share", "bound_gain_share"]
     frames = Frames(
         runs=table.astype(dict.fromkeys([*numeric, "seconds_to_best", "limit_seconds"], float)),
         traces=frame(["evaluations", "seconds", "total_travel_time", "cost"], lambda run: run.trace),
@@ -97,9 +98,10 @@ def _runs(study: Study) -> list[StoredRun]:
 
 def _rows(study: Study) -> Iterator[dict[str, Any]]:
     for run in _runs(study):
-        reference = study.cases[run.instance_digest].reference
+        case = study.cases[run.instance_digest]
+        reference = case.reference
         total, bound = reference.counted_total(run), reference.bound
-        found = math.isfinite(total)
+        found, gap = math.isfinite(total), measures.gap(total, reference.total).clip(min=0)
         yield {
             "instance": run.instance,
             "designer": run.designer,
@@ -110,7 +112,7 @@ def _rows(study: Study) -> Iterator[dict[str, Any]]:
             "lower_bound": run.lower_bound,
             "evaluations": run.evaluations,
             "seconds": run.seconds,
-            "gap": max(0.0, float(measures.gap(total, reference.total))) if found else None,
+            "gap": float(gap) if found else None,
             "reference": None if reference.best is None else reference.total,
             "reference_kind": reference.kind,
             "gap_to_bound": max(0.0, float(measures.gap(total, bound))) if found and bound else None,
@@ -126,4 +128,8 @@ def _rows(study: Study) -> Iterator[dict[str, Any]]:
             "links": ",".join(run.links),
             "key": run.key,
             "claimed": is_claimed(run),
+            "reference_origin": reference.origin,
+            "unbuilt_total": case.unbuilt,
+            "gain_share": None if case.gain is None else float(gain.shares_at(case, gap)),
+            "bound_gain_share": gain.share_of(case, run.lower_bound),
         }

@@ -1,7 +1,6 @@
 """The sentences with which a report opens: who wins, by how much, in what time, and how surely."""
 
 import math
-from collections import Counter
 from collections.abc import Mapping, Sequence
 
 from erbench.report import wording
@@ -9,6 +8,11 @@ from erbench.report.analysis.comparison import Comparison
 from erbench.report.analysis.ranking import RankedDesigner
 from erbench.report.analysis.reference import Reference
 from erbench.report.analysis.study import Case, Study
+from erbench.report.sections.exact import exact_paragraph
+from erbench.report.sections.gain import gain_paragraph
+from erbench.report.sections.groups import groups_paragraph
+from erbench.report.sections.references import origins_sentence, published_paragraph
+from erbench.report.sections.verdict import limits_of_the_tests, verdict
 from erbench.report.wording import counted, listed, number, percent
 
 
@@ -24,34 +28,17 @@ def answer(
         return ["No affordable design serves everyone, and this is proved. There is nothing to rank."]
     if all(row.feasible.mean == 0 for row in ranking):
         return ["No run that is compared found a feasible design within the budget, so no winner is named."]
-    single = len(study.compared) == 1
-    tests = within[study.compared[0]] if single else across
     paragraphs = [
-        f"{_verdict(study, ranking[0].designer, tests)} {_quality(study, ranking)}",
-        _time(ranking),
+        gain_paragraph(study),
+        verdict(study, ranking[0].designer, across, within),
+        f"{_quality(study, ranking)} {_time(ranking)}",
+        groups_paragraph(study),
+        exact_paragraph(study),
+        f"{_proofs(study)} {origins_sentence(study)}",
+        published_paragraph(study),
+        limits_of_the_tests(study, across, within),
     ]
-    if not single and across.obstacle and len(ranking) > 1:
-        paragraphs.append(_on_single_instances(ranking, within))
-    return list(filter(None, [*paragraphs, _proofs(study)]))
-
-
-def _verdict(study: Study, leader: str, tests: Comparison) -> str:
-    if len(study.designers) == 1:
-        return "Only one designer ran, so no winner is named."
-    if tests.obstacle:
-        return f"No winner is named: {tests.obstacle}."
-    if (winner := tests.winner) is not None:
-        p = max(pair.adjusted for pair in tests.pairs_of(winner).values())
-        evidence = f"weakest test: {wording.p_clause(p)}, after Holm's correction"
-        return f"{winner} wins: it is significantly better than every other designer ({evidence})."
-    pairs = tests.pairs_of(leader)
-    beaten = [rival for rival, pair in pairs.items() if pair.better == leader]
-    untested = [rival for rival, pair in pairs.items() if math.isnan(pair.p)]
-    level = [rival for rival in pairs if rival not in beaten + untested]
-    findings = {"is significantly better than": beaten, "is not significantly better than": level}
-    findings["has too few independent runs for a test against"] = untested
-    clauses = [f"{finding} {listed(rivals)}" for finding, rivals in findings.items() if rivals]
-    return f"No winner is named. At the 5% level, {leader} {'; it '.join(clauses)}."
+    return [paragraph.strip() for paragraph in paragraphs if paragraph]
 
 
 def _quality(study: Study, ranking: Sequence[RankedDesigner]) -> str:
@@ -97,23 +84,6 @@ def _time(ranking: Sequence[RankedDesigner]) -> str:
         if math.isfinite(row.seconds_to_best)
     ]
     return f"In the median, {'; '.join(clauses)}." if clauses else ""
-
-
-def _on_single_instances(ranking: Sequence[RankedDesigner], within: Mapping[Case, Comparison]) -> str:
-    tested = [tests for tests in within.values() if not tests.obstacle]
-    if not tested:
-        return f"Nor can single instances be tested: {next(iter(within.values())).obstacle}."
-    leader = ranking[0].designer
-    pairs = [(rival, pair) for tests in tested for rival, pair in tests.pairs_of(leader).items()]
-    clauses = []
-    for word, won in (("better", True), ("worse", False)):
-        counts = Counter(rival for rival, pair in pairs if pair.better == (leader if won else rival))
-        if rivals := [f"{rival} (on {count})" for rival, count in counts.most_common()]:
-            clauses.append(f"{word} than {listed(rivals)}")
-    finding = (
-        f"significantly {', and '.join(clauses)}" if clauses else "not significantly better than any other"
-    )
-    return f"Tested over the seeds on each of {counted(len(tested), 'instance')}, {leader} is {finding}."
 
 
 def _above_bound(reference: Reference) -> str:

@@ -10,6 +10,7 @@ from erbench.arrays import Floats
 from erbench.report import wording
 from erbench.report.analysis import measures
 from erbench.report.analysis.anytime import NEAR, TARGETS, primal_integral, running_time
+from erbench.report.analysis.exact import exact_designers
 from erbench.report.analysis.ranking import RankedDesigner
 from erbench.report.analysis.study import EFFORTS, Case, Study
 from erbench.report.document import Block, Plot, Section
@@ -18,12 +19,12 @@ from erbench.report.figures.style import LineStyles
 from erbench.report.tables import Column, Table
 
 _MEASURES = [
-    Column("ERT to 1% (s)", wording.number),
-    Column("ERT to 1% (evals)", wording.number),
-    Column("ERT to 0% (s)", wording.number),
-    Column("ERT to 0% (evals)", wording.number),
-    Column("Primal integral (s)", wording.percent),
-    Column("Primal integral (evals)", wording.percent),
+    Column("ERT to 1% (s)", wording.number, min),
+    Column("ERT to 1% (evals)", wording.number, min),
+    Column("ERT to 0% (s)", wording.number, min),
+    Column("ERT to 0% (evals)", wording.number, min),
+    Column("Primal integral (s)", wording.percent, min),
+    Column("Primal integral (evals)", wording.percent, min),
 ]
 
 
@@ -86,9 +87,7 @@ def anytime_tables(study: Study, order: list[str]) -> list[Table]:
 
 
 def overtaking_tables(study: Study) -> list[Table]:
-    """Exact designers are those that reported a bound."""
-    proving = {name for case in study.contested for name, sample in case.samples.items() if sample.exact}
-    exact = [name for name in study.designers if name in proving]
+    exact = exact_designers(study)
     pairs = [(chaser, leader) for chaser in exact for leader in study.designers if leader not in exact]
     found: dict[tuple[str, str], list[list[float]]] = {pair: [] for pair in pairs}
     rows = []

@@ -1,5 +1,6 @@
 """What a reader must know before trusting a comparison, and news for the best-known record."""
 
+import re
 from collections import Counter
 from collections.abc import Iterator
 
@@ -20,6 +21,7 @@ def cautions(study: Study) -> list[str]:
         *_fairness(study),
         *_completeness(study),
         *_independence(study),
+        *_screening(study),
     ]
 
 
@@ -92,6 +94,8 @@ def _completeness(study: Study) -> Iterator[str]:
         yield f"Overall measures leave out {listed(partial, most=3)}, on which not every designer ran."
     if study.ranked and (unranked := [name for name in study.designers if name not in study.ranked]):
         yield f"Overall measures leave out {listed(unranked)}, which ran on only some of the instances."
+    if (baseline := results.baseline) is not None and study.ranked and study.baseline is None:
+        yield f"The baseline {baseline} did not run on every instance, so all pairs are tested."
     if undecided := sum(run.undecided for run in runs):
         yield f"The route search hit its work limit, and left {counted(undecided, 'design')} undecided."
     if evaluations := sum(run.kind != "run" for run in results.runs):
@@ -110,4 +114,13 @@ def _independence(study: Study) -> Iterator[str]:
         yield (
             f"The {len(study.compared)} instances are variants of {counted(len(networks), 'network')}: tests "
             "across them say little about other networks."
+        )
+
+
+def _screening(study: Study) -> Iterator[str]:
+    firsts = (case.runs[0] for case in study.cases.values())
+    if any(re.fullmatch("small-[1-8]", run.instance_name) for run in firsts):
+        yield (
+            "The suite's small tier was screened: an instance was kept only if a run of random ended behind "
+            "a run of annealing. It overstates the lead over random on typical networks of its size."
         )

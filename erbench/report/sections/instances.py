@@ -86,8 +86,11 @@ def _convergence(case: Case, stem: str, styles: LineStyles) -> list[Block]:
     return [
         Plot(
             f"convergence-{effort}-{stem}",
-            f"Convergence against {effort}: the median run, within the quartiles. A curve begins when most "
-            "runs have a design, and keeps its level after they end.",
+            f"Convergence on {case.label} against {effort}: the median run, within the quartiles. A curve "
+            "begins when most runs have a design, and keeps its level after they end."
+            + (
+                " Below zero, for bounds, the axis is compressed." if any(r.bounds for r in case.runs) else ""
+            ),
             partial(convergence, case, effort, styles),
         )
         for effort in EFFORTS
@@ -101,8 +104,8 @@ def _design(
     blocks: list[Block] = []
     if equilibrium is not None:
         shown = "flow over capacity (v/c)" if maps.has_congestion(instance) else "each link's flow"
-        caption = f"Map of the best run's design, with {shown}. Traffic keeps to the right."
-        draw = partial(maps.design_map, instance, run.links, equilibrium.flows, case.label)
+        caption = f"The best run's design on {case.label}, with {shown} in grey."
+        draw = partial(maps.design_map, instance, run.links, equilibrium.flows)
         blocks.append(Plot(f"map-{stem}", caption + node_layout(instance).note, draw))
     if not in_detail:
         return blocks
@@ -110,14 +113,12 @@ def _design(
     if len(case.runs) > 1:
         by_link = designs.link_shares(case.runs)
         shares = np.array([by_link.get(link, 0.0) for link in instance.arcs.ids])
-        caption = f"How often each {noun} is chosen, among the final designs of all runs."
-        blocks.append(
-            Plot(f"choices-{stem}", caption, partial(maps.frequency_map, instance, shares, case.label))
-        )
+        caption = f"How often each {noun} is chosen on {case.label}, among the final designs of all runs."
+        blocks.append(Plot(f"choices-{stem}", caption, partial(maps.frequency_map, instance, shares)))
     if any(other.front.cost for other in case.runs):
         caption = (
-            "The front of cost against total travel time among all designs that each designer evaluated, up "
-            "to 30% above the best."
+            f"The front of cost against total travel time on {case.label}, among all designs that each "
+            "designer evaluated, up to 30% above the best."
         )
         blocks.append(Plot(f"front-{stem}", caption, partial(fronts, case, instance.budget, styles)))
     if (
@@ -126,7 +127,8 @@ def _design(
         and (routes := equilibrium.routes.unpack()).electric.any()
     ):
         caption = (
-            "State of charge in the best run, on the busiest routes (those that must charge come first)."
+            f"State of charge in the best run on {case.label}, along the busiest routes (those that must "
+            "charge come first)."
         )
         blocks.append(
             Plot(f"charge-{stem}", caption, partial(state_of_charge, instance, routes, set(run.links)))

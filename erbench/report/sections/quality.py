@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from erbench.report import wording
-from erbench.report.analysis import measures
+from erbench.report.analysis import gain, measures
 from erbench.report.analysis.ranking import RankedDesigner, quality_estimates
 from erbench.report.analysis.reference import total_of
 from erbench.report.analysis.study import Case, Sample, Study
@@ -14,13 +14,14 @@ from erbench.report.document import Block, Plot, Section
 from erbench.report.figures import quality as quality_figures
 from erbench.report.figures.style import LineStyles
 from erbench.report.sections.claimed_bounds import claims_table
+from erbench.report.sections.references import published_table, references_table
 from erbench.report.tables import Column, Table
 
 _MOST_ROWS = 30  # of a table that is shown unfolded
 _ESTIMATES = [
-    Column("Mean gap", wording.percent),
-    Column("Success", wording.rate),
-    Column("Feasible", wording.rate),
+    Column("Mean gap", wording.percent, min),
+    Column("Success", wording.rate, max),
+    Column("Feasible", wording.rate, max),
 ]
 
 
@@ -43,11 +44,12 @@ def quality_section(study: Study, ranking: Sequence[RankedDesigner], styles: Lin
             ),
         ]
     if 3 < len(study.compared) <= 60:
-        caption = "The median gap on each instance. A dash means that half the runs or more found no design."
+        caption = "Median gap (%) on each instance. A dash means that half the runs or more found no design."
         blocks.append(Plot("gap-matrix", caption, partial(quality_figures.gap_matrix, study, order)))
     cases = list(study.cases.values())
     blocks += [
         references_table(study),
+        published_table(study),
         claims_table(study),
         results_table(cases, long=sum(len(case.samples) for case in cases) > _MOST_ROWS),
         rates_table(study),
@@ -68,33 +70,9 @@ def ranking_table(study: Study, rows: Sequence[RankedDesigner]) -> Table:
     return Table(
         "overall",
         caption,
-        [Column("Designer"), Column("Mean rank", "{:.2f}".format), *_ESTIMATES, *efforts],
+        [Column("Designer"), Column("Mean rank", "{:.2f}".format, min), *_ESTIMATES, *efforts],
         rows,
     )
-
-
-def references_table(study: Study) -> Table:
-    rows = []
-    for case in study.cases.values():
-        reference, bound = case.reference, case.reference.bound
-        reached = [name for name, sample in case.samples.items() if (sample.gaps == 0).any()]
-        by = "all" if len(reached) == len(case.samples) > 1 else wording.listed(reached, most=4)
-        open_by = float(measures.gap(reference.total, bound)) if bound else None
-        by = by or ("the record only" if reference.best else wording.MISSING)
-        kind = reference.kind + (" (new record)" if reference.beats_record else "")
-        rows.append([case.label, kind, reference.total, bound, open_by, by])
-    columns = [
-        Column("Instance"),
-        Column("Gaps are to"),
-        Column("Total (veh-h)", wording.total),
-        Column("Bound (veh-h)", wording.total),
-        Column("Above bound", wording.percent),
-        Column("Reached by"),
-    ]
-    caption = (
-        "What each instance's gaps are measured from: the best of these runs and of the best-known record."
-    )
-    return Table("references", caption, columns, rows)
 
 
 def results_table(cases: Sequence[Case], *, long: bool = False) -> Table:
@@ -105,10 +83,10 @@ def results_table(cases: Sequence[Case], *, long: bool = False) -> Table:
     columns = [
         Column("Instance"),
         Column("Designer"),
-        Column("Best", wording.total),
-        Column("Median", wording.total),
+        Column("Best", wording.total, min),
+        Column("Median", wording.total, min),
         Column("IQR", wording.number),
-        Column("Gap", wording.percent),
+        Column("Gap", wording.percent, min),
         Column("To bound", wording.percent),
         Column("Feasible", str),
         Column("Evals", wording.number),
@@ -119,6 +97,11 @@ def results_table(cases: Sequence[Case], *, long: bool = False) -> Table:
         "The gaps are the median's, to the optimum or best known and, while no optimum is proved, to the "
         "bound. A dash means that too few runs found a design."
     )
+    if any(case.gain is not None for case in cases):
+        columns.insert(2, Column("Gain", wording.share, max))
+        caption += " Gain is the median run's share of the best known gain over building nothing."
+        for row, (case, name) in zip(rows, ((c, n) for c in cases for n in c.samples), strict=True):
+            row.insert(2, None if case.gain is None else measures.median(gain.run_shares(case, name)))
     return Table("per-instance", caption, columns, rows, grouped=True, long=long)
 
 

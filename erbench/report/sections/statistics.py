@@ -12,6 +12,7 @@ from erbench.report.analysis.study import Case
 from erbench.report.document import Block, Plot, Section
 from erbench.report.figures.ranks import critical_difference
 from erbench.report.figures.style import LineStyles
+from erbench.report.sections.verdict import power_sentence
 from erbench.report.tables import Column, Table
 
 
@@ -24,16 +25,22 @@ def statistics_section(
     blocks: list[Block] = []
     if across.obstacle:
         blocks.append(f"Nothing is tested across instances: {across.obstacle}.")
+    if across.shortfall:
+        blocks.append(power_sentence(across.shortfall, "instance"))
     if (test := across.friedman) is not None:
         differ = test.p < ALPHA
+        bars = (
+            "A bar joins designers that Nemenyi's test cannot tell apart at the 5% level."
+            if differ
+            else "One bar joins all designers, since Friedman's test finds no difference at the 5% level."
+        )
         blocks += [
             f"Friedman's test across instances finds {'a' if differ else 'no'} significant difference "
             f"between the designers (chi-squared = {test.statistic:.1f}, {wording.p_clause(test.p)}).",
             Plot(
                 "critical-difference",
-                "Mean ranks over the instances. A bar joins designers that Nemenyi's test cannot tell "
-                "apart at the 5% level. It is more cautious than the pairwise tests, which decide the "
-                "winner.",
+                f"Mean ranks over the instances. {bars} The report's verdict does not rest on this figure, "
+                "but on Wilcoxon's signed-rank tests with Holm's correction, which may disagree with it.",
                 partial(critical_difference, ranking, test, differ, styles),
             ),
         ]
@@ -42,6 +49,8 @@ def statistics_section(
         count = sum(tests.obstacle == obstacle for tests in within.values())
         where = "any instance" if count == len(within) else wording.counted(count, "instance")
         blocks.append(f"Nothing is tested over seeds on {where}: {obstacle}.")
+    shortfalls = (power_sentence(tests.shortfall, "seed") for tests in within.values() if tests.shortfall)
+    blocks += dict.fromkeys(shortfalls)
     return Section("Statistics", [*blocks, per_instance_table(within)])
 
 
@@ -59,8 +68,9 @@ def _row(pair: Pair) -> list[object]:
 
 
 def across_table(comparison: Comparison) -> Table:
+    family = "all pairs" if comparison.baseline is None else f"the tests against {comparison.baseline}"
     caption = (
-        "Wilcoxon signed-rank tests on the mean gap per instance, with Holm's correction over all pairs. The "
+        f"Wilcoxon signed-rank tests on the mean gap per instance, with Holm's correction over {family}. The "
         "effect is the share of instances on which the first is better, ties counting half."
     )
     return Table("pairwise", caption, _columns("Effect"), [_row(p) for p in comparison.pairs], grouped=True)

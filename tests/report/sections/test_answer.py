@@ -10,11 +10,12 @@ from tests.report.made_up import run, seeds, study_of
 GOOD, BAD = [100.0, 101.0, 102.0, 103.0, 104.0, 105.0], [110.0, 111.0, 112.0, 113.0, 114.0, 115.0]
 
 
-def opening(runs):
+def opening(runs, baseline=None):
     study = study_of(runs)
+    study.results.baseline = baseline
     standings = rank_designers(study)
     across = comparison.compare_across(study, [row.designer for row in standings])
-    within = {case: comparison.compare_on(case) for case in study.contested}
+    within = {case: comparison.compare_on(case, baseline) for case in study.contested}
     return " ".join(answer.answer(study, standings, across, within))
 
 
@@ -82,8 +83,54 @@ def test_repeats_of_a_deterministic_designer_add_no_evidence(repeats):
 def test_holm_can_take_a_win_away():
     # Each sign test gives 1/32, and there are two.
     fixed = seeds("a", [120.0], deterministic=True) + seeds("b", [130.0], deterministic=True)
-    assert "good is not significantly better than a and b" in opening(seeds("good", GOOD) + fixed)
+    text = opening(seeds("good", GOOD) + fixed)
+    assert "No winner is named" in text
+    assert (
+        "p = 0.031, which Holm's correction over 2 tests raises to 0.062. That takes at least 7 seeds" in text
+    )
 
 
 def test_a_proof_of_infeasibility_is_the_answer():
     assert "this is proved" in opening([run("a", None), run("exact", None, status="infeasible")])
+
+
+def four_in_order(instances):
+    return [
+        run(name, 100.0 + worse * (1 + place), seed, instance=f"net-{place}")
+        for worse, name in enumerate("abcd")
+        for place in range(instances)
+        for seed in range(3)
+    ]
+
+
+def test_six_instances_cannot_separate_four_designers():
+    # Winning all of n has p = 2 / 2^n. Six tests need 6 * 2 / 2^8 < 0.05, and three need 3 * 2 / 2^7.
+    text = opening(four_in_order(6))
+    assert "not significantly better" not in text
+    assert (
+        "Tests over 6 instances cannot separate 4 designers: even winning every time gives p = 0.031, which "
+        "Holm's correction over 6 tests raises to 0.188. That takes at least 8 instances, or 7 if the "
+        "experiment declares a baseline."
+    ) in text
+    assert opening(four_in_order(8)).startswith("a wins")
+
+
+def test_a_baseline_needs_fewer_instances():
+    assert "cannot separate" in opening(four_in_order(7))
+    assert opening(four_in_order(7), baseline="b").startswith(
+        "Against the baseline b, at the 5% level, a is significantly better; c and d are significantly worse."
+    )
+
+
+def test_how_many_seeds_could_be_significant():
+    # Five against five have p = 2 / 252 at least, and six against six 2 / 924. Five designers make 10 tests.
+    runs = [r for n, name in enumerate("abcde") for r in seeds(name, [t + 10 * n for t in GOOD[:5]])]
+    assert "p = 0.008, which Holm's correction over 10 tests raises to 0.079" in opening(runs)
+    assert "at least 6 seeds, or 5 if the experiment declares a baseline" in opening(runs)
+    assert "a is significantly better; c, d and e are significantly worse" in opening(runs, baseline="b")
+
+
+def test_with_few_instances_the_baseline_is_tested_on_each():
+    text = opening(suite(2, 6), baseline="bad")
+    assert "On net-0, good is significantly better. On net-1, good is significantly better." in text
+    assert "Significantly better: good (on 5 of 5). Significantly worse: none." in opening(suite(5, 6), "bad")

@@ -1,0 +1,44 @@
+"""The share of the best known gain over building nothing, which shows differences that gaps hide."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from erbench.arrays import Floats
+from erbench.report.analysis.measures import Estimate
+from erbench.report.analysis.statistics import bootstrap_mean
+from erbench.report.analysis.study import Case, Study
+
+
+def share_of(case: Case, total: float | None) -> float | None:
+    """Of a total or a bound. None where there is no gain to share."""
+    if total is None or case.unbuilt is None or case.gain is None:
+        return None
+    return (case.unbuilt - total) / case.gain
+
+
+def shares_at(case: Case, gaps: Floats) -> Floats:
+    """From gaps, so that totals that tie have the same share. A run without a design gains nothing."""
+    assert case.gain is not None
+    return np.where(np.isfinite(gaps), 1 - gaps * case.reference.total / case.gain, 0.0)
+
+
+def run_shares(case: Case, designer: str) -> Floats:
+    return shares_at(case, case.samples[designer].gaps)
+
+
+def mean_share(cases: Sequence[Case], designer: str) -> Estimate:
+    """Every instance weighs the same."""
+    return bootstrap_mean([case.samples[designer].independent(run_shares(case, designer)) for case in cases])
+
+
+def gaining(study: Study) -> list[Case]:
+    """The compared cases on which building nothing is feasible, and a better design is known."""
+    return [case for case in study.compared if case.gain is not None]
+
+
+def mean_shares(study: Study) -> dict[str, Estimate]:
+    """By designer, the highest first. It is empty if no case has a gain."""
+    cases = gaining(study)
+    shares = {name: mean_share(cases, name) for name in study.ranked if cases}
+    return dict(sorted(shares.items(), key=lambda item: -round(item[1].mean, 12)))

@@ -1,0 +1,138 @@
+"""The planner's section: what each instance's best design builds, costs and saves, and for whom."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from functools import partial
+from typing import NamedTuple
+
+from erbench.errors import InputError
+from erbench.instance.model import Instance
+from erbench.report import wording
+from erbench.report.analysis import planning, sweeps
+from erbench.report.analysis.study import Case, Study
+from erbench.report.document import Block, Plot, Section
+from erbench.report.escaping import file_stems
+from erbench.report.figures.sweeps import gain_against_budget
+from erbench.report.tables import Column, Table
+from erbench.report.wording import number, share
+from erbench.results.run_file import StoredRun
+
+_MOST_PAIRS = 5  # named for each instance
+_MOST_SWEEPS = 12
+
+
+class _Plan(NamedTuple):
+    case: Case
+    instance: Instance
+    run: StoredRun
+    works: list[planning.Work]
+    traffic: planning.Traffic
+
+
+def planning_section(study: Study) -> Section:
+    plans = []
+    for case in study.cases.values():
+        if (run := case.best_run) and run.equilibrium:
+            with suppress(InputError):  # a missing instance is reported where it is drawn
+                instance = study.instance(case)
+                works = planning.works(instance, run.links)
+                plans.append(
+                    _Plan(case, instance, run, works, planning.traffic(instance, run.equilibrium.routes))
+                )
+    blocks = [_building(plans), _effects(plans), *_budgets(study), _fallback(plans), _works(plans)]
+    return Section("For planners", blocks)
+
+
+def _building(plans: list[_Plan]) -> Table:
+    rows = []
+    for case, instance, run, works, _ in plans:
+        kinds = [work.kind for work in works]
+        counts = [kinds.count(kind) for kind in ("electrified", "new link", "station")]
+        length, cost = sum(work.length for work in works), run.cost or 0.0
+        used = cost / instance.budget if instance.budget else None
+        rows.append([case.label, run.designer, *counts, length, instance.distance_unit, cost, used])
+    columns = [
+        Column("Instance"),
+        Column("Found by"),
+        *(Column(title, number) for title in ("Links electrified", "New links", "Stations", "Length")),
+        Column("Unit"),
+        Column("Cost", number),
+        Column("Of the budget", share),
+    ]
+    caption = (
+        "What the best run on each instance builds. A link is one direction of a road, so a road that is "
+        "built both ways counts twice in the links and in the length."
+    )
+    return Table("plan-building", caption, columns, rows)
+
+
+def _effects(plans: list[_Plan]) -> Table:
+    rows = []
+    for case, instance, run, _, traffic in plans:
+        total, unbuilt = run.total_travel_time or 0.0, case.unbuilt
+        saved = [unbuilt - total, 1 - total / unbuilt] if unbuilt else [None, None]
+        electric = (
+            [traffic.electric_trips, traffic.electric_distance] if instance.range_limited else [None] * 2
+        )
+        left = [traffic.fallback_trips, len(traffic.fallback_pairs)] if instance.has_fallback else [None] * 2
+        rows.append([case.label, unbuilt, *saved, *electric, *left])
+    columns = [
+        Column("Instance"),
+        Column("Nothing built (veh-h)", number),
+        Column("Time saved (veh-h)", number),
+        Column("Time saved", wording.percent),
+        *(Column(title, share) for title in ("Electric trips", "Electric distance", "Fallback trips")),
+        Column("Fallback pairs", number),
+    ]
+    caption = (
+        "What that design achieves. Time saved is against building nothing, where that is feasible and its "
+        "total was stored, and includes fallback penalties. Shares are of all trips or vehicle-distance. The "
+        "fallback is a conventional vehicle that pays a time penalty; a pair is an origin and a destination."
+    )
+    return Table("plan-effects", caption, columns, rows)
+
+
+def _fallback(plans: list[_Plan]) -> Table:
+    rows = [[p.case.label, *pair] for p in plans for pair in p.traffic.fallback_pairs[:_MOST_PAIRS]]
+    columns = [*map(Column, ("Instance", "Origin", "Destination")), Column("Trips on the fallback", number)]
+    caption = (
+        f"Who is left on the fallback: on each instance, up to {_MOST_PAIRS} pairs with the most such trips."
+    )
+    return Table("plan-fallback", caption, columns, rows, grouped=True, long=len(rows) > 60)
+
+
+def _works(plans: list[_Plan]) -> Table:
+    rows = [[plan.case.label, *work] for plan in plans for work in plan.works]
+    columns = [
+        *map(Column, ("Instance", "Id", "Built", "Where")),
+        Column("Length", number),
+        Column("Cost", number),
+    ]
+    caption = "Every link and station that the best run on each instance builds."
+    return Table("plan-works", caption, columns, rows, grouped=True, long=True)
+
+
+def _budgets(study: Study) -> Iterator[Block]:
+    lines = {}
+    for sweep in sweeps.instance_sweeps(study):
+        if sweep.parameter.startswith("road.budget") and len(steps := sweeps.budget_steps(study, sweep)) > 1:
+            lines[f"{sweep.parameter} of {sweep.subject}"] = sweep, steps
+    stems = file_stems(lines)
+    for name, (sweep, steps) in list(lines.items())[:_MOST_SWEEPS]:
+        unbuilt = study.cases[next(iter(sweep.members.values()))].unbuilt is not None
+        against = "building nothing" if unbuilt else "the best design of the lowest budget that has one"
+        caption = f"The best known gain against {name}: the time saved over {against}."
+        yield Plot(f"budget-gain-{stems[name]}", caption, partial(gain_against_budget, sweep, steps))
+    columns = [
+        Column("Sweep"),
+        Column("Budget", number),
+        Column("Cost", number),
+        Column("Time saved (veh-h)", number),
+        Column("Saved by this step (veh-h)", number),
+    ]
+    caption = (
+        "The best known gain at each budget. Where building nothing is not feasible, it is measured from the "
+        "lowest budget that has a design."
+    )
+    rows = [[name, *step] for name, (_, steps) in lines.items() for step in steps]
+    yield Table("plan-budgets", caption, columns, rows, grouped=True, long=len(rows) > 60)

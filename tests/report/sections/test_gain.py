@@ -1,0 +1,73 @@
+"""Building nothing takes 1,000 and the best design 900, so each vehicle-hour is 1% of the gain."""
+
+import pytest
+
+from erbench.report.analysis import gain
+from erbench.report.building import compose
+from erbench.report.formats.frames import results_csv
+from erbench.report.sections.gain import gain_paragraph, gain_section
+from erbench.report.sections.groups import groups_paragraph, groups_section
+from erbench.report.sections.quality import results_table
+from erbench.report.wording import share
+from tests.report.made_up import only_case, rows_of, run, seeds, study_of, tables_of
+
+NOTHING = {"unbuilt_total": 1000.0}
+
+
+def test_shares_of_designs_and_bounds():
+    runs = [
+        *seeds("a", [900.0, 925.0, None, 1010.0], **NOTHING),
+        run("b", 950.0, lower_bound=880.0, **NOTHING),
+    ]
+    study = study_of(runs)
+    case = only_case(study)
+    assert gain.run_shares(case, "a") == pytest.approx([1, 0.75, 0, -0.1])
+    assert gain.share_of(case, 880.0) == pytest.approx(1.2)
+    table = tables_of(gain_section(study, {}))["gain-per-instance"]
+    assert rows_of(table) == [{"Instance": "net", "b": "50.0%", "a": "41.2%", "Bound": "120.0%"}]
+    assert [row["Gain"] for row in rows_of(results_table([case]))] == ["37.5%", "50.0%"]
+    assert results_csv(study).splitlines()[-1].endswith(",1.2")
+
+
+def test_the_report_leads_with_it():
+    study = study_of([run("a", 900.0, **NOTHING), run("b", 975.0)])
+    with pytest.warns(UserWarning, match="is not drawn"):
+        document = compose(study)
+    assert document.answer[0] == (
+        "Compared with building nothing, the best known design saves 10.0% of the total travel time. "
+        "On average, a achieves 100% of that gain; b 25.0%."
+    )
+    assert document.sections[0].title == "Gain over building nothing"
+
+
+@pytest.mark.parametrize("unbuilt", [None, 900.0, 900.0001, 800.0])
+def test_without_a_gain_there_is_no_share(unbuilt):
+    study = study_of([run("a", 900.0, unbuilt_total=unbuilt), run("b", 975.0)])
+    assert (gain_paragraph(study), gain_section(study, {}).blocks) == ("", [])
+
+
+def test_only_the_whole_is_100_percent():
+    assert [share(x) for x in (1.0, 0.99999, 0.0, 1.5, None)] == ["100%", "99.9%", "0%", "150.0%", "\u2013"]
+
+
+def test_groups_can_have_different_leaders():
+    totals = {"x": (900.0, 950.0), "y": (900.0, 930.0), "z": (990.0, 900.0)}
+    study = study_of(
+        [
+            run(n, t, instance=i, **NOTHING)
+            for i, both in totals.items()
+            for n, t in zip("ab", both, strict=True)
+        ]
+    )
+    x, y, z = study.cases
+    study.results.groups = {"small": [x, y], "large": [z], "absent": ["00"]}
+    rows = tables_of(gain_section(study, {}))["gain"].rows
+    assert [[name, overall.mean, *rest] for name, overall, *rest in rows] == [
+        ["b", pytest.approx(2.2 / 3), pytest.approx(0.6), 1.0],
+        ["a", pytest.approx(0.7), 1.0, pytest.approx(0.1)],
+    ]
+    assert "in small, a with 100% of the gain; in large, b with 100%" in groups_paragraph(study)
+    ranks = [
+        (row["Group"], row["Designer"], row["Mean gap"]) for row in rows_of(groups_section(study).blocks[0])
+    ]
+    assert ranks[2:] == [("large (1 instance)", "b", "0%"), ("large (1 instance)", "a", "10.0%")]
