@@ -84,7 +84,7 @@ class _Map:
         path = np.concatenate([shapes, np.full((len(shapes), 1, 2), np.nan)], axis=1).reshape(-1, 2)
         look = {"color": colour, "ls": dashes, "solid_capstyle": "butt", "solid_joinstyle": "round"}
         # Round ends join the links of a corridor, and keep a very short link visible.
-        ends = {} if self.sided else {"solid_capstyle": "round"}
+        ends: dict[str, Any] = {} if self.sided else {"solid_capstyle": "round"}
         self.axes.plot(*path.T, lw=weight * self.width, zorder=layer, **look | ends)
         if label is not None:
             self.keys.append((label, style.key(lw=weight * self.width, **look)))

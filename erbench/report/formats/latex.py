@@ -106,6 +106,7 @@ def _width(table: Table, cells: list[list[str]], best: set[tuple[int, int]], ind
         ]
     else:
         unbroken = [min(natural, _NARROWEST_TEXT) / _SIZE, *(_widest_piece(text) for text, _ in texts)]
+    unbroken.append(min(width(column.title) / 4, _NARROWEST_TEXT / _SIZE))  # a title of about four lines
     least = _SIZE * max(_widest_piece(column.title.replace("-", "- ")), *unbroken, 1.0) + 1
     return _Width(least, natural + 1, min(_SIZE * width(column.title) + 1, _NARROWEST_TEXT))
 

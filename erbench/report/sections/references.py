@@ -91,11 +91,11 @@ def published_paragraph(study: Study) -> str:
 
 
 def published_table(study: Study) -> Table:
-    rows, sources, exact = [], {}, exact_designers(study)
+    rows, sources, exact = [], [], exact_designers(study)
     for case in study.cases.values():
         if (published := case.reference.published) is None:
             continue
-        sources[published.source] = None
+        sources.append(published.source)
         own, attempts = _own_total(case), [attempt(case, name) for name in exact if name in case.samples]
         seconds = min((one.run.seconds for one in attempts if one.proved), default=None)
         verdict = wording.MISSING if own is None else published.compared_with(own)
@@ -111,7 +111,7 @@ def published_table(study: Study) -> Table:
         Column("Our total is"),
     ]
     caption = (
-        f"The best run beside the total in {listed(list(sources))}, and the time of the fastest method "
+        f"The best run beside the total in {listed(sorted(set(sources)))}, and the least time of any method "
         "there. The machines differ, and those methods solve a linearised model, so times are only a rough "
         "guide. A published total is that of one design, so an optimum may be lower. It is also rounded, and "
         "only as exact as the equilibrium there. A dash means that no run finished a proof."

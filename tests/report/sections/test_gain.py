@@ -16,15 +16,15 @@ NOTHING = {"unbuilt_total": 1000.0}
 
 def test_shares_of_designs_and_bounds():
     runs = [
-        *seeds("a", [900.0, 925.0, None, 1010.0], **NOTHING),
+        *seeds("a", [900.0, 925.0, None, 1015.0], **NOTHING),
         run("b", 950.0, lower_bound=880.0, **NOTHING),
     ]
     study = study_of(runs)
     case = only_case(study)
-    assert gain.run_shares(case, "a") == pytest.approx([1, 0.75, 0, -0.1])
+    assert gain.run_shares(case, "a") == pytest.approx([1, 0.75, 0, -0.15])
     assert gain.share_of(case, 880.0) == pytest.approx(1.2)
     table = tables_of(gain_section(study, {}))["gain-per-instance"]
-    assert rows_of(table) == [{"Instance": "net", "b": "50.0%", "a": "41.2%", "Bound": "120.0%"}]
+    assert rows_of(table) == [{"Instance": "net", "b": "50.0%", "a": "40.0%", "Bound": "120.0%"}]
     assert [row["Gain"] for row in rows_of(results_table([case]))] == ["37.5%", "50.0%"]
     assert results_csv(study).splitlines()[-1].endswith(",1.2")
 
