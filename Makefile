@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint bench
+.PHONY: demo test lint bench docs lowest
 
 demo: .venv/.core
 	$(BIN)/erbench run quick
@@ -19,6 +19,16 @@ lint: .venv/.dev
 # NETWORKS is the folder of third-party networks; ARGS goes to pytest, as in ARGS="-k warm".
 bench: .venv/.dev .venv/.peers
 	$(BIN)/pytest tests/benchmarks $(if $(NETWORKS),--networks "$(NETWORKS)") $(ARGS)
+
+docs: .venv/.dev
+	$(BIN)/python docs/make_api.py
+
+# The tests, in an environment of their own that has the lowest version of each dependency that we declare.
+lowest:
+	$(PYTHON) -m venv --clear .venv-lowest
+	$(PYTHON) tests/lowest_versions.py > .venv-lowest/constraints.txt
+	.venv-lowest/bin/pip install --quiet --constraint .venv-lowest/constraints.txt ".[test]"
+	.venv-lowest/bin/pytest $(ARGS)
 
 $(BIN)/pip:
 	$(PYTHON) -m venv .venv

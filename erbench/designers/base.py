@@ -11,17 +11,20 @@ if TYPE_CHECKING:
 
 
 class Designer(ABC):
-    """Subclass this as a frozen dataclass, whose fields are the designer's parameters."""
+    """Subclass this as a frozen dataclass, whose fields are the designer's parameters.
 
-    # True if the seed has no effect. Reports then do not count repeats as independent samples.
+    Two class attributes are optional.
+
+    - `deterministic`: True if the seed has no effect. Reports then do not count repeats as independent.
+    - `ranges`: what `erbench tune` may try for each parameter: (low, high), (low, high, "log") or a list.
+    """
+
     deterministic: ClassVar[bool] = False
-
-    # What `erbench tune` may try for each parameter: (low, high), (low, high, "log") or a list of choices.
     ranges: ClassVar[Mapping[str, tuple[Any, ...] | list[Any]]] = {}
 
     @abstractmethod
     def search(self, oracle: "Oracle", rng: np.random.Generator) -> None:
         """Evaluate designs until done, or until the oracle ends the search at the run's limits.
 
-        The oracle keeps the best design. All randomness must come from ``rng``.
+        The oracle keeps the best design. Draw random numbers from ``rng``, or seed other generators from it.
         """

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -18,6 +19,8 @@ STATUS: dict[int, Status] = {
     layout.INFEASIBLE: "infeasible",
     layout.UNDECIDED: "undecided",
 }
+
+SLICE_WORK = 500_000  # sources times arcs that are priced between two checkpoints
 
 # Prices every commodity in a solver's workspace, and returns DONE or UNDECIDED.
 Pricing = Callable[["Solver"], int]
@@ -41,6 +44,7 @@ class Solver:
         self._no_routes = workspace.new_pool(len(self.numbering.pair), 0, 0)
         # Come back to Python every few milliseconds, where time limits and Ctrl-C are noticed.
         self._rounds = max(1, 500_000 // (1 + len(self.space.trips.sources) * len(self.numbering.arc)))
+        self._slice = max(1, SLICE_WORK // (1 + len(self.numbering.arc)))  # sources, where one round is long
 
     def start(self, design: Bools, saved: layout.Pool | None = None, cutoff: float = math.nan) -> None:
         """Start from saved routes, or from cold."""
@@ -54,6 +58,8 @@ class Solver:
         self.kernels.begin(self.space, design, routes, cutoff)
 
     def run(self, checkpoint: Callable[[], None] | None = None, pricing: Pricing | None = None) -> Status:
+        if checkpoint and not pricing and len(self.space.trips.sources) > 4 * self._slice:
+            pricing = partial(Solver._price_in_slices, checkpoint=checkpoint)
         while (outcome := self.kernels.assign(self.space, 0 if pricing else self._rounds)) not in STATUS:
             if outcome != layout.PAUSED:
                 self.space = workspace.enlarged(self.space, outcome)
@@ -64,6 +70,25 @@ class Solver:
             if checkpoint:
                 checkpoint()
         return STATUS[outcome]
+
+    def _price_in_slices(self, checkpoint: Callable[[], None]) -> int:
+        """The kernel's own pricing, which on a large network would take seconds without a pause."""
+        sources, left = (
+            len(self.space.trips.sources),
+            int(self.progress["work_limit"] - self.progress["work"]),
+        )
+        self.space.search.cursor[0] = (0, 0, 0, len(self.space.trips.found), 0)
+        while (cursor := self.space.search.cursor[0])["source"] < sources:
+            cursor["end"] = min(sources, cursor["source"] + self._slice)
+            network, trips, search, traffic, pool, *_ = self.space
+            outcome = self.kernels.price(network, traffic.time, trips, pool, search, left)
+            if outcome == layout.UNDECIDED:
+                return outcome
+            if outcome != layout.DONE:
+                self.space = workspace.enlarged(self.space, outcome)
+            checkpoint()
+        self.progress["work"] += cursor["work"]
+        return layout.DONE
 
     def extend(self, design: Bools, projects: Ints, checkpoint: Callable[[], None]) -> None:
         """After a feasible run: add to the design each project in turn that opens no faster route."""

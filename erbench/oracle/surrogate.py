@@ -13,6 +13,7 @@ from erbench.equilibrium.trie_layout import new_trie, new_walk, with_room
 from erbench.oracle.oracle import Oracle
 
 MOST_NODES = 4_000_000  # about 200 MB
+_INSERTED = 5000  # routes between two checkpoints
 _STEP_WORK = 2e6  # trie nodes that the steps between two checkpoints may visit, at a guess
 # With many pairs, the smallest make up most of the work and little of the gain, and are left out.
 _MANY_PAIRS, _NEGLECTED = 3000, 0.01
@@ -125,7 +126,12 @@ class Surrogate:
             np.ascontiguousarray(column, np.int64) for column in (routes.pair, routes.start, routes.links)
         )
         pair, start, links = whole
-        self._kernels.insert(self._trie, pair, saving, start, links)
+        for first in range(0, len(pair), _INSERTED):
+            self._oracle.checkpoint()
+            last = first + _INSERTED
+            self._kernels.insert(
+                self._trie, pair[first:last], saving[first:last], start[first : last + 1], links
+            )
         nodes = self._trie.nodes[: self._trie.state["nodes"][0]]
         ends = np.flatnonzero(nodes["pair"] >= 0)
         self._walk = self._walk._replace(ends=ends, cumulative=np.cumsum(nodes["saving"][ends]))

@@ -25,7 +25,7 @@ class Cut(NamedTuple):
 class CutGenerator:
     def __init__(self, oracle: Oracle) -> None:
         self._oracle = oracle
-        self._cache = RouteCache(oracle.problem)
+        self._cache = RouteCache(oracle.problem, oracle.checkpoint)
         self._by_cost = np.argsort(oracle.problem.costs, kind="stable")
         self._nothing = np.zeros(oracle.problem.size, dtype=np.bool_)
         self._undecided = math.inf  # a bound on the undecided designs that were removed

@@ -50,6 +50,7 @@ class Master:
         model.total = pyo.Var(bounds=(0, model.target))
         model.objective = pyo.Objective(expr=model.total)
         model.summed = pyo.Constraint(expr=model.total == constant + sum(model.time.values()))
+        oracle.checkpoint()
         dearest = problem.costs[fits].max(initial=0.0) or 1.0
         spending = sum(problem.costs[p] / dearest * model.built[p] for p in np.flatnonzero(fits).tolist())
         if problem.costs[fits].any():
@@ -58,8 +59,10 @@ class Master:
         if problem.size:
             model.known = pyo.Constraint(expr=sum(model.built.values()) >= 0)
         model.commodity = pyo.Block(range(len(modelled)))
+        oracle.checkpoint()
         self._program = Program(model, oracle.checkpoint, mip_pscost_minreliable=0, **NO_HEURISTICS)
 
+        oracle.checkpoint()
         loads: dict[int, Any] = dict.fromkeys(roads, 0.0)
         for block, commodity in zip(model.commodity.values(), modelled, strict=True):
             self._add(CommodityFlow(block, model.built, problem, commodity).constraints())
@@ -72,6 +75,7 @@ class Master:
     def exclude(self, cuts: Iterable[Cut]) -> None:
         built = self._model.built
         for cut in cuts:
+            self._oracle.checkpoint()
             self._cuts.append(cut)
             ways_out = [1 - built[project] for project in np.flatnonzero(cut.least).tolist()]
             ways_out += [built[project] for project in np.flatnonzero(~cut.most).tolist()]
@@ -122,7 +126,7 @@ class Master:
                     flow *= 0.9
                     slope = self._curve(link, flow)[1]
                 tangents += self._tangent(link, flow)
-        program.add(tangents)
+        self._add(tangents)
 
     def _first_tangents(self, link: int, most: float) -> list[Any]:
         links = self._links

@@ -74,6 +74,7 @@ class _CoveringStart:
         demand, costs = self.instance.pairs.demand, self.cache.costs
 
         def worth(project: int) -> float:
+            self.oracle.checkpoint()
             broken = unusable(plan.routes, plan.built ^ 1 << project, 1 << project)
             served = demand[[route.pair for route in broken]].sum()
             return served / costs[project] * self.uniform() ** self.noise if costs[project] else math.inf

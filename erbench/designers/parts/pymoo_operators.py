@@ -37,6 +37,7 @@ def first_generation(oracle: Oracle, rng: np.random.Generator, moves: Moves, siz
     starts = [constructive_start(oracle, rng) for _ in range(min(_STARTS, size))]
     designs = [start.design for start in starts]
     while len(designs) < size:
+        oracle.checkpoint()
         start = starts[len(designs) % len(starts)]
         designs.append(moves.apply(start.design, start.cost, int(rng.integers(1, 4))))
     return population_of(designs)
@@ -97,6 +98,7 @@ class Mating(InfillCriterion):
             costs = (children @ oracle.problem.costs).tolist()
             mutated = (rng.random(n_offsprings) < self.mutation).tolist()
             for child, cost, mutate in zip(children, costs, mutated, strict=True):
+                oracle.checkpoint()
                 for count in range(mutate, _RETRIES):
                     design = self.moves.apply(child, cost, (count + 1) // 2) if count else child
                     if (key := design.tobytes()) not in fresh and not oracle.known(design):

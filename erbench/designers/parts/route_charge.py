@@ -3,6 +3,8 @@
 Here a set of projects is an integer with one bit for each, which makes these questions very cheap.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 
 from erbench.arrays import Bools, Ints
@@ -12,6 +14,7 @@ from erbench.oracle.problem import Problem
 
 _SLACK = 1e-9  # kWh; the model's tolerance on the reserve
 _CAPACITY = 400_000  # answers remembered before the cache starts afresh
+_CHECKED = 1000  # answers worked out between two checkpoints
 
 Remedies = tuple[tuple[int, float], ...]
 
@@ -38,6 +41,8 @@ class FixedRoute:
         except KeyError:
             answer = self._answers[built] = self._drive(built)
             self._cache.remembered += 1
+            if self._cache.remembered % _CHECKED == 0:
+                self._cache.checkpoint()
             return answer
 
     def _drive(self, built: int) -> Remedies | None:
@@ -83,8 +88,9 @@ class FixedRoute:
 class RouteCache:
     """The routes that a search has met, and the instance's figures as plain lists."""
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Problem, checkpoint: Callable[[], None] = lambda: None) -> None:
         instance = problem.instance
+        self.checkpoint = checkpoint
         self.size = problem.size
         self.everything = (1 << problem.size) - 1
         self.costs: list[float] = problem.costs.tolist()

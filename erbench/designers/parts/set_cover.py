@@ -29,7 +29,7 @@ class SetCover:
     """Each choice is by merit per cost, times a uniform number raised to the power ``noise``."""
 
     def __init__(self, oracle: Oracle, uniform: Uniform, noise: float) -> None:
-        self.cache = RouteCache(oracle.problem)
+        self.cache = RouteCache(oracle.problem, oracle.checkpoint)
         self._oracle, self._uniform, self._noise = oracle, uniform, noise
         self._last_needed_by: dict[int, FixedRoute] = {}
 
@@ -73,6 +73,8 @@ class SetCover:
         last = self._last_needed_by.get(project)
         if last is not None and last in routes and last.remedies(without) is not None:
             return True
+        if len(routes) > 100:
+            self._oracle.checkpoint()
         for route in routes:
             if route.projects & bit and route.remedies(without) is not None:
                 self._last_needed_by[project] = route

@@ -71,6 +71,7 @@ class CurrentDesign:
 
     def reliance(self, project: int) -> float:
         """The flow on the routes that cannot do without this project."""
+        self._oracle.checkpoint()
         broken = unusable(self.flows, self.built & ~(1 << project), 1 << project)
         return sum([self.flows[route] for route in broken])
 

@@ -170,6 +170,7 @@ class RouteMoves:
             }
             candidate.built = self.set_cover.prune(candidate.routes, candidate.built, among=~candidate.pinned)
         while (excess := cache.cost(candidate.built) - self._limit) > 0:
+            cache.checkpoint()
             old = candidate.built & current.built & ~candidate.pinned
             thrift = {
                 project: self._loss(current, project) / min(cache.costs[project], 2 * excess) / self._jitter()
