@@ -10,8 +10,9 @@ from numba.core import event
 from numba.core.compiler_lock import global_compiler_lock
 
 from erbench.equilibrium import workspace
+from erbench.equilibrium.cover_layout import new_covers, new_pair_search, new_point
 from erbench.equilibrium.jit import jit_enabled
-from erbench.equilibrium.kernels import incremental, route_trie, trie_search
+from erbench.equilibrium.kernels import incremental, pair_covers, pair_search, route_trie, trie_search
 from erbench.equilibrium.kernels.assignment import assign
 from erbench.equilibrium.kernels.equal_equilibrium import extend
 from erbench.equilibrium.kernels.link_times import load_pool
@@ -55,6 +56,8 @@ def _calls() -> list[tuple[Any, tuple[Any, ...]]]:
     design = np.ones(1, np.bool_)
     screening, choices = workspace.new_screening(space), np.zeros(1, incremental.CHOICE)
     trie, walk, whole = new_trie(_one_link()), new_walk(_one_link(), 1.0, 0), np.zeros(1, np.int64)
+    search, point = new_pair_search(_one_link(), np.ones(1)), new_point(np.zeros(1), whole, 0)
+    covers = new_covers(np.zeros(1, pair_search.TRIP), 1, 1)
     return [
         (begin, (space, design, space.pool, 0.0)),
         (price, (space.network, space.traffic.time, space.trips, space.pool, space.search, 0)),
@@ -67,6 +70,8 @@ def _calls() -> list[tuple[Any, tuple[Any, ...]]]:
         (route_trie.move_to, (trie, design)),
         (trie_search.build_corridor, (trie, walk, 0)),
         (trie_search.anneal, (trie, walk, 0, 0.0, 0.0)),
+        (pair_covers.find_covers, (search, covers, point, whole, pair_covers.Effort(0, 0, 0, 0))),
+        (pair_covers.sum_cuts, (covers, point, np.zeros(1), np.zeros((1, 1)))),
     ]
 
 
@@ -87,6 +92,8 @@ class Kernels(NamedTuple):
     move_to: Callable[..., None]
     build_corridor: Callable[..., bool]
     anneal: Callable[..., int]
+    find_covers: Callable[..., int]
+    sum_cuts: Callable[..., None]
 
 
 @cache

@@ -17,7 +17,7 @@ from erbench.results.run_file import Provenance
 from erbench.version import __version__
 
 MEGABYTE = 2**20
-_LIBRARIES = ("numpy", "numba", "scipy", "pymoo", "pyomo", "highspy")
+_LIBRARIES = ("numpy", "numba", "scipy", "pymoo", "pyomo", "highspy", "pyscipopt")
 
 
 class Meter:

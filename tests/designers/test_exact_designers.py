@@ -1,4 +1,4 @@
-"""What all three exact designers promise: the optimum, and never a bound above it."""
+"""What all the exact designers promise: the optimum, and never a bound above it."""
 
 import itertools
 import json
@@ -18,7 +18,7 @@ from erbench.oracle.settings import OracleSettings
 from tests.conftest import CASES
 from tests.random_instances import FAMILIES, random_instance
 
-EXACT = ["enumerate", "milp", "exact"]
+EXACT = ["enumerate", "milp", "branch-and-cut", "exact"]
 SEEDS = range(24)  # in each family
 EXPECTED = {path.parent.name: json.loads(path.read_text()) for path in sorted(CASES.glob("*/expected.json"))}
 

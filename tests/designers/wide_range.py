@@ -13,7 +13,7 @@ from erbench import Oracle, solve
 from erbench.oracle.settings import OracleSettings
 from tests.random_instances import wide_instance
 
-EXACT = ("enumerate", "milp", "exact")
+EXACT = ("enumerate", "milp", "branch-and-cut", "exact")
 
 
 @cache

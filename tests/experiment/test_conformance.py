@@ -10,7 +10,7 @@ from erbench.experiment.check_instance import check_instance, check_optimum
 from erbench.experiment.conformance import check
 from tests.experiment.support import DESIGNERS, outcomes, run_experiment, write_experiment
 
-EXACT = {"exact", "milp", "enumerate"}
+EXACT = {"exact", "milp", "branch-and-cut", "enumerate"}
 
 
 @pytest.mark.parametrize("name", BUILT_IN)

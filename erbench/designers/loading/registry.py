@@ -27,6 +27,7 @@ BUILT_IN = {
     "nsga2": "erbench.designers.nsga2:Nsga2",
     "active-set": "erbench.designers.active_set:ActiveSet",
     "milp": "erbench.designers.milp:Milp",
+    "branch-and-cut": "erbench.designers.branch_and_cut:BranchAndCut",
     "enumerate": "erbench.designers.enumeration:Enumerate",
     "exact": "erbench.designers.exact:Exact",
 }

@@ -1,0 +1,39 @@
+"""The designer that runs branch and cut alone."""
+
+import math
+from contextlib import closing
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from erbench.designers.base import Designer
+from erbench.designers.branch_and_cut.search import Search
+from erbench.designers.parts.constructive_start import constructive_start
+from erbench.designers.parts.delay_model import GROUPS
+from erbench.designers.parts.parameter_checks import require_whole
+from erbench.oracle.oracle import Oracle
+
+
+@dataclass(frozen=True)
+class BranchAndCut(Designer):
+    """Exact: branch and cut in SCIP, on cuts for each pair. Suits many pairs and light congestion."""
+
+    groups: int = GROUPS  # delay variables; the smaller pairs share them
+
+    deterministic: ClassVar[bool] = True
+
+    def __post_init__(self) -> None:
+        require_whole(self, "groups", least=1)
+
+    def search(self, oracle: Oracle, rng: np.random.Generator) -> None:
+        oracle.begin_proof()
+        bound = oracle.system_bound(np.ones(oracle.problem.size, dtype=np.bool_))
+        oracle.report_bound(bound)
+        if bound == math.inf:
+            return
+        # A generator of its own keeps the whole run independent of the seed.
+        constructive_start(oracle, np.random.default_rng(0))
+        with closing(Search(oracle, self.groups).steps()) as steps:
+            for _ in steps:
+                pass

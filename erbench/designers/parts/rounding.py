@@ -1,0 +1,51 @@
+"""From the shares of the projects that an LP builds to a design."""
+
+import numpy as np
+
+from erbench.arrays import Bools, Floats
+from erbench.designers.parts.corridor_start import surrogate_at
+from erbench.oracle.oracle import Oracle
+from erbench.oracle.problem import Problem
+from erbench.oracle.surrogate import Surrogate
+
+_TEMPERATURES = (0.2, 0.1, 0.05, 0.02, 0.0)
+_SWEEPS = 10  # moves for each project, at each temperature
+_LONGEST_WAIT = 100  # calls
+
+
+def rounded(problem: Problem, shares: Floats) -> Bools:
+    """The projects that the LP builds most of, as far as the budget goes."""
+    design, left = np.zeros(problem.size, dtype=np.bool_), problem.spending_limit
+    for project in np.argsort(-shares, kind="stable"):
+        if shares[project] > 1e-6 and problem.costs[project] <= left:
+            design[project] = True
+            left -= problem.costs[project]
+    return design
+
+
+class Rounding:
+    """Evaluates rounded designs. Where a fallback serves every trip, it anneals each on the surrogate too."""
+
+    def __init__(self, oracle: Oracle, rng: np.random.Generator) -> None:
+        self._oracle, self._rng = oracle, rng
+        self._surrogate: Surrogate | None = None
+        self._calls, self._due = 0, 8
+
+    def __call__(self, shares: Floats) -> None:
+        """Most calls are passed over, and more of them as time goes on."""
+        self._calls += 1
+        if self._calls < self._due:
+            return
+        self._due += min(self._due, _LONGEST_WAIT)
+        oracle = self._oracle
+        design = rounded(oracle.problem, shares)
+        if design.any() and np.isfinite(oracle.problem.instance.pair_penalty).all():
+            surrogate = self._surrogate = self._surrogate or surrogate_at(oracle, self._rng, oracle.best)
+            surrogate.learn(design)
+            surrogate.restart(design)
+            for temperature in _TEMPERATURES:
+                surrogate.anneal(_SWEEPS * oracle.problem.size, temperature)
+                surrogate.learn(surrogate.design)
+            design = oracle.problem.repair(surrogate.best, self._rng)
+        if not oracle.known(design):
+            oracle.evaluate(design)
