@@ -165,6 +165,10 @@ def test_quick_compares_the_paper_s_method_with_heuristics_and_a_proof():
     assert [run.overrides for run in runs if run.designer == "exact"] == [{"road.budget": 1.2e8}]
 
 
+def test_quick_has_no_time_limit_so_a_busy_machine_gets_the_same_totals():
+    assert {task.inputs.limits for task in make_plan("quick").tasks} == {StoredLimits(evaluations=4000)}
+
+
 def test_labels_never_round_a_value():
     values = {"a": 120_000_000, "b": 123456789.0, "c": 0.30000000000000004, "d": 25.0, "e": math.inf}
     assert label("x", values) == "x(a=1.2e8, b=123456789, c=0.30000000000000004, d=25, e=inf)"

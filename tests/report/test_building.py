@@ -58,6 +58,7 @@ def test_names_stay_text_in_figures_and_the_terminal(built, stored, capsys):
     printed = capsys.readouterr().out
     assert all(name in printed for name in AWKWARD[:3])
     assert "\x1b" not in printed
+    assert printed.rpartition("Finding: ")[2].split("Report: ")[0].split() == built.document.answer[0].split()
 
 
 def test_figures_have_truetype_fonts_and_no_title(built, stored):

@@ -19,7 +19,7 @@ def critical_difference(
     groups = cliques(ranks, test.critical_difference) if groups_differ else [(0, count - 1)]
     first_name, half = 0.4 * len(groups) + 1, math.ceil(count / 2)
     depth = first_name + half - 0.5
-    figure, axes = style.panel(height=0.24 * (depth + 0.9), width=2.3)
+    figure, axes = style.panel(height=0.24 * (depth + 0.9), width=min(3.2, max(2.3, 0.25 * count)))
     for position, row in enumerate(ranking):
         left = position < half
         level = first_name + (position if left else count - 1 - position)
@@ -31,7 +31,7 @@ def critical_difference(
             row.rank, 0, color=line_style.colour, marker=line_style.marker, ms=4.5, clip_on=False, zorder=4
         )
         axes.annotate(
-            style.wrapped(f"{row.designer} ({row.rank:.1f})", 24),
+            style.wrapped(f"{row.designer} ({row.rank:.1f})", 28),
             (edge, level),
             xytext=(-4 if left else 4, 0),
             textcoords="offset points",

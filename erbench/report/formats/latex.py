@@ -11,7 +11,7 @@ from erbench.report.tables import Table
 
 _TEXT_WIDTH = 454.0  # points: just under 160 mm
 _SIZE = 8.0  # of the type, in points
-_GUTTER = 7.0  # between columns
+_GUTTERS = (7.0, 4.0)  # between columns; the narrower only if it saves splitting the table
 _BOLD = 1.17  # how much wider bold type is
 _NARROWEST_TEXT = 62.0  # to which a column of longer text is squeezed
 _MOST_CHARACTERS = 800  # in a cell, since a row cannot break across pages
@@ -32,19 +32,20 @@ def table_latex(table: Table) -> str:
     best = table.best_cells()
     headed = table.grouped and len({row[0] for row in cells}) < len(cells)
     widths = {index: _width(table, cells, best, index) for index in range(headed, len(table.columns))}
+    gutter = min(_GUTTERS, key=lambda points: len(_parts(widths, points)))
     lines = [
         r"% Needs \usepackage{booktabs,longtable,array}",
         rf"\begingroup\fontsize{{{_SIZE:g}}}{{{1.25 * _SIZE:g}}}\selectfont",
-        rf"\setlength{{\tabcolsep}}{{{_GUTTER / 2:g}pt}}\setlength{{\LTcapwidth}}{{\linewidth}}",
+        rf"\setlength{{\tabcolsep}}{{{gutter / 2:g}pt}}\setlength{{\LTcapwidth}}{{\linewidth}}",
     ]
-    for part, shown in enumerate(_parts(widths)):
+    for part, shown in enumerate(_parts(widths, gutter)):
         if part:
             lines.append(r"\addtocounter{table}{-1}")
             caption = r"\caption[]{Further columns.}"
         else:
             note = " The best values are bold." if best else ""
             caption = rf"\caption{{{breakable(table.caption + note)}}}\label{{tab:{table.name}}}"
-        fitted = _fitted([widths[index] for index in shown])
+        fitted = _fitted([widths[index] for index in shown], gutter)
         sides = ["left" if table.columns[index].show else "right" for index in shown]
         layout = "".join(
             rf">{{\ragged{side}\arraybackslash}}p{{{points:.1f}pt}}"
@@ -54,7 +55,7 @@ def table_latex(table: Table) -> str:
         head = rf"\toprule {header} \\ \midrule"
         lines += [rf"\begin{{longtable}}{{@{{}}{layout}@{{}}}}", rf"{caption} \\", head, r"\endfirsthead"]
         lines += [head, r"\endhead", r"\bottomrule", r"\endfoot"]
-        span = sum(fitted) + _GUTTER * (len(shown) - 1) if headed else None
+        span = sum(fitted) + gutter * (len(shown) - 1) if headed else None
         stacked = {
             index: points < widths[index].cells - 0.1 for index, points in zip(shown, fitted, strict=True)
         }
@@ -115,20 +116,20 @@ def _widest_piece(text: str) -> float:
     return max((width(piece) for word in text.split() for piece in pieces(word)), default=0.0)
 
 
-def _parts(widths: dict[int, _Width]) -> list[list[int]]:
+def _parts(widths: dict[int, _Width], gutter: float) -> list[list[int]]:
     """The columns of each table: as few tables as fit, equally full, and each with the naming column."""
     first, *rest = widths
     for count in range(1, len(rest)):
         parts = [[first, *part.tolist()] for part in np.array_split(rest, count)]
-        if all(sum(widths[i].least + _GUTTER for i in part) - _GUTTER <= _TEXT_WIDTH for part in parts):
+        if all(sum(widths[i].least + gutter for i in part) - gutter <= _TEXT_WIDTH for part in parts):
             return parts
     return [[first, index] for index in rest] or [[first]]
 
 
-def _fitted(widths: Sequence[_Width]) -> list[float]:
+def _fitted(widths: Sequence[_Width], gutter: float) -> list[float]:
     """Spare room goes first to the columns that need least to keep each cell on one line, then to titles."""
     fitted = [one.least for one in widths]
-    spare = _TEXT_WIDTH - _GUTTER * (len(widths) - 1) - sum(fitted)
+    spare = _TEXT_WIDTH - gutter * (len(widths) - 1) - sum(fitted)
     for wanted in ([one.cells for one in widths], [one.title for one in widths]):
         for place, index in enumerate(np.argsort(np.subtract(wanted, fitted)).tolist()):
             extra = max(0.0, min(wanted[index] - fitted[index], spare / (len(widths) - place)))

@@ -29,7 +29,7 @@ def exact_paragraph(study: Study) -> str:
         if seconds:
             text += f", in {'a median of ' if seconds[1:] else ''}{number(measures.median(seconds), 2)} s"
         if stuck := sum(one.left_start is False and not one.finished for one in own):
-            text += f", and on {stuck} of the rest it never improved on its heuristic start"
+            text += f", and on {stuck} that it left open it never improved on its heuristic start"
         sentences.append(f"{text}.")
     return " ".join(sentences)
 

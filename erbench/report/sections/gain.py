@@ -36,10 +36,10 @@ def gain_paragraph(study: Study) -> str:
         f"{where}, the best known {best} {saved} of the total travel time. On average, {listed(leaders)} "
         f"{'achieves' if len(leaders) == 1 else 'achieve'} {top} of that gain"
     )
-    following = [f"{listed(names, most=4)} {value}" for value, names in rest]
-    if len(following) > 3:
-        following = [*following[:2], f"and the last, {listed(rest[-1][1], most=4)}, {rest[-1][0]}"]
-    return "; ".join([text, *following]) + "."
+    following = [f"{listed(names, most=4)} ({value})" for value, names in rest]
+    last = f" The least goes to {following[-1]}." if len(following) > 3 else ""
+    following = following[:2] if last else following
+    return f"{text}{', followed by ' if rest else ''}{', then '.join(following)}.{last}"
 
 
 def gain_section(study: Study, styles: LineStyles) -> Section:

@@ -41,7 +41,10 @@ def groups_section(study: Study) -> Section:
         Column("Seconds to best", wording.number),
     ]
     caption = "The designers within each group of instances, best first, with 95% bootstrap intervals."
-    if study.baseline is not None:
+    if all(row[-1] in ("baseline", "no test") for row in rows):
+        rows = [row[: len(columns)] for row in rows]
+        caption += " No group has enough instances and seeds for a test of its own."
+    elif study.baseline is not None:
         columns.append(Column(f"Against {study.baseline}"))
         caption += (
             " The last column is Wilcoxon's signed-rank test at the 5% level, with Holm's correction within "

@@ -29,7 +29,7 @@ def test_who_proved_what():
     ]
     text = exact_paragraph(study_of(RUNS))
     assert "prover finished its proof on 1 of 1 instance, in 10 s." in text
-    assert "stuck finished its proof on 0 of 1 instance, and on 1 of the rest it never improved" in text
+    assert "stuck finished its proof on 0 of 1 instance, and on 1 that it left open it never improved" in text
     assert "theirs finished its proof on 0 of 1" in text
 
 

@@ -35,7 +35,7 @@ def test_the_report_leads_with_it():
         document = compose(study)
     assert document.answer[0] == (
         "Compared with building nothing, the best known design saves 10.0% of the total travel time. "
-        "On average, a achieves 100% of that gain; b 25.0%."
+        "On average, a achieves 100% of that gain, followed by b (25.0%)."
     )
     assert document.sections[0].title == "Gain over building nothing"
 
