@@ -58,7 +58,7 @@ class _Map:
         along = (head - tail) / np.maximum(length, 1e-9)
         right = along[:, ::-1] * [1, -1]
         # Where there is room, each direction keeps to its right. Otherwise the two share a line.
-        self.sided = typical > 26
+        self.sided = bool(self.names)
         offset = right * self.width * (1.45 + 2.9 * _earlier_parallels(instance))[:, None] * self.sided
         inset = along * np.minimum(self.radius + 0.5, length / 3) * self.sided
         start, end = tail + inset + offset, head - inset + offset
