@@ -54,6 +54,7 @@ def compare(
     gap: float = DEFAULT_GAP,
     work_limit: int = DEFAULT_WORK_LIMIT,
     warm_start: bool = True,
+    baseline: str | None = None,
     out: str | os.PathLike[str] | None = None,
     jobs: int | None = None,
     scheduler: str | None = None,
@@ -67,6 +68,7 @@ def compare(
       Either argument may be a dict, whose keys are then the labels in the results.
     - `seeds`: a count n, which means 1 to n, or the seeds themselves.
     - `time_limit`, `max_evaluations`, `gap`, `work_limit`, `warm_start`: for each run, as in `solve`.
+    - `baseline`: a designer's label. The report then tests each other designer against that one alone.
     - `out`, `jobs`, `scheduler`, `report`, `progress`: as in `run`. The default folder is results/comparison.
 
     Calling it again makes only the runs that are missing, and those of a designer whose code has changed.
@@ -78,6 +80,7 @@ def compare(
         designers,
         seeds,
         name=None if out is None else Path(out).resolve().name or None,
+        baseline=baseline,
         limits={name: float(value) for name, value in asdict(limits).items() if value is not None},
         oracle={"gap": float(gap), "work_limit": int(work_limit), "warm_start": bool(warm_start)},
     )

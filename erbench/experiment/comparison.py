@@ -3,6 +3,7 @@
 import json
 import os
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from numbers import Integral
 from pathlib import Path
 from typing import Any
@@ -10,7 +11,7 @@ from typing import Any
 from erbench.designers.base import Designer
 from erbench.designers.loading.parameters import changed_parameters
 from erbench.errors import InputError
-from erbench.experiment.plan import Plan, assemble_plan
+from erbench.experiment.plan import Plan, assemble_plan, check_baseline
 from erbench.experiment.specification import DesignerEntry, InstanceEntry, Specification
 from erbench.experiment.variants import (
     DesignerVariant,
@@ -54,7 +55,10 @@ def plan_comparison(instances: Any, designers: Any, seeds: Any, **tables: Any) -
     ]
     tell_designers_apart([variant for variant in designer_list if variant.fields["designer_reference"]])
     _number([(v, f"{v.fields['source_digest']} {v.fields['all_params']}") for v in designer_list])
-    return assemble_plan(spec, "comparison", "", instance_list, designer_list)
+    check_baseline(spec.baseline, [variant.label for variant in designer_list])
+    return replace(
+        assemble_plan(spec, "comparison", "", instance_list, designer_list), baseline=spec.baseline
+    )
 
 
 def _labelled(given: Any, kinds: tuple[type, ...], expected: str) -> list[tuple[str | None, Any]]:

@@ -68,7 +68,7 @@ def make_plan(source: str | Path, on_step: Step = _unheard) -> Plan:
                 on_step(f"Checking designers: {len(designers):,} so far", index / len(spec.designers))
     tell_designers_apart(designers)
     with blaming("baseline"):
-        _check_baseline(spec.baseline, [designer.label for designer in designers])
+        check_baseline(spec.baseline, [designer.label for designer in designers])
     groups = {}
     for group, patterns in spec.groups.items():
         with blaming("groups", group):
@@ -79,7 +79,7 @@ def make_plan(source: str | Path, on_step: Step = _unheard) -> Plan:
     return replace(plan, baseline=spec.baseline, groups=groups)
 
 
-def _check_baseline(baseline: str | None, labels: list[str]) -> None:
+def check_baseline(baseline: str | None, labels: list[str]) -> None:
     if baseline is not None and baseline not in labels:
         raise InputError(
             f"The baseline '{baseline}' is no designer of this experiment.{suggest(baseline, labels)} "

@@ -221,6 +221,7 @@ def test_a_built_in_object_has_the_key_of_its_name():
         ("small-1", [Genetic], {}, "instance of a Designer class"),
         ("small-1", "random", {"seeds": 0}, "seeds"),
         ("small-1", "random", {"time_limit": -1}, "time limit"),
+        ("small-1", "random", {"baseline": "randon"}, "Did you mean 'random'"),
         ("small-1", "random", {"jobs": 0}, "jobs"),
         ("small-1", from_cell(CELL.replace("0.3", "(n for n in [1])"))(), {}, "cannot be sent"),
     ],

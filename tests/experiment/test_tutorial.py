@@ -37,7 +37,7 @@ def test_the_tutorial_leads_to_a_report(tmp_path, monkeypatch, capsys):
 
 
 def test_the_pymoo_example_competes(tmp_path):
-    section = PAGE.read_text(encoding="utf-8").partition("## Any pymoo algorithm")[2]
+    section = PAGE.read_text(encoding="utf-8").partition("## Other libraries as designers")[2]
     (tmp_path / "evolution.py").write_text(section.partition("```python\n")[2].partition("```")[0])
     result = erbench.solve(
         erbench.load_instance("sioux-falls"), str(tmp_path / "evolution.py"), max_evaluations=80
