@@ -130,3 +130,11 @@ def test_a_process_exits_cleanly_after_many_solves():
 def test_refuses_to_have_no_groups():
     with pytest.raises(InputError, match="groups"):
         solve(load_instance(CASES / "braess"), BranchAndCut(groups=0))
+
+
+@pytest.mark.parametrize("designer", ["exact", "milp"])
+def test_the_other_exact_designers_prove_a_country_with_the_same_cuts(designer):
+    instance = country(1, side=4, budget="15%")
+    result, reference = (solve(instance, name, max_evaluations=60) for name in (designer, "branch-and-cut"))
+    assert (result.status, result.stopped_by, reference.status) == ("optimal", "designer", "optimal")
+    assert result.total_travel_time == pytest.approx(reference.total_travel_time, rel=TIE)

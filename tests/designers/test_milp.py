@@ -5,8 +5,8 @@ import pytest
 
 from erbench import InputError, Oracle, load_instance, solve
 from erbench.designers.milp import Milp
-from erbench.designers.milp.cuts import Cut
 from erbench.designers.milp.master import Master
+from erbench.designers.parts.exclusion_cuts import Cut
 from tests.conftest import CASES
 from tests.random_instances import random_instance
 

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from erbench import Oracle, load_instance
-from erbench.designers.milp.cuts import CutGenerator
+from erbench.designers.parts.exclusion_cuts import CutGenerator
 from tests.conftest import CASES
 from tests.designers.test_exact_designers import Hesitant
 from tests.designers.wide_range import brute_force

@@ -8,6 +8,7 @@ import pytest
 
 from erbench import Oracle, load_instance
 from erbench.designers.exact.cover_cuts import find_cover, least_cost
+from erbench.designers.exact.known_sides import KnownSides
 from erbench.designers.exact.lower_bound import raise_bound
 from erbench.designers.exact.project_sets import ProjectSets
 from erbench.designers.exact.proof import _budget, prove
@@ -53,10 +54,20 @@ def test_the_budget_bound_counts_the_cheapest_project_of_each_disjoint_cover():
 
 def test_a_cover_is_what_a_maximal_hopeless_design_leaves_out():
     sets, oracle = sets_costing(*range(1, 41)), Needs({3, 30, 31})
-    assert members(find_cover(oracle, sets, 0b1, sets.everything - 1, 2.0)) == (3, 30, 31)
+    assert members(find_cover(KnownSides(oracle, sets), sets, 0b1, sets.everything - 1, 2.0)) == (3, 30, 31)
     assert oracle.calls < 30
     # Of two groups one is enough. Free projects go in first, so it is the one with fewer of them.
-    assert members(find_cover(Needs({0, 1}, {2, 3}), sets, 0, 0b0100, 2.0)) == (0, 1)
+    assert members(find_cover(KnownSides(Needs({0, 1}, {2, 3}), sets), sets, 0, 0b0100, 2.0)) == (0, 1)
+
+
+def test_earlier_answers_settle_supersets_below_the_target_and_subsets_above_it():
+    oracle = Needs({0, 1}, {2, 3})
+    sides = KnownSides(oracle, sets_costing(1, 2, 4, 8))
+    assert [sides.misses(built, 1.5) for built in (0b0101, 0b0111, 0b1111)] == [False] * 3
+    sides.add_cover(0b0011)
+    assert (sides.misses(0b1100, 1.5), sides.misses(0b0100, 1.5), oracle.calls) == (True, True, 1)
+    assert (sides.misses(0b0110, 1.5), oracle.calls) == (False, 2)
+    assert sides.misses(0b0111, 1.0)  # what was below one target need not be below a lower one
 
 
 @pytest.mark.parametrize(("budget", "designs"), [(4.9, []), (5, [0b0101]), (6, [0b0101, 0b0110])])

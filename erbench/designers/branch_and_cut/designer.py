@@ -12,7 +12,10 @@ from erbench.designers.branch_and_cut.search import Search
 from erbench.designers.parts.constructive_start import constructive_start
 from erbench.designers.parts.delay_model import GROUPS
 from erbench.designers.parts.parameter_checks import require_whole
+from erbench.designers.parts.threshold_accepting import advance, improve_unless_rounding_does
 from erbench.oracle.oracle import Oracle
+
+_MOVES = 20  # of the local search, for each point of the tree
 
 
 @dataclass(frozen=True)
@@ -33,7 +36,9 @@ class BranchAndCut(Designer):
         if bound == math.inf:
             return
         # A generator of its own keeps the whole run independent of the seed.
-        constructive_start(oracle, np.random.default_rng(0))
+        own = np.random.default_rng(0)
+        constructive_start(oracle, own)
+        local_search = improve_unless_rounding_does(oracle, own)
         with closing(Search(oracle, self.groups).steps()) as steps:
             for _ in steps:
-                pass
+                advance(local_search, _MOVES)

@@ -6,8 +6,8 @@ from collections.abc import Generator
 import numpy as np
 
 from erbench.designers.branch_and_cut.scip_tree import Answer, Point, ScipTree
-from erbench.designers.milp.cuts import Cut, CutGenerator
 from erbench.designers.parts.delay_model import GROUPS, DelayModel, Row
+from erbench.designers.parts.exclusion_cuts import Cut, CutGenerator
 from erbench.designers.parts.rounding import Rounding
 from erbench.oracle.evaluation import TIE
 from erbench.oracle.oracle import Oracle

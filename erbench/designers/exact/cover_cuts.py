@@ -2,29 +2,31 @@
 
 import math
 
+from erbench.designers.exact.known_sides import KnownSides
 from erbench.designers.exact.project_sets import ProjectSets
 from erbench.oracle.bit_sets import members
-from erbench.oracle.oracle import Oracle
 
 
-def find_cover(oracle: Oracle, sets: ProjectSets, built: int, free: int, target: float) -> int:
+def find_cover(sides: KnownSides, sets: ProjectSets, built: int, free: int, target: float) -> int:
     """Grow a design whose system bound misses the target for as long as it does, and return what is left out.
 
     Free and cheap projects go in first, which leaves few and dear ones to branch on.
     """
     waiting = [*members(free), *members(sets.everything & ~built & ~free)]
-    design, cover, streak = sets.design(built), 0, 0
+    cover, streak = 0, 0
     while waiting:
         # On large networks most projects do not matter, so a run of successes tries several at once.
-        batch = [sets.project[bit] for bit in waiting[: 1 + streak // 4]]
-        design[batch] = True
-        if oracle.system_bound(design, target) >= target:
+        batch = waiting[: 1 + streak // 4]
+        larger = built | sum(1 << bit for bit in batch)
+        if sides.misses(larger, target):
+            built = larger
             del waiting[: len(batch)]
             streak += len(batch)
             continue
-        design[batch], streak = False, 0
+        streak = 0
         if len(batch) == 1:
             cover |= 1 << waiting.pop(0)
+    sides.add_cover(cover)
     return cover
 
 

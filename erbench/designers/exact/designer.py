@@ -1,30 +1,40 @@
-"""The exact designer: three searches that take turns."""
+"""The exact designer: it chooses the searches that suit the instance, and they take turns."""
 
+import math
 from collections.abc import Iterator
+from contextlib import closing
 from dataclasses import dataclass
+from itertools import cycle
 from typing import ClassVar
 
 import numpy as np
 
 from erbench.designers.base import Designer
-from erbench.designers.exact.incumbent import STEPS_PER_PROJECT, improve
+from erbench.designers.branch_and_cut.search import Search
 from erbench.designers.exact.lower_bound import raise_bound
 from erbench.designers.exact.project_sets import ProjectSets
 from erbench.designers.exact.proof import prove
+from erbench.designers.parts.constructive_start import constructive_start
 from erbench.designers.parts.heuristic_start import heuristic_start
+from erbench.designers.parts.rounding import everyone_has_a_fallback
+from erbench.designers.parts.threshold_accepting import STEPS_PER_PROJECT, improve
 from erbench.oracle.oracle import Oracle
+from erbench.oracle.problem import Problem
 
 TURN = 50  # oracle calls for each share of the work
-PROOF_SHARES, BOUND_SHARES, INCUMBENT_SHARES = 6, 2, 1
+PROOF_SHARES, BOUND_SHARES, INCUMBENT_SHARES, CUT_SHARES = 6, 2, 1, 9
+POINT_CALLS = 10  # a point of branch and cut counts as at least this many calls
+MANY_PAIRS = 1000
 
 
 class _Task:
     """A search that is paused when it has used its share. Work is counted, not timed, so runs repeat."""
 
-    def __init__(self, oracle: Oracle, steps: Iterator[None]) -> None:
+    def __init__(self, oracle: Oracle, steps: Iterator[None], least_calls: int = 1) -> None:
         self.finished = False
         self._oracle = oracle
         self._steps = steps
+        self._least_calls = least_calls
         self._credit = 0
 
     def work(self, calls: int) -> None:
@@ -34,26 +44,48 @@ class _Task:
             oracle.checkpoint()
             before = oracle.evaluations + oracle.relaxations
             self.finished = next(self._steps, True) is True
-            self._credit -= max(1, oracle.evaluations + oracle.relaxations - before)
+            self._credit -= max(self._least_calls, oracle.evaluations + oracle.relaxations - before)
 
 
 @dataclass(frozen=True)
 class Exact(Designer):
-    """Branch and bound with cover cuts and equal-equilibrium branching: proves the optimum."""
+    """Proves the optimum, by branch and bound on equilibria or by branch and cut, as suits the instance."""
 
     deterministic: ClassVar[bool] = True
 
     def search(self, oracle: Oracle, rng: np.random.Generator) -> None:
         oracle.begin_proof()
-        sets = ProjectSets(oracle.problem)
+        problem = oracle.problem
+        sets = ProjectSets(problem)
         proof, bound = _Task(oracle, prove(oracle, sets)), _Task(oracle, raise_bound(oracle, sets))
         # A generator of its own keeps the whole run, like the proof, independent of the seed.
-        incumbent = _Task(oracle, improve(oracle, np.random.default_rng(0)))
+        own = np.random.default_rng(0)
+        incumbent = _Task(oracle, improve(oracle, own))
+        turns = [(proof, PROOF_SHARES), (bound, BOUND_SHARES), (incumbent, INCUMBENT_SHARES)]
         bound.work(1)
-        with heuristic_start(oracle):
-            incumbent.work(2 * STEPS_PER_PROJECT * oracle.problem.size)
-        while not proof.finished:
-            proof.work(PROOF_SHARES * TURN)
-            if not proof.finished:
-                bound.work(BOUND_SHARES * TURN)
-                incumbent.work(INCUMBENT_SHARES * TURN)
+        if oracle.trace.lower_bound == math.inf or not _suits_pair_cuts(problem):
+            with heuristic_start(oracle):
+                incumbent.work(2 * STEPS_PER_PROJECT * problem.size)
+            _take_turns(turns, until=[proof])
+            return
+        constructive_start(oracle, own)
+        with closing(Search(oracle).steps()) as steps:
+            cuts = _Task(oracle, steps, least_calls=POINT_CALLS)
+            # With fixed times the cuts for each pair are exact, and rounding finds the designs.
+            alone = everyone_has_a_fallback(problem) and not problem.instance.arcs.congestible
+            _take_turns([(cuts, CUT_SHARES), *([] if alone else turns)], until=[cuts, proof])
+
+
+def _suits_pair_cuts(problem: Problem) -> bool:
+    """Where few pairs crowd a network, each has many equally fast routes, and its cuts bound nothing."""
+    instance = problem.instance
+    if not instance.arcs.congestible:
+        return True
+    return instance.has_fallback or (instance.range_limited and len(instance.pairs.demand) > MANY_PAIRS)
+
+
+def _take_turns(turns: list[tuple[_Task, int]], until: list[_Task]) -> None:
+    for task, shares in cycle(turns):
+        task.work(shares * TURN)
+        if any(proof.finished for proof in until):
+            return

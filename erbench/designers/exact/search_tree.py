@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from erbench.designers.exact.cover_cuts import find_cover, least_cost
+from erbench.designers.exact.known_sides import KnownSides
 from erbench.designers.exact.project_sets import ProjectSets
 from erbench.oracle.bit_sets import members
 from erbench.oracle.oracle import Oracle
@@ -25,7 +26,7 @@ class Tree:
 
     def __init__(self, oracle: Oracle, sets: ProjectSets) -> None:
         self.open = [Node(0, sets.everything, 0.0)]
-        self._oracle = oracle
+        self._sides = KnownSides(oracle, sets)
         self._sets = sets
         self._covers: list[int] = []
 
@@ -40,11 +41,11 @@ class Tree:
             return Node(built, free, cost, unmet, seen, target)
         unmet = [cover & free for cover in (*unmet, *covers[seen:]) if not cover & built]
         if not unmet:
-            bound = self._oracle.system_bound(sets.design(built), target)
-            if bound < target:
-                # A bound of zero may mean undecided, which promises nothing.
-                return Node(built, free, cost, (), len(covers), target if bound > 0 else None)
-            covers.append(find_cover(self._oracle, sets, built, free, target))
+            misses = self._sides.misses(built, target)
+            if not misses:
+                # An undecided design promises nothing.
+                return Node(built, free, cost, (), len(covers), None if misses is None else target)
+            covers.append(find_cover(self._sides, sets, built, free, target))
             unmet = [covers[-1] & free]
         unmet.sort(key=int.bit_count)
         if cost + least_cost(sets, unmet) <= budget:

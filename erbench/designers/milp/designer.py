@@ -6,16 +6,18 @@ from typing import ClassVar
 
 import numpy as np
 
-from erbench.arrays import Bools, Floats
 from erbench.designers.base import Designer
-from erbench.designers.milp.cuts import CutGenerator
 from erbench.designers.milp.master import Master
 from erbench.designers.parts.constructive_start import constructive_start
+from erbench.designers.parts.exclusion_cuts import CutGenerator
+from erbench.designers.parts.heuristic_start import heuristic_start
 from erbench.designers.parts.parameter_checks import require_whole
+from erbench.designers.parts.rounding import Rounding, rounded
+from erbench.designers.parts.threshold_accepting import advance, improve_unless_rounding_does
 from erbench.oracle.oracle import Oracle
-from erbench.oracle.problem import Problem
 
 _LEAST_LPS, _MOST_LPS = 4, 50  # between two searches of the MILP
+_HEAD_START, _MOVES = 2000, 200  # of the local search: before the master's first solve, and after each
 
 
 @dataclass(frozen=True)
@@ -37,8 +39,13 @@ class Milp(Designer):
         if bound == math.inf:
             return
         generator = CutGenerator(oracle)
-        # The start is the only chance element. With a fixed seed every run takes the same course.
-        start = constructive_start(oracle, np.random.default_rng(0)).design
+        # With a generator of its own, every run takes the same course.
+        own = np.random.default_rng(0)
+        local_search, rounding = improve_unless_rounding_does(oracle, own), Rounding(oracle, own)
+        with heuristic_start(oracle):
+            start = constructive_start(oracle, own).design
+            if bound < generator.target:
+                advance(local_search, _HEAD_START)
         if bound >= generator.target:
             return
         master = Master(oracle, self.max_flows, bound)
@@ -51,21 +58,14 @@ class Milp(Designer):
             oracle.report_bound(min(bound, generator.floor))
             design = None
             if built is not None and bound < generator.target:
-                design = built > 0.5 if whole else _rounded(oracle.problem, built)
+                rounding(built)
+                advance(local_search, _MOVES)
+                if whole or not master.tightened:
+                    design = built > 0.5 if whole else rounded(oracle.problem, built)
             fresh = design is not None and (whole or not master.excludes(design))
             if design is not None and fresh:
                 master.exclude(generator.cuts(design, bound))
-            # LPs are far quicker, so they go on for a while if rounding them yields new designs.
+            # LPs are far quicker, so they go on for a while if they yield cuts, or new designs by rounding.
             lps = 0 if whole else lps + 1
-            whole = not whole and lps >= (_MOST_LPS if fresh else _LEAST_LPS)
+            whole = not whole and lps >= (_MOST_LPS if fresh or master.tightened else _LEAST_LPS)
         oracle.report_bound(min(bound, generator.floor))
-
-
-def _rounded(problem: Problem, built: Floats) -> Bools:
-    """The projects that the LP builds most of, as far as the budget goes."""
-    design, left = np.zeros(problem.size, dtype=np.bool_), problem.spending_limit
-    for project in np.argsort(-built, kind="stable"):
-        if built[project] > 1e-6 and problem.costs[project] <= left:
-            design[project] = True
-            left -= problem.costs[project]
-    return design

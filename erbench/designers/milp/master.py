@@ -9,8 +9,10 @@ import numpy as np
 import pyomo.environ as pyo
 
 from erbench.arrays import Bools, Floats
-from erbench.designers.milp.cuts import Cut
 from erbench.designers.milp.flows import CommodityFlow, commodities
+from erbench.designers.parts.delay_model import DelayModel, Row
+from erbench.designers.parts.exclusion_cuts import Cut
+from erbench.designers.parts.rounding import everyone_has_a_fallback
 from erbench.highs import NO_HEURISTICS, Program
 from erbench.oracle.oracle import Oracle
 
@@ -18,6 +20,7 @@ _TOTAL = 1e3  # the objective is scaled to about this, far above HiGHS's absolut
 _FIRST_LOADS = (0.3, 0.5, 0.7, 0.85, 1.0, 1.2, 1.5, 2.0, 3.0)  # flow over capacity at the first tangents
 _STEEPEST = 1e7  # a tangent with a larger slope would ruin the LP's numerics; leaving it out only relaxes
 _NODES = 200
+_WORTHWHILE = 0.01  # cuts for each pair are added if violated by this share of the gap
 
 
 class Master:
@@ -32,9 +35,13 @@ class Master:
         self._nodes = _NODES
         self._cuts: list[Cut] = []
         self._exhausted = False
+        self._delays = DelayModel(oracle)
+        self.tightened = False  # whether cuts for each pair have removed the last solution
 
         everyone = commodities(problem)
-        modelled = everyone[: max_flows // len(instance.links.ids)]
+        # Without congestion, flows say nothing of trips with a fallback that the delays do not.
+        useful = instance.arcs.congestible or not everyone_has_a_fallback(problem)
+        modelled = everyone[: useful * max_flows // len(instance.links.ids)]
         roads = np.flatnonzero(~instance.closed).tolist() if modelled else []
         left_out = instance.pairs.demand.copy()
         for commodity in modelled:
@@ -49,7 +56,12 @@ class Master:
         model.target = pyo.Param(mutable=True, initialize=math.inf)
         model.total = pyo.Var(bounds=(0, model.target))
         model.objective = pyo.Objective(expr=model.total)
-        model.summed = pyo.Constraint(expr=model.total == constant + sum(model.time.values()))
+        model.summed = pyo.Constraint(expr=model.total >= constant + sum(model.time.values()))
+        model.delay = pyo.Var(range(len(self._delays.hours)), bounds=(0, 1))
+        lost = zip((self._delays.hours / self._hours).tolist(), model.delay.values(), strict=True)
+        least = self._delays.least_total / self._hours
+        model.delayed = pyo.Constraint(expr=model.total >= least + sum(most * delay for most, delay in lost))
+        self._columns = [*model.built.values(), *model.delay.values()]
         oracle.checkpoint()
         dearest = problem.costs[fits].max(initial=0.0) or 1.0
         spending = sum(problem.costs[p] / dearest * model.built[p] for p in np.flatnonzero(fits).tolist())
@@ -92,6 +104,7 @@ class Master:
 
         Unless ``whole``, projects may be built in part, which takes one LP and no search.
         """
+        self.tightened = False
         if self._exhausted or bound >= target:
             return None, target
         model, program = self._model, self._program
@@ -110,9 +123,18 @@ class Master:
         rest = min(target, outcome.bound * self._hours * (1 - 1e-7))
         if not outcome.has_solution:
             return None, rest
-        built = np.array(program.values(model.built.values()))
+        values = np.array(program.values(self._columns))
         self._refine()
-        return built, rest
+        enough = _WORTHWHILE * min(target - max(bound, rest), float(self._delays.hours.sum()))
+        rows = self._delays.separate(values, max(enough, 0.0), searches=3, steady=not whole)
+        self._exhausted |= any(len(row.columns) == 0 for row in rows)  # no project can serve some pair
+        self._add((self._relation(row) for row in rows if len(row.columns)), batch=20)
+        self.tightened = bool(rows)
+        return values[: len(model.built)], rest
+
+    def _relation(self, row: Row) -> Any:
+        terms = zip(row.columns.tolist(), row.coefficients.tolist(), strict=True)
+        return sum(factor * self._columns[column] for column, factor in terms) >= row.least
 
     def _refine(self) -> None:
         """Outer approximation: a new tangent wherever the last solution understates a link's time."""
@@ -149,8 +171,8 @@ class Master:
         delay = links.b[link] * (flow * self._trips / links.capacity[link]) ** power
         return float(free * flow * (1 + delay)), float(free * (1 + (1 + power) * delay))
 
-    def _add(self, relations: Iterable[Any]) -> None:
+    def _add(self, relations: Iterable[Any], batch: int = 200) -> None:
         """In batches, so that building a large model cannot overrun the time limit."""
         relations = iter(relations)
-        while self._program.add(islice(relations, 200)):
+        while self._program.add(islice(relations, batch)):
             self._oracle.checkpoint()

@@ -13,6 +13,10 @@ _SWEEPS = 10  # moves for each project, at each temperature
 _LONGEST_WAIT = 100  # calls
 
 
+def everyone_has_a_fallback(problem: Problem) -> bool:
+    return bool(np.isfinite(problem.instance.pair_penalty).all())
+
+
 def rounded(problem: Problem, shares: Floats) -> Bools:
     """The projects that the LP builds most of, as far as the budget goes."""
     design, left = np.zeros(problem.size, dtype=np.bool_), problem.spending_limit
@@ -39,7 +43,7 @@ class Rounding:
         self._due += min(self._due, _LONGEST_WAIT)
         oracle = self._oracle
         design = rounded(oracle.problem, shares)
-        if design.any() and np.isfinite(oracle.problem.instance.pair_penalty).all():
+        if design.any() and everyone_has_a_fallback(oracle.problem):
             surrogate = self._surrogate = self._surrogate or surrogate_at(oracle, self._rng, oracle.best)
             surrogate.learn(design)
             surrogate.restart(design)

@@ -1,16 +1,28 @@
 """A simple local search for good designs. The lower the best total, the more the covers prune."""
 
 from collections.abc import Iterator
+from itertools import islice
 
 import numpy as np
 
 from erbench.designers.parts.constructive_start import constructive_start
+from erbench.designers.parts.rounding import everyone_has_a_fallback
 from erbench.oracle.oracle import Oracle
 
 # Each descent accepts designs within a shrinking margin of the current one (threshold accepting).
 WIDEST_MARGIN, NARROWEST_MARGIN = 3e-2, 1e-3
 STEPS_PER_PROJECT = 30
 PATIENCE = 200  # known designs in a row, after which the neighbourhood counts as exhausted
+
+
+def improve_unless_rounding_does(oracle: Oracle, rng: np.random.Generator) -> Iterator[None]:
+    """With a fallback for every trip, annealing from an LP's solution does better with fewer evaluations."""
+    return iter(()) if everyone_has_a_fallback(oracle.problem) else improve(oracle, rng)
+
+
+def advance(steps: Iterator[None], count: int) -> None:
+    for _ in islice(steps, count):
+        pass
 
 
 def improve(oracle: Oracle, rng: np.random.Generator) -> Iterator[None]:
