@@ -8,7 +8,7 @@ from dataclasses import asdict
 from pathlib import Path
 
 from erbench.api.progress import plan_with_progress
-from erbench.api.runner import folder_for, run_plan, write_report
+from erbench.api.runner import folder_for, run_plan, tell, write_report
 from erbench.designers.base import Designer
 from erbench.equilibrium.solution import DEFAULT_GAP, DEFAULT_WORK_LIMIT
 from erbench.experiment.comparison import plan_comparison
@@ -108,7 +108,7 @@ def _carry_out(
         if report:
             path = write_report(folder, shown).path
             if shown:
-                note(f"Report: {path}")
+                tell(f"Report: {path}")
         results = load_results(folder.path)
     if failures:
         first = results.runs[results.runs.status == "failed"].iloc[0]

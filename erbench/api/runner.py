@@ -1,6 +1,7 @@
 """Bring a results folder up to date with a plan, saying what happens, and write its report."""
 
 import re
+import sys
 from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -12,7 +13,7 @@ from erbench.experiment.duration import duration, expectation, worst_case_second
 from erbench.experiment.plan import Plan
 from erbench.experiment.running import make_runs, prepare
 from erbench.results.folder import ResultsFolder
-from erbench.status_line import StatusLine, note
+from erbench.status_line import StatusLine, in_notebook
 
 if TYPE_CHECKING:
     from erbench.report.building import Report
@@ -25,27 +26,32 @@ def folder_for(plan: Plan, out: Path | None) -> ResultsFolder:
     return ResultsFolder(path)
 
 
+def tell(message: str) -> None:
+    """A notebook shows standard error in red, as if something had gone wrong."""
+    print(message, file=sys.stdout if in_notebook() else sys.stderr, flush=True)
+
+
 def run_plan(
     plan: Plan, folder: ResultsFolder, command: str, jobs: int, scheduler: str | None, shown: bool = True
 ) -> int:
     """Make the runs that the locked folder lacks, and return how many of them failed."""
-    tell: Callable[[str], None] = note if shown else lambda message: None
+    say: Callable[[str], None] = tell if shown else lambda message: None
     tasks = prepare(plan, folder, command)
     total = len({task.inputs.key for task in plan.tasks})
-    tell(f"{plan.name}: {len(tasks):,} to run, {total - len(tasks):,} already in {folder.path}.")
+    say(f"{plan.name}: {len(tasks):,} to run, {total - len(tasks):,} already in {folder.path}.")
     if not tasks:
         return 0
     if scheduler is None:
         # Once, rather than in every worker.
-        ensure_compiled(lambda: tell("erbench is compiling its solver. This happens once."))
+        ensure_compiled(lambda: say("erbench is compiling its solver. This happens once."))
         if shown:
-            tell(expectation(tasks, plan.instances, jobs))
+            say(expectation(tasks, plan.instances, jobs))
     elif all(task.inputs.limits.seconds for task in tasks):
         total_time = duration(worst_case_seconds(tasks, 1))
-        tell(f"Expected time: up to {total_time}, shared among the cluster's threads.")
-    progress = RunProgress(len(tasks), tell)
+        say(f"Expected time: up to {total_time}, shared among the cluster's threads.")
+    progress = RunProgress(len(tasks), say)
     with StatusLine(progress.status, shown=shown):
-        make_runs(plan, tasks, folder, jobs=jobs, scheduler=scheduler, on_run=progress.add, announce=tell)
+        make_runs(plan, tasks, folder, jobs=jobs, scheduler=scheduler, on_run=progress.add, announce=say)
     return progress.failures
 
 

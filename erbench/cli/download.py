@@ -4,7 +4,6 @@ from typing import Annotated
 
 import typer
 
-from erbench.cli.columns import print_columns
 from erbench.cli.terminal import note
 
 
@@ -23,7 +22,8 @@ def download(
         credit, files = dataset.credit, wanting(dataset)
         print(dataset.name)
         rows = [("Source", credit.source), ("Terms", credit.terms), ("Cite", credit.citation)]
-        print_columns([*rows, ("Folder", str(data_folder() / dataset.name))], indent="  ")
+        for name, text in [*rows, ("Folder", str(data_folder() / dataset.name))]:
+            print(f"  {name:<6}  {text}")  # each on one line, to be copied
         for number, file in enumerate(files, 1):
             note(f"Downloading {dataset.name}/{file} ({number} of {len(files)})")
             fetch(dataset, file)
