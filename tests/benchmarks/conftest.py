@@ -1,6 +1,6 @@
 """Run with ``pytest tests/benchmarks --networks DIR``.
 
-A benchmark asserts that its results are right. A missed target is no failure: it is published as missed.
+A benchmark asserts that its results are right. A missed target is no failure: its figure is published too.
 """
 
 from pathlib import Path
@@ -10,7 +10,7 @@ import pytest
 from threadpoolctl import threadpool_limits
 
 from erbench.equilibrium.compiling import ensure_compiled
-from tests.benchmarks.table import new_row, render, update_page
+from tests.benchmarks.table import new_row, update_page, verdicts
 
 _ROWS = pytest.StashKey[list]()
 
@@ -61,4 +61,4 @@ def measure(benchmark):
 def pytest_terminal_summary(terminalreporter, config):
     if rows := config.stash.get(_ROWS, None):
         terminalreporter.section(f"written to {config.getoption('--table')}")
-        terminalreporter.write_line(render(rows))
+        terminalreporter.write_line(verdicts(rows))

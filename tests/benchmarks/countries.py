@@ -40,7 +40,7 @@ def generated_country(like, times_the_pairs, seed=0):
     )
     straight = np.hypot(*(points[near[:, 0]] - points[near[:, 1]]).T)
     roads = nx.empty_graph(size)
-    # A greedy spanner: shortest first, each road is built unless there is a way round that is not much longer.
+    # A greedy spanner: shortest first, a road is built unless there is a way round that is little longer.
     for distance, (a, b) in sorted(zip(straight.tolist(), near.tolist(), strict=True)):
         if b not in nx.single_source_dijkstra_path_length(roads, a, cutoff=DETOUR * distance):
             roads.add_edge(a, b, weight=distance)

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 BEGIN, END = "<!-- benchmarks: begin -->", "<!-- benchmarks: end -->"
-_VERDICTS = {True: "met", False: "**missed**", None: ""}
+_VERDICTS = {True: "met", False: "MISSED", None: "no target"}
 
 
 class Row(NamedTuple):
@@ -41,10 +41,15 @@ def update_page(page, rows):
     page.write_text(f"{before}{BEGIN}\n{render(merged.values())}\n{END}{after}", encoding="utf-8")
 
 
+def verdicts(rows):
+    """For the terminal: the manual gives the figures alone."""
+    return "\n".join(f"{row.work}\n    {row.measured}\n    {row.verdict}: {row.target}" for row in rows)
+
+
 def render(rows):
     machines = list(dict.fromkeys(row.machine for row in rows))
-    lines = ["| Work | Target | Measured | Result | Machine |", "|---|---|---|---|---|"]
-    lines += [f"| {' | '.join(row[:-1])} | {machines.index(row.machine) + 1} |" for row in rows]
+    lines = ["| Work | Measured | Machine |", "|---|---|---|"]
+    lines += [f"| {row.work} | {row.measured} | {machines.index(row.machine) + 1} |" for row in rows]
     for number, machine in enumerate(machines, 1):
         lines += ["", f"Machine {number}: {machine}"]
     return "\n".join(lines)
@@ -54,7 +59,7 @@ def _parse(block):
     machines = dict(re.findall(r"^Machine (\d+): (.+)$", block, re.MULTILINE))
     lines = [line for line in block.splitlines() if line.startswith("|")][2:]
     cells = [[cell.strip() for cell in line.split("|")[1:-1]] for line in lines]
-    return [Row(*row[:-1], machines[row[-1]]) for row in cells]
+    return [Row(work, "", measured, "", machines[machine]) for work, measured, machine in cells]
 
 
 def duration(seconds):
