@@ -37,7 +37,7 @@ def _family_rows() -> list[tuple[str, str]]:
         files = {file for scenario in family.scenarios for file in scenario.files.values()}
         wanted = any(fault_of(dataset, file) for file in files)
         state = f"needs `erbench download {dataset.name}`" if wanted else "downloaded"
-        rows += [(family.pattern, family.title), ("", f"  {state}")]
+        rows += [(family.pattern, family.title), ("", f"({state})")]
     return rows
 
 
