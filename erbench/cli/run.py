@@ -14,6 +14,7 @@ import typer
 
 from erbench.cli.columns import page_width, wrapped
 from erbench.cli.terminal import INTERRUPTED, note
+from erbench.status_line import StatusLine
 
 if TYPE_CHECKING:
     from erbench.results.folder import ResultsFolder
@@ -54,7 +55,9 @@ def run(
     folder = folder_for(plan, out)
     jobs = jobs or usable_cores()
     if dry_run:
-        print_dry_run(plan, missing_tasks(plan, folder), jobs)
+        with StatusLine(lambda: ("Looking for finished runs", 1.0), log_seconds=3):
+            missing = missing_tasks(plan, folder)
+        print_dry_run(plan, missing, jobs)
         return
     if plan.description:
         print(*wrapped(printable(plan.description), min(100, page_width())), "", sep="\n", flush=True)

@@ -9,7 +9,7 @@ import pytest
 import erbench
 from erbench.cli.app import main
 from erbench.errors import InputWarning
-from erbench.experiment.duration import worst_case_seconds
+from erbench.experiment.duration import expectation, worst_case_seconds
 from erbench.experiment.plan import make_plan
 from erbench.results.folder import ResultsFolder
 from erbench.results.reading import read_results
@@ -172,3 +172,22 @@ def test_a_dry_run_prints_the_runs_and_the_worst_case_and_writes_nothing(tmp_pat
     assert "Worst-case time: 50 s with --jobs 2." in said
     assert not (tmp_path / "out").exists()
     assert worst_case_seconds(make_plan(experiment).tasks, 100) == 40
+
+
+def test_a_long_plan_says_how_far_it_has_come(tmp_path):
+    steps = []
+    make_plan(write_experiment(tmp_path, seeds=1500), lambda text, share: steps.append((text, share)))
+    assert steps[0] == ("Reading instances: 1 so far", 0)
+    assert steps[-1] == ("Listing runs: 1,000 of 1,500", pytest.approx(2 / 3))
+
+
+def test_the_expected_time_follows_the_nearer_limit(tmp_path, monkeypatch):
+    def expected(limits, pace):
+        monkeypatch.setattr("erbench.experiment.duration._pace", lambda instance: pace)
+        plan = make_plan(write_experiment(tmp_path, seeds=4, limits=limits))
+        return expectation(plan.tasks, plan.instances, jobs=2).split(" with ")[0]
+
+    # Two rounds of two runs, and 2 s to start the workers.
+    assert expected("seconds = 10", None) == "Expected time: up to about 22 s"
+    assert expected("seconds = 10\nevaluations = 100", 0.05) == "Expected time: roughly 12 s"
+    assert expected("evaluations = 100", None) == "Expected time: more than 62 s"
