@@ -1,6 +1,8 @@
 """The rules of ``exact`` one by one, and its tree without the local search that usually finds the optimum."""
 
 import math
+from contextlib import closing
+from itertools import islice
 from types import SimpleNamespace
 
 import numpy as np
@@ -131,6 +133,13 @@ def test_the_anytime_bound_rises_to_the_least_system_optimum(family):
         if least < math.inf:
             list(raise_bound(oracle, ProjectSets(oracle.problem)))
             assert least * (1 - TIE) <= oracle.trace.lower_bound <= least * (1 + TIE / 10), seed
+
+
+def test_the_anytime_bound_knows_the_budget_of_an_open_instance():
+    oracle = Oracle(load_instance("medium-6"))
+    with closing(raise_bound(oracle, ProjectSets(oracle.problem))) as steps:
+        assert any(len(oracle.trace.bounds) > 1 for _ in islice(steps, 1000))
+    assert 74_027.67 < oracle.trace.lower_bound < 77_007  # everything built, and the best design known
 
 
 def test_projects_that_the_money_left_cannot_buy_are_no_longer_free():

@@ -12,8 +12,14 @@ def find_cover(sides: KnownSides, sets: ProjectSets, built: int, free: int, targ
 
     Free and cheap projects go in first, which leaves few and dear ones to branch on.
     """
-    waiting = [*members(free), *members(sets.everything & ~built & ~free)]
-    cover, streak = 0, 0
+    grown = grow(sides, built, [*members(free), *members(sets.everything & ~built & ~free)], target)
+    sides.add_cover(sets.everything & ~grown)
+    return sets.everything & ~grown
+
+
+def grow(sides: KnownSides, built: int, waiting: list[int], target: float) -> int:
+    """Add each waiting project in turn, if the design then still misses the target."""
+    waiting, streak = list(waiting), 0
     while waiting:
         # On large networks most projects do not matter, so a run of successes tries several at once.
         batch = waiting[: 1 + streak // 4]
@@ -25,9 +31,8 @@ def find_cover(sides: KnownSides, sets: ProjectSets, built: int, free: int, targ
             continue
         streak = 0
         if len(batch) == 1:
-            cover |= 1 << waiting.pop(0)
-    sides.add_cover(cover)
-    return cover
+            del waiting[0]
+    return built
 
 
 def least_cost(sets: ProjectSets, covers: list[int]) -> float:

@@ -23,7 +23,7 @@ from erbench.oracle.problem import Problem
 
 TURN = 50  # oracle calls for each share of the work
 PROOF_SHARES, BOUND_SHARES, INCUMBENT_SHARES, CUT_SHARES = 6, 2, 1, 9
-POINT_CALLS = 10  # a point of branch and cut counts as at least this many calls
+POINT_CALLS = 10  # an LP in SCIP counts as at least this many calls
 MANY_PAIRS = 1000
 
 
@@ -55,14 +55,17 @@ class Exact(Designer):
 
     def search(self, oracle: Oracle, rng: np.random.Generator) -> None:
         oracle.begin_proof()
+        sets = ProjectSets(oracle.problem)
+        with closing(raise_bound(oracle, sets)) as rising:
+            next(rising)  # the first bound
+            self._combine(oracle, _Task(oracle, prove(oracle, sets)), _Task(oracle, rising, POINT_CALLS))
+
+    def _combine(self, oracle: Oracle, proof: _Task, bound: _Task) -> None:
         problem = oracle.problem
-        sets = ProjectSets(problem)
-        proof, bound = _Task(oracle, prove(oracle, sets)), _Task(oracle, raise_bound(oracle, sets))
         # A generator of its own keeps the whole run, like the proof, independent of the seed.
         own = np.random.default_rng(0)
         incumbent = _Task(oracle, improve(oracle, own))
         turns = [(proof, PROOF_SHARES), (bound, BOUND_SHARES), (incumbent, INCUMBENT_SHARES)]
-        bound.work(1)
         if oracle.trace.lower_bound == math.inf or not _suits_pair_cuts(problem):
             with heuristic_start(oracle):
                 incumbent.work(2 * STEPS_PER_PROJECT * problem.size)
