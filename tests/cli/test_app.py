@@ -27,6 +27,12 @@ def test_evaluate_imports_only_what_it_needs():
     assert not imported_by("evaluate", "sioux-falls") & {"pandas", "networkx", "matplotlib", "pyomo", "pymoo"}
 
 
+def test_help_shows_brackets_as_they_are(capfd):
+    out = call(capfd, "solve", "--help").out
+    assert "[required]" in out
+    assert "\\" not in out
+
+
 def test_version(capfd):
     assert call(capfd, "--version") == (0, f"erbench {__version__}\n", "")
 
