@@ -3,6 +3,7 @@
 import itertools
 import math
 from collections import Counter
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -156,3 +157,23 @@ def test_relaxations_hold_for_all_subsets_and_supersets(family):
                 assert totals[between] == pytest.approx(totals[index], rel=1e-6), seed
                 seen["same"] += 1
     assert min(seen["near"], seen["same"]) >= 30
+
+
+def test_label_search_with_a_fallback_agrees_with_the_search_without_one():
+    """A fallback switches on other rules for cycles, which dense networks put to work."""
+    detours = 0
+    for seed in range(40):
+        plain = random_instance(seed, routes="simple", electric_share=1.0, candidates=25, nodes=14)
+        penalty = np.random.default_rng(seed).uniform(5, 60, len(plain.pairs.demand))
+        bounded, unbounded = (
+            Oracle(replace(plain, pairs=replace(plain.pairs, fallback_penalty=penalty))),
+            Oracle(plain),
+        )
+        free = unbounded.fastest_routes(None).time
+        for design in designs(bounded, np.random.default_rng(seed), 25):
+            usable = unbounded.fastest_routes(design).time
+            assert bounded.fastest_routes(design).time == pytest.approx(np.minimum(usable, free + penalty)), (
+                seed
+            )
+            detours += ((free + 1e-9 < usable) & (usable < free + penalty)).sum()
+    assert detours >= 300

@@ -130,3 +130,11 @@ def test_sparse_designs_on_a_real_network_are_decided_and_walks_serve_more(netwo
         assert simple.status != "undecided"
         differences.append(simple.unserved_demand - erbench.evaluate(walks, links).unserved_demand)
     assert min(differences) >= 0 < max(differences)
+
+
+def test_scattered_designs_in_spains_meshes_of_short_links_are_decided(downloads):
+    instance, rng = erbench.load_instance("trucks-es"), np.random.default_rng(0)
+    oracle = erbench.Oracle(instance)
+    for _ in range(25):
+        design = oracle.problem.repair(rng.random(oracle.problem.size) < 0.05, rng)
+        assert oracle.evaluate(design).feasible

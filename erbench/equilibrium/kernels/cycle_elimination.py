@@ -9,7 +9,7 @@ nothing is the best simple route.
 import numpy as np
 
 from erbench.equilibrium.jit import inline, routine
-from erbench.equilibrium.kernels.layout import EVERYWHERE, INDEX, NONE, Labels, Record, Records
+from erbench.equilibrium.kernels.layout import EVERYWHERE, INDEX, NONE, Labels, Network, Record, Records, Tree
 
 MOST_HOLDERS = 12  # a node that so many must remember is a bottleneck, and is then remembered everywhere
 
@@ -26,7 +26,7 @@ def _holders(space: Labels, reminder: Record) -> range:
 
 
 @inline
-def start_tracking(space: Labels, reminders: Records) -> int:
+def start_tracking(network: Network, tree: Tree, space: Labels, reminders: Records) -> int:
     """Set up the reminders, and return the words in a visit set. That may be more than there is room for."""
     bits = 0
     for reminder in reminders:
@@ -35,8 +35,11 @@ def start_tracking(space: Labels, reminders: Records) -> int:
             mark.bit = bits
             bits += 1
         if mark.bit >> 6 < space.remembered.shape[1]:
+            # From further on than this, a label could not come back within the tracked node's slack.
+            furthest = tree.time[reminder.tracked] * (1 + 1e-9) + mark.slack if network.bars_turns else np.inf
             for node in _holders(space, reminder):
-                space.remembered[node, mark.bit >> 6] |= _mask(mark.bit)
+                if not tree.time[node] > furthest:
+                    space.remembered[node, mark.bit >> 6] |= _mask(mark.bit)
     return (bits + 63) >> 6
 
 
@@ -87,6 +90,13 @@ def _remind(node: int, tracked: int, reminders: Records, count: int) -> int:
     return count + 1
 
 
+@inline
+def _clear_places(space: Labels, label: int) -> None:
+    while label != NONE:
+        space.marks[space.labels[label].node].place = NONE
+        label = space.labels[label].parent
+
+
 @routine
 def forbid_cycles(space: Labels, last: int, reminders: Records, count: int) -> tuple[bool, int]:
     """Add reminders against the cycles of the walk that ends in a label.
@@ -105,11 +115,46 @@ def forbid_cycles(space: Labels, last: int, reminders: Records, count: int) -> t
                 between = labels[between].parent
         marks[node].place = label
         label = labels[label].parent
-    label = last
-    while label != NONE:
-        marks[labels[label].node].place = NONE
-        label = labels[label].parent
+    _clear_places(space, last)
     return cyclic, count
+
+
+@inline
+def _is_tracked(node: int, reminders: Records) -> bool:
+    tracked = False
+    for reminder in reminders:
+        tracked |= reminder.tracked == node
+    return tracked
+
+
+@routine
+def forbid_one_repeat(
+    network: Network, space: Labels, last: int, reminders: Records, count: int
+) -> tuple[bool, int]:
+    """Like ``forbid_cycles``, but it tracks just one repeated node, if it can the end of a charging link.
+
+    A cycle is driven for its charge, so that node rules out many cycles at once. In a mesh of short links,
+    each further node that is tracked can double the labels.
+    """
+    labels, marks = space.labels, space.marks
+    label, chosen, highest, dealt_with = last, NONE, -1.0, False
+    while label != NONE:
+        node, later = labels[label].node, marks[labels[label].node].place
+        if later != NONE:
+            dealt_with |= _is_tracked(node, reminders[:count])  # just now, for another destination
+            first, second = -network.drain[labels[label].link], -network.drain[labels[later].link]
+            # A link that charges on both visits counts far more than one that does so once.
+            merit = max(first, 0.0) + max(second, 0.0) + 1e3 * max(min(first, second), 0.0)
+            if merit > highest:
+                chosen, highest = node, merit
+        marks[node].place = label
+        label = labels[label].parent
+    _clear_places(space, last)
+    if chosen == NONE or dealt_with:
+        return chosen != NONE, count
+    if count < len(reminders):
+        reminders[count].node, reminders[count].tracked = EVERYWHERE, chosen
+    return True, count + 1
 
 
 @routine

@@ -23,16 +23,15 @@ from erbench.equilibrium.kernels.layout import (
 )
 from erbench.equilibrium.kernels.pricing import improve_source
 from erbench.equilibrium.kernels.routes import is_usable
-from erbench.equilibrium.kernels.warm_start import apply_design
+from erbench.equilibrium.kernels.warm_start import apply_design, most_inherited
 
 # A commodity's route is `trips.found[start:end]`. `needs` has a bit, modulo 64, for each built project on it.
 CHOICE = record(time=np.float64, needs=np.uint64, start=np.uint32, end=np.uint32)
 REACH = record(charge=np.float64, node=np.uint32)
 
-CHARGE_STEPS = 10  # a bounding search keeps at most so many labels at a node
-CHARGE_BANDS = 3  # the bound is taken for each band of the charge just after the new arc
+CHARGE_STEPS = 6  # a bounding search keeps at most so many labels at a node
+CHARGE_BANDS = 2  # the bound is taken for each band of the charge just after the new arc
 SOURCES_PER_ARC = 6  # bounding one new arc costs about as much as searching so many sources
-MOST_INHERITED = 64  # reminders; at fixed times the same cycles come back, so more are worth keeping
 _ROUNDING = 1 - 1e-13
 
 
@@ -178,7 +177,7 @@ def screen(
     floor = np.inf
     for source in space.trips.sources:
         floor = min(floor, source.floor) if source.floor > -np.inf else floor
-        if cold or source.reminders > MOST_INHERITED:
+        if cold or source.reminders > most_inherited(network):
             source.reminders = 0
     removed, added = np.uint64(0), 0
     for supply in network.supplies:

@@ -54,18 +54,46 @@ def spread_slack(network: Network, time: Floats, tree: Tree, space: Labels, queu
 
 
 @inline
-def _settle(space: Labels, label: int, words: int) -> None:
+def _enlist(space: Labels, label: int, words: int) -> int:
+    """Put a label in its node's list, which is by falling charge. Returns the comparisons made.
+
+    All labels to come are later than those listed, so one that the new label outdoes but for time can go.
+    """
+    labels, own = space.labels, space.labels[label]
+    mark, compared = space.marks[own.node], 0
+    before, index = np.int64(NONE), np.int64(mark.settled)
+    while index != NONE and labels[index].charge > own.charge:
+        before, index = index, labels[index].rival
+    if before == NONE:
+        mark.settled = label
+    else:
+        labels[before].rival = label
+    kept = np.int64(label)
+    while index != NONE and labels[index].charge > mark.free_charge:
+        compared += 1
+        as_free = own.barred == NONE or own.barred == labels[index].barred
+        if not (as_free and visits_within(space, label, index, words)):
+            labels[kept].rival, kept = index, index
+        index = labels[index].rival
+    labels[kept].rival = NONE
+    return compared
+
+
+@inline
+def _settle(space: Labels, label: int, words: int) -> int:
+    """Returns the comparisons made."""
     own = space.labels[label]
     mark, charge = space.marks[own.node], own.charge + SAME_CHARGE
     # A label with no visits to remember, like the first, dominates by charge alone and needs no list.
     if not visits_within(space, label, 0, words):
-        own.rival, mark.settled = mark.settled, label
+        return _enlist(space, label, words)
     elif own.barred == NONE or charge <= mark.barred_charge:
         mark.free_charge = charge
     else:
         if own.barred != mark.barred:  # two labels with different bars go everywhere between them
             mark.free_charge = max(mark.free_charge, mark.barred_charge)
         mark.barred_charge, mark.barred = charge, own.barred
+    return 0
 
 
 @inline
@@ -80,10 +108,10 @@ def _ways_on(space: Labels, label: int, words: int) -> tuple[Any, int]:
     if charge <= mark.free_charge or only == barred:
         return NONE, 1
     index, compared = mark.settled, 1
-    while index != NONE:
+    while index != NONE and labels[INDEX(index)].charge + SAME_CHARGE >= charge:
         compared += 1
         rival = labels[INDEX(index)]
-        if rival.charge + SAME_CHARGE >= charge and visits_within(space, INDEX(index), label, words):
+        if visits_within(space, INDEX(index), label, words):
             if rival.barred == NONE or rival.barred == barred or (only != ANYWHERE and only != rival.barred):
                 return NONE, compared
             only = rival.barred
@@ -171,7 +199,7 @@ def set_labels(
             return UNDECIDED, limit + 1, NONE
         if only == NONE:
             continue
-        _settle(space, label, words)
+        work += _settle(space, label, words)
         node, charge = labels[label].node, labels[label].charge
         if marks[node].wanted and marks[node].arrival == NONE:
             marks[node].arrival = label

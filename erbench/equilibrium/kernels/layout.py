@@ -111,7 +111,7 @@ class Network(NamedTuple):
     battery: float
     initial_charge: float
     simple: bool
-    bars_turns: bool  # whether the label search eliminates 2-cycles outright
+    bars_turns: bool  # whether the label search eliminates 2-cycles outright, and tracks few nodes
 
 
 class Trips(NamedTuple):

@@ -4,7 +4,12 @@ import numpy as np
 
 from erbench.arrays import Floats
 from erbench.equilibrium.jit import inline, kernel, routine
-from erbench.equilibrium.kernels.cycle_elimination import forbid_cycles, start_tracking, stop_tracking
+from erbench.equilibrium.kernels.cycle_elimination import (
+    forbid_cycles,
+    forbid_one_repeat,
+    start_tracking,
+    stop_tracking,
+)
 from erbench.equilibrium.kernels.heap import push
 from erbench.equilibrium.kernels.label_setting import LABEL_WORK, set_labels, spread_slack
 from erbench.equilibrium.kernels.layout import (
@@ -14,6 +19,7 @@ from erbench.equilibrium.kernels.layout import (
     NEEDS_WORDS,
     NONE,
     UNDECIDED,
+    Labels,
     Network,
     Pool,
     Record,
@@ -114,6 +120,13 @@ def _write_walk(labels: Records, last: int, trips: Trips, cursor: Record) -> int
 
 
 @inline
+def _forbid(network: Network, space: Labels, last: int, reminders: Records, count: int) -> tuple[bool, int]:
+    if network.bars_turns:
+        return forbid_one_repeat(network, space, last, reminders, count)
+    return forbid_cycles(space, last, reminders, count)
+
+
+@inline
 def _take_arrivals(
     network: Network, time: Floats, trips: Trips, index: int, search: Search, reminders: int
 ) -> tuple[int, int]:
@@ -138,7 +151,7 @@ def _take_arrivals(
             continue
         if network.simple:
             last = np.int64(mark.arrival)
-            mark.wanted, reminders = forbid_cycles(space, last, trips.reminders[index], reminders)
+            mark.wanted, reminders = _forbid(network, space, last, trips.reminders[index], reminders)
         if mark.wanted:
             wanted += 1
         else:
@@ -155,17 +168,17 @@ def _search_usable(
     reminders, work = np.int64(source.reminders), 0
     while wanted:
         tracked = trips.reminders[index, :reminders]
-        words = start_tracking(space, tracked)
+        _limit_delays(network, time, trips.commodities[source.start : source.end], search)
+        words = start_tracking(network, search.tree, space, tracked)
         outcome, circling = NEEDS_WORDS, NONE
         if words <= space.visits.shape[1]:
-            _limit_delays(network, time, trips.commodities[source.start : source.end], search)
             left = limit + allowance - work
             outcome, spent, circling = set_labels(
                 network, time, search.tree, source, space, wanted, words, left
             )
             work += spent
         if circling != NONE:
-            _, reminders = forbid_cycles(space, circling, trips.reminders[index], reminders)
+            _, reminders = _forbid(network, space, circling, trips.reminders[index], reminders)
         elif outcome == DONE:
             wanted, reminders = _take_arrivals(network, time, trips, index, search, reminders)
         stop_tracking(space, tracked)

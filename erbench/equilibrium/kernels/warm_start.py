@@ -8,7 +8,11 @@ from erbench.equilibrium.kernels.layout import PRICE, Network, Pool, Traffic, Wo
 from erbench.equilibrium.kernels.link_times import load, refresh
 from erbench.equilibrium.kernels.routes import append_route, is_usable, links_of
 
-MOST_INHERITED = 24  # reminders; tracking that other designs needed slows the search once it piles up
+
+@inline
+def most_inherited(network: Network) -> int:
+    """Reminders that other designs needed slow the search once they pile up, global ones the sooner."""
+    return 6 if network.bars_turns else 24
 
 
 @inline
@@ -44,7 +48,7 @@ def begin(space: Workspace, design: Bools, saved: Pool, cutoff: float) -> None:
     for source in space.trips.sources:
         if not warm:
             source.tree_size = 0
-        if not warm or source.reminders > MOST_INHERITED:
+        if not warm or source.reminders > most_inherited(space.network):
             source.reminders = 0
     apply_design(space.network, space.traffic, design)
     load(saved, space.traffic)
