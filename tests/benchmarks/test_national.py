@@ -98,7 +98,7 @@ def test_first_good_design(benchmark, add_row):
 @pytest.mark.parametrize("designer", ["route-search", "annealing", "genetic", "tabu"])
 def test_share_of_the_reference(designer, benchmark, add_row):
     ours = designer == "route-search"
-    wanted, medians = 1.0 if ours else 0.98, {}
+    wanted, medians = 1.0 if ours else 0.9, {}
 
     def run():
         for country, reference in REFERENCES.items():

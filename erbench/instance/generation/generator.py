@@ -14,6 +14,7 @@ from erbench.instance.generation.links import CONSUMPTION, GRADE_CONSUMPTION, UN
 from erbench.instance.generation.planted_design import choose_candidates, plant_design, size_battery
 from erbench.instance.generation.settings import GeneratorSettings
 from erbench.instance.generation.trips import Link, draw_trips
+from erbench.instance.readers.links import STEEPEST_RATIO
 
 LINK_COLUMNS = ("free_flow_time", "capacity", "length", "width", "grade")
 
@@ -29,7 +30,7 @@ demand = "demand.csv"
 nodes = "nodes.csv"
 time_unit = "min"
 length_unit = "km"
-
+{grade_unit}
 [vehicle]
 battery = {battery.capacity}
 initial_charge = {battery.initial_charge}
@@ -52,7 +53,10 @@ def generate(settings: GeneratorSettings) -> dict[str, str]:
     battery = size_battery(network, trips)
     planted = plant_design(network, trips, battery)
     candidates = choose_candidates(network, trips, planted, settings.candidates, rng)
+    # A reader would doubt that grades this small are percentages.
+    nearly_flat = max(abs(grade) for *_, grade in network.edges(data="grade")) <= STEEPEST_RATIO
     toml = SETTINGS.format(
+        grade_unit='grade_unit = "percent"\n' if nearly_flat else "",
         settings=settings,
         name=json.dumps(settings.label, ensure_ascii=False),
         links=len(network.edges),

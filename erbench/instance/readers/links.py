@@ -18,7 +18,7 @@ from erbench.instance.readers.values import Values
 from erbench.instance.units import METRES
 
 LARGEST_POWER = 100  # beyond it, an overloaded link's time overflows
-_STEEPEST_RATIO = 0.3  # hardly any road is steeper, and hardly any network is flatter than as many percent
+STEEPEST_RATIO = 0.3  # hardly any road is steeper, and hardly any network is flatter than as many percent
 
 
 def build_links(
@@ -137,7 +137,7 @@ def _grade(directed: DirectedValues, spec: Specification) -> Floats:
     if stated or not len(slopes):
         return grade
     if setting is None:
-        gentle = slopes[len(slopes) // 2] <= _STEEPEST_RATIO
+        gentle = slopes[len(slopes) // 2] <= STEEPEST_RATIO
         osmnx = "grade_abs" in directed or "osmid" in directed
         certain = False
         if "grade_abs" in directed:  # OSMnx writes both, so they differ once 'grade' has been converted
@@ -145,7 +145,7 @@ def _grade(directed: DirectedValues, spec: Specification) -> Floats:
             osmnx = not np.isclose(np.abs(grade), 100 * size, rtol=0.05)[grade != 0].all()
             certain = gentle or not osmnx
         setting = "ratio" if osmnx and gentle else "percent"
-        doubtful = osmnx or (slopes[-1] <= _STEEPEST_RATIO and spec.vehicle.grade_consumption != 0)
+        doubtful = osmnx or (slopes[-1] <= STEEPEST_RATIO and spec.vehicle.grade_consumption != 0)
         if doubtful and not certain:
             reading = "rise over run, as OSMnx gives them" if setting == "ratio" else "percent"
             warn(
