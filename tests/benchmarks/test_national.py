@@ -97,30 +97,27 @@ def test_first_good_design(benchmark, add_row):
 
 @pytest.mark.parametrize("designer", ["route-search", "annealing", "genetic", "tabu"])
 def test_share_of_the_reference(designer, benchmark, add_row):
-    ours = designer == "route-search"
-    wanted, medians = 1.0 if ours else 0.9, {}
+    wanted, target, medians = dict.fromkeys(REFERENCES, 0.9), "90% of each reference's gain", {}
+    if designer == "route-search":
+        wanted = dict.fromkeys(PROVED, 0.99) | dict.fromkeys(REACHED, 1.0)
+        target = "99% of each optimum's gain, and all of each other reference's"
 
     def run():
         for country, reference in REFERENCES.items():
             instance = load_instance(f"trucks-{country}")
             totals = evaluate(instance).total_travel_time, reference
-            runs = [race(instance, designer, seed, *totals, wanted) for seed in SEEDS]
+            runs = [race(instance, designer, seed, *totals, wanted[country]) for seed in SEEDS]
             assert country in REACHED or max(runs)[0] <= 1 + 1e-6
             medians[country] = np.median(runs, axis=0)
 
     benchmark.pedantic(run)
     times = {country: seconds for country, (_, seconds) in medians.items() if seconds < math.inf}
-    measured = f"{wanted:.0%} in {len(times)} countries"
+    measured = f"in {len(times)} of {len(medians)} countries"
     if times:
         measured += f", the slowest ({max(times, key=times.get)}) in {duration(max(times.values()))}"
     measured += "".join(f"; {name} {share:.1%}" for name, (share, _) in medians.items() if name not in times)
-    least = {country: (1.0 if country in REACHED else 0.99) if ours else 0.9 for country in medians}
-    add_row(
-        f"`{designer}` in the twelve countries: the reference's gain in {SECONDS} s, median of 5 seeds",
-        "99% of each optimum's, and all of the others'" if ours else "90%",
-        measured,
-        all(medians[country][0] >= least[country] - 1e-6 for country in medians),
-    )
+    work = f"`{designer}` reaches {target} within {SECONDS} s, median of 5 seeds"
+    add_row(work, "in every country", measured, len(times) == len(medians))
 
 
 def test_ten_minutes_on_germany(tmp_path, benchmark, add_row):
