@@ -41,7 +41,9 @@ def test_one_project_more_or_less(name, flips, target, benchmark, add_row):
         design = good ^ (np.arange(len(good)) == project)
         seconds, found = timed(oracle.evaluate, design)
         with_set_up, whole = timed(evaluate, instance, oracle.problem.links(design))
-        assert found.total_travel_time == pytest.approx(whole.total_travel_time, rel=1e-6)
+        # With congestion, two solves to the same gap differ by more than that gap.
+        error = 2e-5 if instance.arcs.congestible else 1e-9
+        assert found.total_travel_time == pytest.approx(whole.total_travel_time, rel=error)
         warm, cold = warm + seconds, cold + min(with_set_up, whole.seconds)
         if not instance.arcs.congestible:  # the oracle then has a faster cold solve of its own
             own_cold += timed(unwarmed.evaluate, design)[0]
