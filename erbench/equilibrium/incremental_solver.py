@@ -101,14 +101,16 @@ class IncrementalSolver(Solver):
         commodities["fastest"] = choices["time"]
         commodities["found_start"], commodities["found_end"] = choices["start"], choices["end"]
 
+    def used_pool(self) -> layout.Pool:
+        trips, choices = self.space.trips, self._choices
+        routes = np.zeros(len(choices), layout.ROUTE)
+        routes["start"], routes["end"] = choices["start"], choices["end"]
+        routes["flow"] = trips.commodities["demand"]
+        pool = layout.Pool(np.arange(len(choices) + 1, dtype=layout.INDEX), routes, trips.found)
+        self.space = self.space._replace(pool=pool)
+        self.kernels.load_pool(pool, self.space.traffic)
+        return pool
+
     def equilibrium(self, status: Status) -> Equilibrium:
         self.publish_routes()
-        if status == "feasible":
-            trips, choices = self.space.trips, self._choices
-            routes = np.zeros(len(choices), layout.ROUTE)
-            routes["start"], routes["end"] = choices["start"], choices["end"]
-            routes["flow"] = trips.commodities["demand"]
-            pool = layout.Pool(np.arange(len(choices) + 1, dtype=layout.INDEX), routes, trips.found)
-            self.space = self.space._replace(pool=pool)
-            self.kernels.load_pool(pool, self.space.traffic)
         return super().equilibrium(status)

@@ -123,6 +123,10 @@ class Solver:
         copy = np.frombuffer(bytearray(routes[:count].tobytes()), layout.ROUTE)
         return layout.Pool(first.copy(), copy, links[: routes[count - 1][1] if count else 0].copy())
 
+    def used_pool(self) -> layout.Pool:
+        """After a feasible run: the routes with their flows, which the link flows add up."""
+        return self.space.pool
+
     def equilibrium(self, status: Status) -> Equilibrium:
         stranded = np.zeros(len(self.instance.pairs.demand), np.bool_)
         if status == "infeasible":
@@ -130,7 +134,7 @@ class Solver:
             return Equilibrium(status, self.unserved_demand, stranded)
         if status == "undecided":
             return Equilibrium(status, 0.0, stranded)
-        traffic, pool = self.space.traffic, self.space.pool
+        pool, traffic = self.used_pool(), self.space.traffic
         routes = pool.routes[: pool.first[-1]]
         commodity = np.repeat(np.arange(len(pool.first) - 1), np.diff(pool.first))
         used = routes["flow"] > 0

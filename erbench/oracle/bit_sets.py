@@ -16,7 +16,7 @@ def as_design(projects: int, size: int) -> Bools:
     return np.unpackbits(packed, count=size, bitorder="little").view(np.bool_)
 
 
-@lru_cache(maxsize=1024)
+@lru_cache(maxsize=4096)
 def members(projects: int) -> tuple[int, ...]:
     """The bits that are set, lowest first."""
     found = []

@@ -9,6 +9,7 @@ import zlib
 from time import perf_counter
 from typing import TYPE_CHECKING, NoReturn
 
+from erbench.arrays import Bools
 from erbench.instance.model import Instance
 from erbench.oracle.active_runs import Run, active_runs
 from erbench.oracle.evaluation import Evaluation
@@ -53,6 +54,15 @@ def check_limits(source: "Oracle | None" = None) -> None:
             _end(run, "evaluations")
 
 
+def charge_equilibrium(design: Bools, status: str, source: "Oracle | None") -> None:
+    with COUNTING:
+        check_limits(source)
+        for _, oracle in _payers(source):
+            oracle.evaluations += 1
+            oracle.undecided += status == "undecided"
+            oracle.checksum = zlib.crc32(design.tobytes(), oracle.checksum)
+
+
 def charge_evaluation(
     evaluation: Evaluation, instance: Instance, gap: float, source: "Oracle | None" = None
 ) -> None:
@@ -60,11 +70,8 @@ def charge_evaluation(
     if not (payers := _payers(source)):
         return
     with COUNTING:
-        check_limits(source)
+        charge_equilibrium(evaluation.design, evaluation.status, source)
         for _, oracle in payers:
-            oracle.evaluations += 1
-            oracle.undecided += evaluation.status == "undecided"
-            oracle.checksum = zlib.crc32(evaluation.design.tobytes(), oracle.checksum)
             if evaluation.feasible and instance is oracle.problem.instance and gap <= oracle.settings.gap:
                 oracle.trace.add(evaluation, oracle.evaluations, oracle.seconds)
 

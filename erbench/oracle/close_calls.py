@@ -52,7 +52,7 @@ class CloseCalls:
     def sharpen(self, solver: Solver, design: Bools, checkpoint: Callable[[], None] | None = None) -> None:
         """After a feasible run: solve on unless the error is negligible."""
         if self._error(solver) > NEGLIGIBLE * solver.in_hours("total"):
-            _tighten(solver, design, checkpoint)
+            tighten(solver, design, checkpoint)
 
     def _error(self, solver: Solver) -> float:
         """At the target gap rather than the one reached, since `extend` accepts gains up to the target."""
@@ -60,7 +60,7 @@ class CloseCalls:
         return total_error(solver.in_hours("total"), solver.in_hours("beckmann"), gap, self._power)
 
 
-def _tighten(solver: Solver, design: Bools, checkpoint: Callable[[], None] | None) -> None:
+def tighten(solver: Solver, design: Bools, checkpoint: Callable[[], None] | None) -> None:
     """Go on to the tight gap, or as near as the solver gets. Its target gap is left at one that it meets."""
     progress = solver.progress
     target, rounds = float(progress["target_gap"]), int(progress["rounds"])

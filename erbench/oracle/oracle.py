@@ -248,9 +248,7 @@ class Oracle:
         return self._held[1]
 
     def _evaluate_new(self, design: Bools, key: int) -> Evaluation:
-        if self.evaluations == self.limits.evaluations:
-            raise SearchOver("evaluations")
-        charging.check_limits(self)
+        self._check_evaluations()
         status, solver = self._hold(design, key), self._equilibria.solver
         finished = perf_counter()
         if finished >= self._deadline:
@@ -263,16 +261,29 @@ class Oracle:
             score = math.nan
         evaluation = self._describe(design, score)
         with charging.COUNTING:
-            if self.evaluations == self.limits.evaluations:  # another thread was charged meanwhile
-                raise SearchOver("evaluations")
-            charging.charge_evaluation(evaluation, self.problem.instance, self.settings.gap, self)
-            self.evaluations += 1
-            self.undecided += status == "undecided"
-            self.checksum = zlib.crc32(design.tobytes(), self.checksum)
+            self._count(design, status, evaluation)
             if status == "feasible":
                 self.trace.add(evaluation, self.evaluations, finished - self._started)
         self._scores[key], self._repeats = score, 0
         return evaluation
+
+    def _check_evaluations(self) -> None:
+        if self.evaluations == self.limits.evaluations:
+            raise SearchOver("evaluations")
+        charging.check_limits(self)
+
+    def _count(self, design: Bools, status: Status, evaluation: Evaluation | None = None) -> None:
+        """One more equilibrium. It has no evaluation if it was solved too roughly to score the design."""
+        with charging.COUNTING:
+            if self.evaluations == self.limits.evaluations:  # another thread was charged meanwhile
+                raise SearchOver("evaluations")
+            if evaluation is None:
+                charging.charge_equilibrium(design, status, self)
+            else:
+                charging.charge_evaluation(evaluation, self.problem.instance, self.settings.gap, self)
+            self.evaluations += 1
+            self.undecided += status == "undecided"
+            self.checksum = zlib.crc32(design.tobytes(), self.checksum)
 
     def _rescore(self, designs: list[Bools]) -> None:
         """Choose the best afresh among these designs, whose evaluations were counted before."""

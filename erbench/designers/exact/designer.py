@@ -11,31 +11,32 @@ import numpy as np
 
 from erbench.designers.base import Designer
 from erbench.designers.branch_and_cut.search import Search
-from erbench.designers.exact.lower_bound import raise_bound
-from erbench.designers.exact.project_sets import ProjectSets
-from erbench.designers.exact.proof import prove
+from erbench.designers.exact.proof import first_bound, prove, raise_bound
 from erbench.designers.parts.constructive_start import constructive_start
 from erbench.designers.parts.heuristic_start import heuristic_start
 from erbench.designers.parts.rounding import everyone_has_a_fallback
 from erbench.designers.parts.threshold_accepting import STEPS_PER_PROJECT, improve
 from erbench.oracle.oracle import Oracle
 from erbench.oracle.problem import Problem
+from erbench.oracle.shared_equilibria import SharedEquilibria
 
-TURN = 50  # oracle calls for each share of the work
-PROOF_SHARES, BOUND_SHARES, INCUMBENT_SHARES, CUT_SHARES = 6, 2, 1, 9
+TURN = 25  # oracle calls for each share of the work
+# Of the proof, the bound and the incumbent. With many projects a proof is unlikely, and the others matter more.
+SHARES, SHARES_WITH_MANY_PROJECTS, MANY_PROJECTS = (18, 1, 1), (10, 6, 4), 50
 POINT_CALLS = 10  # an LP in SCIP counts as at least this many calls
+STEP_CALLS = 0.1  # and a step of a tree, which may call nothing
 MANY_PAIRS = 1000
 
 
 class _Task:
     """A search that is paused when it has used its share. Work is counted, not timed, so runs repeat."""
 
-    def __init__(self, oracle: Oracle, steps: Iterator[None], least_calls: int = 1) -> None:
+    def __init__(self, oracle: Oracle, steps: Iterator[None], least_calls: float = 1) -> None:
         self.finished = False
         self._oracle = oracle
         self._steps = steps
         self._least_calls = least_calls
-        self._credit = 0
+        self._credit = 0.0
 
     def work(self, calls: int) -> None:
         oracle = self._oracle
@@ -54,18 +55,14 @@ class Exact(Designer):
     deterministic: ClassVar[bool] = True
 
     def search(self, oracle: Oracle, rng: np.random.Generator) -> None:
-        oracle.begin_proof()
-        sets = ProjectSets(oracle.problem)
-        with closing(raise_bound(oracle, sets)) as rising:
-            next(rising)  # the first bound
-            self._combine(oracle, _Task(oracle, prove(oracle, sets)), _Task(oracle, rising, POINT_CALLS))
-
-    def _combine(self, oracle: Oracle, proof: _Task, bound: _Task) -> None:
-        problem = oracle.problem
+        problem, equilibria = oracle.problem, SharedEquilibria(oracle)
+        proof = _Task(oracle, prove(oracle, equilibria), STEP_CALLS)
+        bound = _Task(oracle, raise_bound(oracle, equilibria, first_bound(oracle)), STEP_CALLS)
         # A generator of its own keeps the whole run, like the proof, independent of the seed.
         own = np.random.default_rng(0)
         incumbent = _Task(oracle, improve(oracle, own))
-        turns = [(proof, PROOF_SHARES), (bound, BOUND_SHARES), (incumbent, INCUMBENT_SHARES)]
+        shares = SHARES_WITH_MANY_PROJECTS if problem.size > MANY_PROJECTS else SHARES
+        turns = list(zip((proof, bound, incumbent), shares, strict=True))
         if oracle.trace.lower_bound == math.inf or not _suits_pair_cuts(problem):
             with heuristic_start(oracle):
                 incumbent.work(2 * STEPS_PER_PROJECT * problem.size)
@@ -76,7 +73,7 @@ class Exact(Designer):
             cuts = _Task(oracle, steps, least_calls=POINT_CALLS)
             # With fixed times the cuts for each pair are exact, and rounding finds the designs.
             alone = everyone_has_a_fallback(problem) and not problem.instance.arcs.congestible
-            _take_turns([(cuts, CUT_SHARES), *([] if alone else turns)], until=[cuts, proof])
+            _take_turns([(cuts, sum(shares)), *([] if alone else turns)], until=[cuts, proof])
 
 
 def _suits_pair_cuts(problem: Problem) -> bool:

@@ -1,36 +1,40 @@
-"""The search that proves the optimum: it evaluates every equilibrium that the covers cannot rule out."""
+"""The two uses of the tree: to prove the optimum, and to raise the bound in the meantime."""
 
+import math
 from collections.abc import Iterator
 
-from erbench.designers.exact.project_sets import ProjectSets
+import numpy as np
+
 from erbench.designers.exact.search_tree import Tree
-from erbench.oracle.bit_sets import members
-from erbench.oracle.evaluation import TIE
 from erbench.oracle.oracle import Oracle
+from erbench.oracle.shared_equilibria import SharedEquilibria
+
+FIRST_RISE = 1e-5  # of the bound, relative
+FASTEST_GROWTH, SLOWEST_GROWTH = 4.0, 1.2  # of the rise, from one target to the next
 
 
-def _budget(oracle: Oracle) -> float:
-    """Once the total is proved, only a cheaper tie can still win."""
-    if oracle.best is None or not oracle.trace.proved:
-        return oracle.problem.spending_limit
-    return oracle.best.cost * (1 - 1e-12) if oracle.best.cost else -1.0
+def first_bound(oracle: Oracle) -> float:
+    """The system optimum with every project that the budget could buy on its own."""
+    problem = oracle.problem
+    bound = oracle.system_bound(np.asarray(problem.costs <= problem.spending_limit))
+    oracle.report_bound(bound)
+    return bound
 
 
-def prove(oracle: Oracle, sets: ProjectSets) -> Iterator[None]:
-    tree, decided = Tree(oracle, sets), True
-    while tree.open:
-        yield
-        # Designs that tie with the best are kept in the tree, since the cheapest of them wins.
-        node = tree.step(oracle.trace.lowest_total * (1 + TIE), _budget(oracle))
-        if node is None:
-            continue
-        design = sets.design(node.built)
-        # Repeats are left out where their answer cannot matter, lest the oracle think the search stuck.
-        if oracle.undecided or not oracle.known(design):
-            decided &= oracle.evaluate(design).status != "undecided"
-        if node.free:
-            free = members(node.free)
-            same = oracle.extend(design, [sets.project[bit] for bit in free])
-            tree.branch(node, [bit for bit in free if not same[sets.project[bit]]])
-    if decided:
-        oracle.report_bound(oracle.trace.lowest_total)
+def prove(oracle: Oracle, equilibria: SharedEquilibria, ceiling: float = math.inf) -> Iterator[None]:
+    """Find the optimum, or show that it is not below the ceiling."""
+    tree = Tree(oracle, equilibria, ceiling)
+    yield from tree.steps()
+    oracle.report_bound(min(tree.floor, oracle.trace.lowest_total))
+
+
+def raise_bound(oracle: Oracle, equilibria: SharedEquilibria, start: float) -> Iterator[None]:
+    """Prove rising ceilings, each of which should take about twice the work of the one before."""
+    rise, growth, work = FIRST_RISE, FASTEST_GROWTH, math.inf
+    while 0 < (ceiling := start * (1 + rise)) < min(oracle.trace.lowest_total, 2 * start):
+        before, work = work, 0
+        for _ in prove(oracle, equilibria, ceiling):
+            work += 1
+            yield
+        growth = min(max(growth ** (math.log(2) / math.log(max(work / before, 1.4))), SLOWEST_GROWTH), FASTEST_GROWTH)
+        rise *= growth
