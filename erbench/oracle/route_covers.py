@@ -75,11 +75,11 @@ class RouteCovers:
             for out, charge in before:
                 drain = built if project & ~out else unbuilt
                 charge = min(network.battery, charge - drain)
-                if not all([cover & ~out for cover in covers]):
+                if 0 in map((~out).__and__, covers):
                     continue
                 if drain == np.inf or (charge < floor and arc < len(network.tail)):
                     covers.append(out)
-                elif all([other & ~out or level > charge for other, level in labels]):
+                elif all(other & ~out or level > charge for other, level in labels):
                     labels.append((out, charge))
             if len(labels) + len(covers) > _MOST_LABELS:
                 return _TOO_MANY

@@ -18,6 +18,9 @@ _ROWS = pytest.StashKey[list]()
 def pytest_addoption(parser):
     page = Path(__file__).resolve().parents[2] / "docs" / "performance.md"
     parser.addoption("--table", default=str(page), help="Markdown page whose results table is updated")
+    parser.addoption(
+        "--runs", help="folder in which the exact designers' runs are kept, for `erbench record`"
+    )
 
 
 @pytest.fixture(autouse=True)

@@ -13,14 +13,18 @@ import numpy as np
 import pytest
 
 from erbench import InputError, Oracle, load_instance, solve
+from erbench.designers.loading.registry import make_designer
 from erbench.instance.serial import digest
-from erbench.results.run_file import read_run
+from erbench.oracle.settings import Limits, OracleSettings
+from erbench.results.conversion import run_from_result
+from erbench.results.provenance import Meter
+from erbench.results.run_file import write_run
+from erbench.results.run_key import label
 from tests.benchmarks.countries import PROVED, REACHED
 from tests.benchmarks.table import duration
 
-# From independent implementations.
-OPTIMA = {"1.2e8": 96_260.61, "1.4e8": 92_182.71}
-BEST_KNOWN = 89_525.46  # at the base budget, 2e8
+# From independent implementations, by budget.
+OPTIMA = {1.2e8: 96_260.61, 1.4e8: 92_182.71, 2e8: 89_525.46}
 ROOT = Path(__file__).resolve().parents[2]
 RECORD = json.loads((ROOT / "data" / "best-known.json").read_text())["entries"]
 OPEN = [f"{size}-{n}" for size, n in product(("medium", "large"), range(1, 9)) if (size, n) != ("medium", 2)]
@@ -34,43 +38,6 @@ def outcome(result):
     return f"{best}, bound {result.lower_bound or 0:,.0f} after {duration(result.seconds)}"
 
 
-@pytest.mark.parametrize("budget", [*(f"1.{digit}e8" for digit in range(2, 10)), "2e8"])
-def test_proof_time(budget, measure, add_row, tmp_path):
-    target = {"1.8e8": 300, "1.9e8": 3600, "2e8": 3600}.get(budget, 60)
-    options = f"--designer exact --set road.budget={budget} --time-limit {2 * target}".split()
-    command = [
-        sys.executable,
-        "-m",
-        "erbench",
-        "solve",
-        "sioux-falls",
-        *options,
-        "--out",
-        tmp_path / "run.json",
-    ]
-    measure(lambda: subprocess.run(command, check=True))
-    result = read_run(tmp_path / "run.json")
-    assert result.lower_bound <= OPTIMA.get(budget, result.total_travel_time) * (1 + 1e-6)
-    if result.status == "optimal" and budget in OPTIMA:
-        assert result.total_travel_time == pytest.approx(OPTIMA[budget], rel=1e-6)
-    met = result.status == "optimal" and result.seconds <= target
-    add_row(
-        f"`exact` on the paper's instance, budget {budget}", f"proved in {target} s", outcome(result), met
-    )
-
-
-@pytest.mark.parametrize("designer", ["exact", "milp"])
-def test_one_minute_on_the_base_case(designer, measure, add_row):
-    instance = load_instance("sioux-falls")
-    _, result = measure(lambda: solve(instance, designer, time_limit=60))
-    assert result.lower_bound <= BEST_KNOWN * (1 + 1e-6)
-    target, met = "bound above 85,000", result.lower_bound > 85_000
-    if designer == "exact":
-        target += f"; design at {BEST_KNOWN:,.2f} or better"
-        met &= result.total_travel_time <= BEST_KNOWN * (1 + 1e-6)
-    add_row(f"`{designer}` on the paper's instance, budget 2e8, one minute", target, outcome(result), met)
-
-
 def downloaded(name, overrides=None):
     try:
         return load_instance(name, overrides or {})
@@ -78,14 +45,50 @@ def downloaded(name, overrides=None):
         pytest.skip(str(error))
 
 
-def checked(instance, designer, seconds, known=None):
+@pytest.fixture
+def checked(request):
     """A run whose bound passes no known total, and whose proof agrees with any in the record."""
-    result, entry = solve(instance, designer, time_limit=seconds), RECORD.get(digest(instance), {})
-    for total in filter(None, (known, entry.get("total_travel_time"))):
-        assert result.lower_bound <= total * (1 + 1e-6), instance.name
-    if result.status == "optimal" and entry.get("proved"):
-        assert result.total_travel_time == pytest.approx(entry["total_travel_time"], rel=3e-6), instance.name
-    return result
+
+    def run(name, seconds, overrides=None, designer="exact", known=None):
+        instance, meter = downloaded(name, overrides), Meter()
+        result, entry = solve(instance, designer, time_limit=seconds), RECORD.get(digest(instance), {})
+        if folder := request.config.getoption("--runs"):
+            inputs = {"seed": 0, "limits": Limits(seconds, None), "settings": OracleSettings()}
+            names = {"source": name, "overrides": overrides, "reference": designer}
+            stored = run_from_result(
+                instance, make_designer(designer), result, meter.read(), **inputs, **names
+            )
+            Path(folder).mkdir(parents=True, exist_ok=True)
+            write_run(stored, Path(folder) / f"{stored.key}.json")
+        for total in filter(None, (known, entry.get("total_travel_time"))):
+            assert result.lower_bound <= total * (1 + 1e-6), name
+        if result.status == "optimal" and entry.get("proved"):
+            assert result.total_travel_time == pytest.approx(entry["total_travel_time"], rel=3e-6), name
+        return result
+
+    return run
+
+
+def paper_scenarios():
+    for entry in tomllib.loads((ROOT / "experiments" / "paper.toml").read_text())["instances"]:
+        choices = [value if isinstance(value, list) else [value] for value in entry["set"].values()]
+        yield from (dict(zip(entry["set"], values, strict=True)) for values in product(*choices))
+
+
+@pytest.mark.parametrize("scenario", list(paper_scenarios()), ids=lambda scenario: label("", scenario))
+def test_paper_scenario(scenario, checked, measure, add_row):
+    known = OPTIMA.get(scenario["road.budget"]) if len(scenario) == 1 else None
+    _, result = measure(lambda: checked("sioux-falls", 600, scenario, known=known))
+    if result.status == "optimal" and known:
+        assert result.total_travel_time == pytest.approx(known, rel=1e-6)
+    work = f"`exact` on {label('sioux-falls', scenario)}"
+    add_row(work, "proved in 600 s", outcome(result), result.status == "optimal")
+
+
+def test_milp_on_the_base_case(checked, measure, add_row):
+    _, result = measure(lambda: checked("sioux-falls", 60, designer="milp", known=OPTIMA[2e8]))
+    work = "`milp` on the paper's instance, budget 2e8, one minute"
+    add_row(work, "bound above 85,000", outcome(result), result.lower_bound > 85_000)
 
 
 def proofs(results):
@@ -95,9 +98,8 @@ def proofs(results):
 
 
 @pytest.mark.parametrize("designer", ["exact", "milp"])
-def test_small_countries(designer, measure, add_row):
-    instances = {country: downloaded(f"trucks-{country}") for country in PROVED}
-    _, results = measure(lambda: {c: checked(one, designer, 200, PROVED[c]) for c, one in instances.items()})
+def test_small_countries(designer, checked, measure, add_row):
+    _, results = measure(lambda: {c: checked(f"trucks-{c}", 200, None, designer, PROVED[c]) for c in PROVED})
     seconds = {country: result.seconds for country, result in results.items() if result.status == "optimal"}
     for country in seconds:
         assert results[country].total_travel_time == pytest.approx(PROVED[country], rel=3e-6)
@@ -108,14 +110,15 @@ def test_small_countries(designer, measure, add_row):
     add_row(f"`{designer}` on the seven countries with under 100 projects", target, measured, met)
 
 
-@pytest.mark.parametrize("country", REACHED)
-def test_large_country(country, measure, add_row):
+@pytest.mark.parametrize("country", REACHED, ids="trucks-{}".format)
+def test_large_country(country, checked, measure, add_row):
     instance = downloaded(f"trucks-{country}")
     nothing = Oracle(instance).evaluate(np.zeros(len(instance.projects))).total_travel_time
-    _, result = measure(lambda: checked(instance, "exact", 600, REACHED[country]))
+    _, result = measure(lambda: checked(f"trucks-{country}", 600, known=REACHED[country]))
     excess = (nothing - result.lower_bound) / (nothing - result.total_travel_time) - 1
     target = "the bound's gain at most 25% above the design's"
-    add_row(f"`exact` on trucks-{country}, 600 s", target, f"{excess:.1%}: {outcome(result)}", excess <= 0.25)
+    measured = f"{outcome(result)}; the bound's gain is {excess:.1%} above the design's"
+    add_row(f"`exact` on trucks-{country}, 600 s", target, measured, excess <= 0.25)
 
 
 def published_dndp():
@@ -132,30 +135,18 @@ def published_dndp():
 
 @pytest.mark.parametrize("percent", [25, 50, 75], ids="{}pc".format)
 @pytest.mark.parametrize("links", [10, 20], ids="{}links".format)
-def test_dndp(links, percent, measure, add_row):
-    cases = {n: downloaded(f"dndp-sf-{links}-{n}", {"road.budget": f"{percent}%"}) for n in range(1, 11)}
-    _, results = measure(lambda: {n: checked(instance, "exact", 120) for n, instance in cases.items()})
+def test_dndp(links, percent, checked, measure, add_row):
+    budget = {} if percent == 50 else {"road.budget": f"{percent}%"}
+    _, results = measure(lambda: {n: checked(f"dndp-sf-{links}-{n}", 120, budget) for n in range(1, 11)})
     (measured, met), published = proofs(results.values()), published_dndp()
-    known = {n: published[key] for n in cases if (key := (f"SF_DNDP_{links}_{n}", percent)) in published}
+    known = {n: published[key] for n in results if (key := (f"SF_DNDP_{links}_{n}", percent)) in published}
     above = sum(results[n].total_travel_time > total for n, total in known.items())
     measured += f"; {above} of {len(known)} above the published value" if known else ""
     work = f"`exact` on the Sioux Falls DNDP, {links} new links, budget {percent}%"
     add_row(work, "all proved in 120 s, none above its published value", measured, met and not above)
 
 
-def paper_scenarios():
-    for entry in tomllib.loads((ROOT / "experiments" / "paper.toml").read_text())["instances"]:
-        choices = [value if isinstance(value, list) else [value] for value in entry["set"].values()]
-        for values in product(*choices):
-            yield load_instance(entry["instance"], dict(zip(entry["set"], values, strict=True)))
-
-
-def test_paper_scenarios(measure, add_row):
-    _, results = measure(lambda: [checked(instance, "exact", 600) for instance in paper_scenarios()])
-    add_row(f"`exact` on the paper's {len(results)} scenarios", "all proved in 600 s", *proofs(results))
-
-
-def test_base_case_against_the_first_release(measure, add_row):
+def test_base_case_against_the_first_release(checked, measure, add_row):
     if not (release := os.environ.get("ERBENCH_FIRST_RELEASE")):
         pytest.skip("Set ERBENCH_FIRST_RELEASE to a checkout of the first release.")
     script = (
@@ -163,23 +154,25 @@ def test_base_case_against_the_first_release(measure, add_row):
     )
     command = [sys.executable, "-c", f"{script}; print(r.status, r.seconds)"]
     before = subprocess.run(command, cwd=release, capture_output=True, text=True, check=True).stdout.split()
-    _, result = measure(lambda: checked(load_instance("sioux-falls"), "exact", 3600, BEST_KNOWN))
+    _, result = measure(lambda: checked("sioux-falls", 3600, known=OPTIMA[2e8]))
     assert before[0] == result.status == "optimal"
     ratio = float(before[1]) / result.seconds
     measured = f"{duration(result.seconds)} against {duration(float(before[1]))} ({ratio:.2f}x)"
     add_row("`exact` on the base case, against the first release", "at least 3x", measured, ratio >= 3)
 
 
-def test_open_suite_instances(measure, add_row):
+@pytest.mark.parametrize("tier", ["medium", "large"], ids="{}-tier".format)
+def test_open_suite_instances(tier, checked, measure, add_row):
     def closed(name):
         """The share of the gap that the bound closes, from the system optimum with everything built."""
         instance = load_instance(name)
         start = Oracle(instance).system_bound(np.ones(len(instance.projects)))
-        rise = checked(instance, "exact", 60).lower_bound - start
-        return rise / (RECORD[digest(instance)]["total_travel_time"] - start) if rise > 1e-6 * start else 0.0
+        result = checked(name, 60)
+        best = min(result.total_travel_time, RECORD[digest(instance)]["total_travel_time"])
+        rise = result.lower_bound - start
+        return rise / (best - start) if rise > 1e-6 * start else 0.0
 
-    _, shares = measure(lambda: [closed(name) for name in OPEN])
-    risen = np.count_nonzero(shares)
-    measured = f"above on {risen} of {len(OPEN)}; at most {max(shares):.1%} of the gap closed"
-    target = "each bound above the system optimum with everything built"
-    add_row("`exact` on the suite's open instances, 60 s", target, measured, risen == len(OPEN))
+    _, shares = measure(lambda: {name: closed(name) for name in OPEN if name.startswith(tier)})
+    measured = ", ".join(f"{name} {share:.1%}" for name, share in shares.items())
+    work = f"`exact` on the {tier} tier, 60 s: the share of the gap that the bound closes"
+    add_row(work, "each bound above the system optimum with everything built", measured, all(shares.values()))

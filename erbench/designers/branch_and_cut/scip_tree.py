@@ -25,6 +25,8 @@ _SETTINGS = {
     "presolving/maxrestarts": 0,
     "conflict/enable": False,
     "branching/pscost/priority": 100_000,
+    "nodeselection/bfs/stdpriority": 1_000_000,  # the lowest bound first, since designs come from elsewhere
+    "nodeselection/bfs/maxplungedepth": 0,
     "separating/maxrounds": -1,  # the caller decides when a node has had enough
     "separating/maxroundsroot": -1,
     "separating/maxstallrounds": -1,

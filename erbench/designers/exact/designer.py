@@ -11,6 +11,7 @@ import numpy as np
 
 from erbench.designers.base import Designer
 from erbench.designers.branch_and_cut.search import Search
+from erbench.designers.exact.equal_times import equal_time_bound
 from erbench.designers.exact.proof import first_bound, prove, raise_bound
 from erbench.designers.parts.constructive_start import constructive_start
 from erbench.designers.parts.heuristic_start import heuristic_start
@@ -21,10 +22,11 @@ from erbench.oracle.problem import Problem
 from erbench.oracle.shared_equilibria import SharedEquilibria
 
 TURN = 25  # oracle calls for each share of the work
-# Of the proof, the bound and the incumbent. With many projects a proof is unlikely, and the others matter more.
-SHARES, SHARES_WITH_MANY_PROJECTS, MANY_PROJECTS = (18, 1, 1), (10, 6, 4), 50
-POINT_CALLS = 10  # an LP in SCIP counts as at least this many calls
-STEP_CALLS = 0.1  # and a step of a tree, which may call nothing
+# For the proof, the two bounds and the incumbent. With many projects, a proof is unlikely.
+SHARES, SHARES_WITH_MANY_PROJECTS, MANY_PROJECTS = (24, 1, 1, 1), (8, 4, 4, 8), 50
+# A step counts as at least so many calls: of a tree, of SCIP, and of the bound from equal times.
+STEP_CALLS, POINT_CALLS, WINDOW_CALLS = 0.1, 10, 100
+LONGEST_HEAD_START = 5000  # calls, for the incumbent
 MANY_PAIRS = 1000
 
 
@@ -57,15 +59,16 @@ class Exact(Designer):
     def search(self, oracle: Oracle, rng: np.random.Generator) -> None:
         problem, equilibria = oracle.problem, SharedEquilibria(oracle)
         proof = _Task(oracle, prove(oracle, equilibria), STEP_CALLS)
-        bound = _Task(oracle, raise_bound(oracle, equilibria, first_bound(oracle)), STEP_CALLS)
+        equal_times = _Task(oracle, equal_time_bound(oracle), WINDOW_CALLS)
+        ceilings = _Task(oracle, raise_bound(oracle, equilibria, first_bound(oracle)), STEP_CALLS)
         # A generator of its own keeps the whole run, like the proof, independent of the seed.
         own = np.random.default_rng(0)
         incumbent = _Task(oracle, improve(oracle, own))
         shares = SHARES_WITH_MANY_PROJECTS if problem.size > MANY_PROJECTS else SHARES
-        turns = list(zip((proof, bound, incumbent), shares, strict=True))
+        turns = list(zip((proof, equal_times, ceilings, incumbent), shares, strict=True))
         if oracle.trace.lower_bound == math.inf or not _suits_pair_cuts(problem):
             with heuristic_start(oracle):
-                incumbent.work(2 * STEPS_PER_PROJECT * problem.size)
+                incumbent.work(min(2 * STEPS_PER_PROJECT * problem.size, LONGEST_HEAD_START))
             _take_turns(turns, until=[proof])
             return
         constructive_start(oracle, own)

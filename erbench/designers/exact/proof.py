@@ -32,9 +32,11 @@ def raise_bound(oracle: Oracle, equilibria: SharedEquilibria, start: float) -> I
     """Prove rising ceilings, each of which should take about twice the work of the one before."""
     rise, growth, work = FIRST_RISE, FASTEST_GROWTH, math.inf
     while 0 < (ceiling := start * (1 + rise)) < min(oracle.trace.lowest_total, 2 * start):
-        before, work = work, 0
-        for _ in prove(oracle, equilibria, ceiling):
-            work += 1
-            yield
-        growth = min(max(growth ** (math.log(2) / math.log(max(work / before, 1.4))), SLOWEST_GROWTH), FASTEST_GROWTH)
+        if ceiling > (oracle.trace.lower_bound or 0.0):
+            before, work = work, 0
+            for _ in prove(oracle, equilibria, ceiling):
+                work += 1
+                yield
+            doublings = max(math.log2(max(work / before, 1.0)), 0.5)
+            growth = min(max(growth ** (1 / doublings), SLOWEST_GROWTH), FASTEST_GROWTH)
         rise *= growth

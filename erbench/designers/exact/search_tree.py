@@ -43,6 +43,7 @@ class Tree:
             yield
             if oracle.best and oracle.trace.proved:  # only a cheaper tie can still win
                 budget.money = oracle.best.cost * (1 - 1e-12) or -1.0
+                self.floor = min(self.floor, oracle.trace.lower_bound or 0.0)
             children, known = path[-1]
             for node in children:
                 if node and (node := self._with_covers(node, self._covers[known:])):
@@ -133,7 +134,7 @@ class Tree:
         return self._oracle.system_bound(as_design(projects, self._size), target) >= target
 
     def _learn_cover(self, projects: int) -> None:
-        """Grow a hopeless design while it stays so. Cheap projects go in first, which leaves dear ones out."""
+        """Grow a hopeless design while it stays so. Cheap projects go first, to leave dear ones out."""
         if len(self._covers) == MOST_COVERS or self._solves > FIRST_SOLVES + SOLVES_PER_NODE * self._nodes:
             return
         everything = (1 << self._size) - 1
@@ -152,4 +153,4 @@ class Tree:
 
 def _implied(cover: int, others: list[int]) -> bool:
     outside = ~cover
-    return not all([other & outside for other in others])
+    return 0 in map(outside.__and__, others)

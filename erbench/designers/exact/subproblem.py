@@ -26,7 +26,7 @@ class Budget:
         return sum(map(self.costs.__getitem__, members(projects)))
 
     def narrowed(self, available: int, fixed: int, covers: Iterable[int]) -> Subproblem | None:
-        """The same affordable designs, with all that follows cheaply made explicit. None if there are none."""
+        """The same affordable designs, with the easy consequences drawn. None if there are none."""
         while True:
             wide = []
             for cover in covers:
@@ -63,7 +63,7 @@ class Budget:
         return money, extra
 
     def ever_cheaper(self, designs: Subproblem) -> Iterator[int | None]:
-        """Affordable designs of a subproblem, of which the last is its cheapest. None marks a step of work."""
+        """Affordable designs of a subproblem, the last of them its cheapest. None marks a step of work."""
         budget, waiting = Budget(self.costs, self.money), [designs]
         while waiting:
             yield None

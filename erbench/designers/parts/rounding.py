@@ -1,8 +1,11 @@
 """From the shares of the projects that an LP builds to a design."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from erbench.arrays import Bools, Floats
+from erbench.designers.parts.corridor_search import SWEEPS, TEMPERATURE, CorridorSearch
 from erbench.designers.parts.corridor_start import surrogate_at
 from erbench.oracle.oracle import Oracle
 from erbench.oracle.problem import Problem
@@ -11,6 +14,7 @@ from erbench.oracle.surrogate import Surrogate
 _TEMPERATURES = (0.2, 0.1, 0.05, 0.02, 0.0)
 _SWEEPS = 10  # moves for each project, at each temperature
 _LONGEST_WAIT = 100  # calls
+_PROJECTS_PER_CYCLE = 100  # with more projects an LP says less, and cycles of the corridor search are added
 
 
 def everyone_has_a_fallback(problem: Problem) -> bool:
@@ -33,6 +37,7 @@ class Rounding:
     def __init__(self, oracle: Oracle, rng: np.random.Generator) -> None:
         self._oracle, self._rng = oracle, rng
         self._surrogate: Surrogate | None = None
+        self._cycles: Iterator[None] | None = None
         self._calls, self._due = 0, 8
 
     def __call__(self, shares: Floats) -> None:
@@ -53,3 +58,9 @@ class Rounding:
             design = oracle.problem.repair(surrogate.best, self._rng)
         if not oracle.known(design):
             oracle.evaluate(design)
+        if oracle.best and everyone_has_a_fallback(oracle.problem):
+            for _ in range(oracle.problem.size // _PROJECTS_PER_CYCLE):
+                self._cycles = self._cycles or CorridorSearch(oracle, self._rng, TEMPERATURE, SWEEPS).cycles(
+                    oracle.best
+                )
+                next(self._cycles, None)

@@ -8,11 +8,11 @@ import numpy as np
 from erbench.designers.base import Designer
 from erbench.designers.parts.acceptance_criterion import MetropolisCriterion, worsening
 from erbench.designers.parts.constructive_start import building_is_optional, constructive_start
+from erbench.designers.parts.corridor_search import SWEEPS, TEMPERATURE, CorridorSearch
 from erbench.designers.parts.moves import NeighbourSampler
 from erbench.designers.parts.parameter_checks import require_number, require_whole
 from erbench.designers.parts.random_numbers import uniforms
 from erbench.designers.parts.route_charge import FixedRoute
-from erbench.designers.route_search.corridor_search import CorridorSearch
 from erbench.designers.route_search.current_design import CurrentDesign
 from erbench.designers.route_search.route_moves import RouteMoves
 from erbench.oracle.evaluation import Evaluation
@@ -33,8 +33,8 @@ class RouteSearch(Designer):
     patience: int = 6  # proposals without a lower total, per built project, that end a descent
     excursions: int = 8  # fruitless descents with a route withheld, before a new start
     # The two below apply where a fallback serves every trip, and those above everywhere else.
-    temperature: float = 0.25  # as a cycle begins, as a multiple of the mean gain of a built project
-    sweeps: int = 30  # moves for each project in a stage of cooling, at most
+    temperature: float = TEMPERATURE  # as a cycle begins, as a multiple of the mean gain of a built project
+    sweeps: int = SWEEPS  # moves for each project in a stage of cooling, at most
 
     ranges: ClassVar[dict[str, Any]] = {
         "opening": (0.2, 0.8),
@@ -62,7 +62,8 @@ class RouteSearch(Designer):
         if oracle.problem.size == 0 or not (instance.range_limited or instance.new_links.any()):
             return
         if instance.has_fallback and building_is_optional(oracle):
-            CorridorSearch(oracle, rng, self.temperature, self.sweeps).run(start)
+            for _ in CorridorSearch(oracle, rng, self.temperature, self.sweeps).cycles(start):
+                pass
             return
         local_search = _LocalSearch(self, oracle, rng)
         while True:

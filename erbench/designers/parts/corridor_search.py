@@ -1,8 +1,10 @@
-"""Route search where a fallback serves every trip: anneal on the routes known so far, and learn more.
+"""A search for where a fallback serves every trip: anneal on the routes known so far, and learn more.
 
 The surrogate scores a move far faster than the oracle, but knows only the routes that it was shown. So after
 each stage of cooling it is shown those of the design at which it stands, detours included.
 """
+
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -17,6 +19,7 @@ from erbench.oracle.oracle import Oracle
 _STAGES = 10  # of cooling, in one cycle
 _COOLING = 10  # from the first stage's temperature to the last's
 _FIRST_SWEEPS, _GROWTH = 2, 1.3  # short cycles come first, so that any time limit sees some end
+TEMPERATURE, SWEEPS = 0.25, 30
 _TRUE_MOVES = 10  # scored by the oracle after each cycle
 
 
@@ -25,7 +28,7 @@ class CorridorSearch:
         self._oracle, self._rng, self._temperature, self._most_sweeps = oracle, rng, temperature, sweeps
         self._sampler = NeighbourSampler(oracle, uniforms(rng), swap=0.5, nearby=0.8)
 
-    def run(self, best: Evaluation) -> None:
+    def cycles(self, best: Evaluation) -> Iterator[None]:
         oracle, rng = self._oracle, self._rng
         congested = oracle.problem.instance.arcs.congestible
         self._surrogate, fitted_to, sweeps = surrogate_at(oracle, rng, best), best, float(_FIRST_SWEEPS)
@@ -41,6 +44,7 @@ class CorridorSearch:
             best = self._true_moves(found if found.beats(best) else best)
             if congested and worsening(fitted_to, best) < 0:
                 self._surrogate, fitted_to = surrogate_at(oracle, rng, best), best
+            yield
 
     def _cycle(self, start: Bools, sweeps: int) -> Evaluation:
         surrogate, problem = self._surrogate, self._oracle.problem
