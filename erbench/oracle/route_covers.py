@@ -26,6 +26,7 @@ class RouteCovers:
         self._batches = [(floors[begin], begin, end) for begin, end in pairwise([*edges, len(floors)])]
         self._known: defaultdict[float, dict[bytes, list[int]]] = defaultdict(dict)  # by floor and route
         self._remembered = 0
+        self.comparisons = 0  # of labels, roughly
 
     def in_use(self, solver: Solver, design: int, built: int) -> dict[int, float]:
         """Covers, each with the flow that needs it, for the routes that the design's assignment uses.
@@ -81,6 +82,7 @@ class RouteCovers:
                     covers.append(out)
                 elif all(other & ~out or level > charge for other, level in labels):
                     labels.append((out, charge))
+            self.comparisons += len(before) * (10 + len(labels) + len(covers))
             if len(labels) + len(covers) > _MOST_LABELS:
                 return _TOO_MANY
         return covers

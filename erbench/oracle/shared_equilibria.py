@@ -33,6 +33,11 @@ class SharedEquilibria:
         self._hours = oracle.problem.instance.hours_per_time_unit
         self._paid_for: set[int] = set()
 
+    @property
+    def work(self) -> float:
+        """The run's work so far, in oracle calls. On long routes, finding covers is most of it."""
+        return self._oracle.evaluations + self._oracle.relaxations + self._covers.comparisons / 5000
+
     def of(self, projects: int, built: int, target: float, tightly: bool = False) -> Shared:
         """For the subsets that hold ``built``. It counts as an evaluation once, and then as a relaxation.
 

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 from contextlib import closing
 from dataclasses import dataclass
+from functools import partial
 from itertools import cycle
 from typing import ClassVar
 
@@ -33,21 +34,21 @@ MANY_PAIRS = 1000
 class _Task:
     """A search that is paused when it has used its share. Work is counted, not timed, so runs repeat."""
 
-    def __init__(self, oracle: Oracle, steps: Iterator[None], least_calls: float = 1) -> None:
+    def __init__(
+        self, oracle: Oracle, equilibria: SharedEquilibria, steps: Iterator[None], least_calls: float = 1
+    ) -> None:
         self.finished = False
-        self._oracle = oracle
-        self._steps = steps
-        self._least_calls = least_calls
+        self._oracle, self._equilibria = oracle, equilibria
+        self._steps, self._least_calls = steps, least_calls
         self._credit = 0.0
 
     def work(self, calls: int) -> None:
-        oracle = self._oracle
         self._credit += calls
         while self._credit > 0 and not self.finished:
-            oracle.checkpoint()
-            before = oracle.evaluations + oracle.relaxations
+            self._oracle.checkpoint()
+            before = self._equilibria.work
             self.finished = next(self._steps, True) is True
-            self._credit -= max(self._least_calls, oracle.evaluations + oracle.relaxations - before)
+            self._credit -= max(self._least_calls, self._equilibria.work - before)
 
 
 @dataclass(frozen=True)
@@ -58,12 +59,13 @@ class Exact(Designer):
 
     def search(self, oracle: Oracle, rng: np.random.Generator) -> None:
         problem, equilibria = oracle.problem, SharedEquilibria(oracle)
-        proof = _Task(oracle, prove(oracle, equilibria), STEP_CALLS)
-        equal_times = _Task(oracle, equal_time_bound(oracle), WINDOW_CALLS)
-        ceilings = _Task(oracle, raise_bound(oracle, equilibria, first_bound(oracle)), STEP_CALLS)
+        task = partial(_Task, oracle, equilibria)
+        proof = task(prove(oracle, equilibria), STEP_CALLS)
+        equal_times = task(equal_time_bound(oracle), WINDOW_CALLS)
+        ceilings = task(raise_bound(oracle, equilibria, first_bound(oracle)), STEP_CALLS)
         # A generator of its own keeps the whole run, like the proof, independent of the seed.
         own = np.random.default_rng(0)
-        incumbent = _Task(oracle, improve(oracle, own))
+        incumbent = task(improve(oracle, own))
         shares = SHARES_WITH_MANY_PROJECTS if problem.size > MANY_PROJECTS else SHARES
         turns = list(zip((proof, equal_times, ceilings, incumbent), shares, strict=True))
         if oracle.trace.lower_bound == math.inf or not _suits_pair_cuts(problem):
@@ -73,7 +75,7 @@ class Exact(Designer):
             return
         constructive_start(oracle, own)
         with closing(Search(oracle).steps()) as steps:
-            cuts = _Task(oracle, steps, least_calls=POINT_CALLS)
+            cuts = task(steps, least_calls=POINT_CALLS)
             # With fixed times the cuts for each pair are exact, and rounding finds the designs.
             alone = everyone_has_a_fallback(problem) and not problem.instance.arcs.congestible
             _take_turns([(cuts, sum(shares)), *([] if alone else turns)], until=[cuts, proof])
