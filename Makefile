@@ -1,14 +1,16 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint bench docs lowest
+.PHONY: demo compile test lint bench docs lowest
 
 demo: .venv/.core
 	$(BIN)/erbench run quick
 
 # Compile the solver once, before the test processes would each do so.
-test: .venv/.dev
+compile: .venv/.dev
 	$(BIN)/erbench evaluate sioux-falls > /dev/null
+
+test: compile
 	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal $(ARGS)
 
 lint: .venv/.dev
