@@ -1,6 +1,5 @@
 """One run to be made, in a form that can travel to another process or machine."""
 
-import os
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -9,6 +8,7 @@ from typing import Any, Self
 from erbench.designers.base import Designer
 from erbench.designers.loading.registry import make_designer, split_reference
 from erbench.designers.loading.source_digest import source_digest, source_files
+from erbench.errors import InputError
 from erbench.experiment.workers.pickled_designer import PickledDesigner
 from erbench.results.run_file import RunInputs
 
@@ -39,13 +39,22 @@ class PortableDesigner:
 
     def make(self, scratch: Path) -> Designer:
         """From the original files if they are here and unchanged, so that data beside them can be found."""
-        folder = Path(self.folder)
-        if not all(_holds(folder / name, text) for name, text in self.files.items()):
-            folder = scratch
-            for name, text in self.files.items():
-                (folder / name).parent.mkdir(parents=True, exist_ok=True)
-                (folder / name).write_bytes(text)
-        return make_designer(self.reference, self.params, folder)
+        if self._in_place():
+            try:
+                designer = make_designer(self.reference, self.params, Path(self.folder))
+                source_files(type(designer))  # read now, since they may change at any moment
+                if self._in_place():
+                    return designer
+            except (InputError, OSError):
+                if self._in_place():
+                    raise
+        for name, text in self.files.items():
+            (scratch / name).parent.mkdir(parents=True, exist_ok=True)
+            (scratch / name).write_bytes(text)
+        return make_designer(self.reference, self.params, scratch)
+
+    def _in_place(self) -> bool:
+        return all(_holds(Path(self.folder) / name, text) for name, text in self.files.items())
 
     def found_digest(self, designer: Designer) -> str:
         """Of the code that ``make`` found where it ran."""
@@ -65,4 +74,7 @@ def _is_neighbour(relative: Path) -> bool:
 
 
 def _holds(path: Path, text: bytes) -> bool:
-    return os.access(path, os.R_OK) and path.read_bytes() == text
+    try:
+        return path.read_bytes() == text
+    except OSError:
+        return False
