@@ -9,7 +9,7 @@ import pytest
 from erbench import Oracle, load_instance
 from erbench.designers.exact.equal_times import equal_time_bound
 from erbench.designers.exact.marginal_network import MarginalNetwork
-from erbench.designers.exact.proof import first_bound
+from erbench.designers.parts.first_bound import first_bound
 from erbench.instance.model import Instance, Pairs
 from erbench.instance.parameters import Road, Vehicle
 from tests.designers.test_exact_designers import brute_force

@@ -7,9 +7,10 @@ import numpy as np
 import pytest
 
 from erbench import Oracle, load_instance
-from erbench.designers.exact.proof import first_bound, prove, raise_bound
+from erbench.designers.exact.proof import prove, raise_bound
 from erbench.designers.exact.search_tree import Tree
 from erbench.designers.exact.subproblem import Budget, Subproblem
+from erbench.designers.parts.first_bound import first_bound
 from erbench.oracle import route_covers
 from erbench.oracle.bit_sets import as_bits, as_design
 from erbench.oracle.evaluation import TIE

@@ -11,6 +11,7 @@ from erbench.designers.base import Designer
 from erbench.designers.branch_and_cut.search import Search
 from erbench.designers.parts.constructive_start import constructive_start
 from erbench.designers.parts.delay_model import GROUPS
+from erbench.designers.parts.first_bound import first_bound
 from erbench.designers.parts.parameter_checks import require_whole
 from erbench.designers.parts.threshold_accepting import advance, improve_unless_rounding_does
 from erbench.oracle.oracle import Oracle
@@ -30,10 +31,7 @@ class BranchAndCut(Designer):
         require_whole(self, "groups", least=1)
 
     def search(self, oracle: Oracle, rng: np.random.Generator) -> None:
-        oracle.begin_proof()
-        bound = oracle.system_bound(np.ones(oracle.problem.size, dtype=np.bool_))
-        oracle.report_bound(bound)
-        if bound == math.inf:
+        if first_bound(oracle) == math.inf:
             return
         # A generator of its own keeps the whole run independent of the seed.
         own = np.random.default_rng(0)

@@ -13,8 +13,9 @@ import numpy as np
 from erbench.designers.base import Designer
 from erbench.designers.branch_and_cut.search import Search
 from erbench.designers.exact.equal_times import equal_time_bound
-from erbench.designers.exact.proof import first_bound, prove, raise_bound
+from erbench.designers.exact.proof import prove, raise_bound
 from erbench.designers.parts.constructive_start import constructive_start
+from erbench.designers.parts.first_bound import first_bound
 from erbench.designers.parts.heuristic_start import heuristic_start
 from erbench.designers.parts.rounding import everyone_has_a_fallback
 from erbench.designers.parts.threshold_accepting import STEPS_PER_PROJECT, improve

@@ -3,22 +3,12 @@
 import math
 from collections.abc import Iterator
 
-import numpy as np
-
 from erbench.designers.exact.search_tree import Tree
 from erbench.oracle.oracle import Oracle
 from erbench.oracle.shared_equilibria import SharedEquilibria
 
 FIRST_RISE = 1e-5  # of the bound, relative
 FASTEST_GROWTH, SLOWEST_GROWTH = 4.0, 1.2  # of the rise, from one target to the next
-
-
-def first_bound(oracle: Oracle) -> float:
-    """The system optimum with every project that the budget could buy on its own."""
-    problem = oracle.problem
-    bound = oracle.system_bound(np.asarray(problem.costs <= problem.spending_limit))
-    oracle.report_bound(bound)
-    return bound
 
 
 def prove(oracle: Oracle, equilibria: SharedEquilibria, ceiling: float = math.inf) -> Iterator[None]:

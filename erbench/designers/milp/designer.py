@@ -10,6 +10,7 @@ from erbench.designers.base import Designer
 from erbench.designers.milp.master import Master
 from erbench.designers.parts.constructive_start import constructive_start
 from erbench.designers.parts.exclusion_cuts import CutGenerator
+from erbench.designers.parts.first_bound import first_bound
 from erbench.designers.parts.heuristic_start import heuristic_start
 from erbench.designers.parts.parameter_checks import require_whole
 from erbench.designers.parts.rounding import Rounding, rounded
@@ -32,11 +33,8 @@ class Milp(Designer):
         require_whole(self, "max_flows", least=0)
 
     def search(self, oracle: Oracle, rng: np.random.Generator) -> None:
-        oracle.begin_proof()
         # `bound` holds for the designs that no cut has removed, and `generator.floor` for the rest.
-        bound = oracle.system_bound(np.ones(oracle.problem.size, dtype=np.bool_))
-        oracle.report_bound(bound)
-        if bound == math.inf:
+        if (bound := first_bound(oracle)) == math.inf:
             return
         generator = CutGenerator(oracle)
         # With a generator of its own, every run takes the same course.
