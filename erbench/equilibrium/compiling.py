@@ -10,7 +10,7 @@ from numba.core import event
 from numba.core.compiler_lock import global_compiler_lock
 
 from erbench.equilibrium import workspace
-from erbench.equilibrium.cover_layout import new_covers, new_pair_search, new_point
+from erbench.equilibrium.cover_layout import new_covers, new_pair_search, new_point, no_energy_cuts
 from erbench.equilibrium.jit import jit_enabled
 from erbench.equilibrium.kernels import incremental, pair_covers, pair_search, route_trie, trie_search
 from erbench.equilibrium.kernels.assignment import assign
@@ -71,7 +71,7 @@ def _calls() -> list[tuple[Any, tuple[Any, ...]]]:
         (trie_search.build_corridor, (trie, walk, 0)),
         (trie_search.anneal, (trie, walk, 0, 0.0, 0.0)),
         (pair_covers.find_covers, (search, covers, point, whole, pair_covers.Effort(0, 0, 0, 0))),
-        (pair_covers.sum_cuts, (covers, point, np.zeros(1), np.zeros((1, 1)))),
+        (pair_covers.sum_cuts, (covers, no_energy_cuts(1), point, np.zeros(1), np.zeros((1, 1)))),
     ]
 
 

@@ -5,7 +5,7 @@ import numpy as np
 from erbench.arrays import Floats, Ints
 from erbench.equilibrium.kernels import pair_search
 from erbench.equilibrium.kernels.layout import HEAP_ENTRY, INDEX, Records
-from erbench.equilibrium.kernels.pair_covers import SLOT, Covers, Point
+from erbench.equilibrium.kernels.pair_covers import SLOT, Covers, EnergyCuts, Point
 from erbench.instance.model import Instance
 
 _LABELS = 50_000
@@ -62,6 +62,10 @@ def new_covers(trips: Records, slots: int, projects: int) -> Covers:
         np.zeros(shape, SLOT),
         np.zeros((*shape, words_for(projects)), np.int64),
     )
+
+
+def no_energy_cuts(trips: int) -> EnergyCuts:
+    return EnergyCuts(np.zeros(trips + 1, np.int64), np.zeros(0, INDEX), np.zeros(0))
 
 
 def new_point(shares: Floats, order: Ints, round: int) -> Point:

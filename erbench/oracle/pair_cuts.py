@@ -10,13 +10,14 @@ import numpy as np
 
 from erbench.arrays import Bools, Floats, Ints
 from erbench.equilibrium.compiling import kernels
-from erbench.equilibrium.cover_layout import new_covers, new_pair_search, new_point, words_for
+from erbench.equilibrium.cover_layout import new_covers, new_pair_search, new_point, no_energy_cuts, words_for
 from erbench.equilibrium.kernels.layout import CHARGE_TOLERANCE, Records
-from erbench.equilibrium.kernels.pair_covers import Effort
+from erbench.equilibrium.kernels.pair_covers import Effort, EnergyCuts
 from erbench.equilibrium.kernels.pair_search import TRIP
 from erbench.equilibrium.solution import Routes
 from erbench.instance.model import Instance
 from erbench.oracle import charging
+from erbench.oracle.energy_cuts import energy_cuts
 from erbench.oracle.oracle import Oracle
 from erbench.oracle.tangent import Tangent
 
@@ -38,9 +39,11 @@ class Cuts(NamedTuple):
 class PairCuts:
     """The covers found so far for some trips at fixed times, and the cuts that they give for each group."""
 
-    def __init__(self, oracle: Oracle, times: Floats, trips: Records) -> None:
+    def __init__(
+        self, oracle: Oracle, times: Floats, trips: Records, energy: EnergyCuts | None = None
+    ) -> None:
         problem = oracle.problem
-        self._oracle, self._round = oracle, 0
+        self._oracle, self._round, self._energy = oracle, 0, energy or no_energy_cuts(len(trips))
         self.groups = int(trips["group"].max()) + 1 if len(trips) else 0
         self.most_delay = np.bincount(trips["group"], _stakes(trips), self.groups).astype(np.float64)
         slots = _MOST_WORDS // max(1, len(trips) * (words_for(problem.size) + 3))
@@ -61,10 +64,10 @@ class PairCuts:
             waiting = waiting[done:]
 
     def strongest(self, shares: Floats) -> Cuts:
-        """For each group, the cut from the known covers that gives this fractional design the most delay."""
+        """For each group, the known cut that gives this fractional design the most delay."""
         self._round += 1
         cuts = Cuts(np.zeros(self.groups), np.zeros((self.groups, len(shares))))
-        kernels().sum_cuts(self._covers, new_point(shares, np.arange(0), self._round), *cuts)
+        kernels().sum_cuts(self._covers, self._energy, new_point(shares, np.arange(0), self._round), *cuts)
         return cuts
 
 
@@ -87,7 +90,8 @@ def delay_cuts(oracle: Oracle, tangent: Tangent, groups: int) -> tuple[float, Pa
     trips = trips[_by_route(routes, trips)]
     trips = _largest(trips[trips["ceiling"] * (1 - _ROUNDING) > trips["ideal"]], _most_trips(problem.size))
     trips["group"] = _grouped(_stakes(trips), min(groups, _MOST_COEFFICIENTS // (problem.size + 1)))
-    return total, PairCuts(oracle, times, trips)
+    energy = None if np.isnan(worst).any() else energy_cuts(instance, times, trips, oracle.checkpoint)
+    return total, PairCuts(oracle, times, trips, energy)
 
 
 def service_cuts(oracle: Oracle) -> PairCuts:

@@ -2,16 +2,19 @@
 
 import itertools
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
 from erbench import Oracle, load_instance
+from erbench.instance.model import Instance, Pairs
+from erbench.instance.parameters import Road, Vehicle
 from erbench.oracle import pair_cuts
 from erbench.oracle.pair_cuts import delay_cuts, service_cuts
 from erbench.oracle.tangent import system_flows, tangent_at
 from tests.conftest import CASES
-from tests.random_instances import random_instance
+from tests.random_instances import _links, _nodes, random_instance
 
 
 def instances():
@@ -117,3 +120,36 @@ def test_trips_beyond_the_memory_count_as_never_delayed(monkeypatch):
 def test_the_largest_trips_stand_alone_and_the_rest_share_groups():
     assert pair_cuts._grouped(np.array([1.0, 1, 50, 1, 1]), 3).tolist() == [1, 1, 0, 2, 2]
     assert pair_cuts._grouped(np.ones(4), 1).tolist() == [0] * 4
+
+
+def test_energy_cuts_alone_overstate_no_design():
+    rng, binding = np.random.default_rng(0), 0
+    for family, seed in itertools.product(["plain", "ties", "tight"], range(24)):
+        plain = random_instance(seed, family=family, routes="simple", electric_share=1.0, candidates=7)
+        changes = {"grade_consumption": 0.0, "fallback_penalty": [None, 0.5, 3.0][seed % 3]}
+        oracle = Oracle(replace(plain, vehicle=plain.vehicle.model_copy(update=changes)))
+        designs = every_design(oracle)
+        if oracle.system_bound(designs[-1]) < math.inf:
+            tangent = tangent_at(oracle.problem.instance, system_flows(oracle, designs[-1]))
+            least, delays = delay_cuts(oracle, tangent, groups=100)
+            cuts = delays.strongest(rng.random(oracle.problem.size) / 50)  # with no search, there is no cover
+            bounds = least + np.maximum(0, cuts.delay - designs @ cuts.relief.T).sum(axis=1)
+            totals = np.array([fixed_total(oracle, tangent, design) for design in designs])
+            assert (bounds <= totals * (1 + 1e-7)).all(), (family, seed)
+            binding += bool(cuts.delay.any())
+    assert binding >= 15
+
+
+def test_an_energy_cut_counts_each_link_by_its_share_of_the_missing_energy():
+    # Four links of 10 km and 1 h each. The trip needs 40 kWh and has 10, and a built link supplies 15.
+    columns = {"free_flow_time": 1, "capacity": 1, "length": 10, "b": 0, "power": 4}
+    columns = {name: np.full(4, float(value)) for name, value in columns.items()}
+    links = _links([(node, node + 1) for node in range(4)], candidate=np.ones(4, bool), **columns)
+    pairs = Pairs(np.array([0]), np.array([4]), np.array([3.0]), np.array([np.nan]))
+    vehicle = Vehicle(battery=20, initial_charge=0.5, consumption=1, fallback_penalty=0.1)
+    road = Road(charge_rate=1.5, unit_cost=1, min_length=0.0, budget=100)
+    oracle = Oracle(Instance("line", "h", "km", _nodes(np.ones(5, bool)), links, pairs, vehicle, road))
+    _, delays = delay_cuts(oracle, tangent_at(oracle.problem.instance, np.zeros(4)), groups=1)
+    cuts = delays.strongest(np.full(4, 0.25))
+    assert cuts.delay == pytest.approx([3 * 4])  # three trips, each with a penalty of 4 h
+    assert cuts.relief[0] == pytest.approx([6] * 4)

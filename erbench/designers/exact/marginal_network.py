@@ -8,9 +8,9 @@ from typing import Self
 
 import numpy as np
 from scipy.sparse import csr_array
-from scipy.sparse.csgraph import dijkstra
 
 from erbench.arrays import Floats, Ints
+from erbench.instance.distances import least_sums
 from erbench.oracle.oracle import Oracle
 from erbench.oracle.tangent import system_flows, tangent_at
 
@@ -49,12 +49,8 @@ class MarginalNetwork:
         links = np.arange(len(free))
         ends = np.append(self._tail, self._head), np.tile(links, 2)
         self.incidence = csr_array((np.repeat([1.0, -1.0], len(links)), ends), shape=(nodes, len(links)))
-        by_time = np.argsort(marginal, kind="stable")  # of parallel links, the graph takes the fastest
-        best = by_time[np.unique((self._tail * nodes + self._head)[by_time], return_index=True)[1]]
-        graph = csr_array((marginal[best], (self._tail[best], self._head[best])), shape=(nodes, nodes))
         self.origins = np.unique(self._pairs.origin)
-        graph.indices, graph.indptr = graph.indices.astype(np.int32), graph.indptr.astype(np.int32)
-        reach = dijkstra(graph, indices=self.origins)
+        reach = least_sums(nodes, self._tail, self._head, marginal, self.origins)
         reached = np.isfinite(reach[:, self._tail])
         reach = np.where(np.isfinite(reach), reach, 0.0)
         lost = np.maximum(0, reach[:, self._tail] + marginal - reach[:, self._head])

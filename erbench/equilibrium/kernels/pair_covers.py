@@ -36,6 +36,17 @@ class Covers(NamedTuple):
     projects: Ints  # per trip and slot, a bit set in words of 64
 
 
+class EnergyCuts(NamedTuple):
+    """A trip gains at most ``gain @ x[project]`` over its ceiling, in its slice of those two arrays.
+
+    A trip whose slice is empty has no such cut.
+    """
+
+    start: Ints
+    project: Ints
+    gain: Floats
+
+
 class Point(NamedTuple):
     """A fractional design."""
 
@@ -184,26 +195,45 @@ def _next_step(covers: Covers, trip: int, weight: float) -> int:
     return found
 
 
-@kernel
-def sum_cuts(covers: Covers, point: Point, delay: Floats, relief: Floats) -> None:
-    """Add each trip's strongest cut to that of its group, which reads: group's delay >= delay - relief @ x.
+@routine
+def _cover_cut(covers: Covers, index: int, point: Point, relief: Floats, adding: Any) -> tuple[float, float]:
+    """The delay that a trip's covers give with nothing built, and at the point. It may add their relief.
 
     Each stretch of time above the ideal is lost unless a project of its lightest cover is built.
     """
+    trip, delay, at_point = covers.trips[index], 0.0, 0.0
+    place = _next_step(covers, index, 1.0 - 1e-4)
+    while place != NONE:
+        slot = covers.slots[index, place]
+        slot.used = point.round
+        below = _next_step(covers, index, slot.weight - 1e-9)
+        lower = trip.ideal if below == NONE else covers.slots[index, below].threshold
+        lost = trip.weight * (slot.threshold - lower)
+        delay, at_point = delay + lost, at_point + lost * (1.0 - slot.weight)
+        for word in range(len(point.support) if adding else 0):
+            bits = covers.projects[index, place, word]
+            while bits:
+                relief[64 * word + _lowest_bit(bits)] += lost
+                bits &= bits - 1
+        place = below
+    return delay, at_point
+
+
+@kernel
+def sum_cuts(covers: Covers, energy: EnergyCuts, point: Point, delay: Floats, relief: Floats) -> None:
+    """Add each trip's strongest cut to its group's, which reads: group's delay >= delay - relief @ x."""
     for index in range(len(covers.trips)):
-        trip = covers.trips[index]
+        trip, start, end = covers.trips[index], energy.start[index], energy.start[index + 1]
         _weigh(covers, index, point)
-        place = _next_step(covers, index, 1.0 - 1e-4)
-        while place != NONE:
-            slot = covers.slots[index, place]
-            slot.used = point.round
-            below = _next_step(covers, index, slot.weight - 1e-9)
-            lower = trip.ideal if below == NONE else covers.slots[index, below].threshold
-            lost = trip.weight * (slot.threshold - lower)
-            delay[trip.group] += lost
-            for word in range(len(point.support)):
-                bits = covers.projects[index, place, word]
-                while bits:
-                    relief[trip.group, 64 * word + _lowest_bit(bits)] += lost
-                    bits &= bits - 1
-            place = below
+        stake, own = trip.weight * (trip.ceiling - trip.ideal), relief[trip.group]
+        at_point = stake if end > start else 0.0
+        for place in range(start, end):
+            at_point -= energy.gain[place] * point.shares[energy.project[place]]
+        if at_point > 0.0 and at_point > _cover_cut(covers, index, point, own, np.bool_(False))[1] * (
+            1 + 1e-6
+        ):
+            delay[trip.group] += stake
+            for place in range(start, end):
+                own[energy.project[place]] += energy.gain[place]
+        else:
+            delay[trip.group] += _cover_cut(covers, index, point, own, np.bool_(True))[0]
