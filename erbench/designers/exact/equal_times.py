@@ -49,7 +49,7 @@ def _refutes(oracle: Oracle, network: MarginalNetwork, pair: int, rise: float) -
     if routes is None or routes.shape[0] < 2:
         return False
     time, error = routes @ network.times, np.sqrt(rise * (routes.power(2) @ network.sensitivity(rise)))
-    width = max(float(error.min()), float(np.ptp(time)) / 50)
+    width = float(max(error.min(), error.max() / 50, np.ptp(time) / 50))  # so there are few windows
     if width == 0:
         return False
     windows = np.arange((time - error).min(), (time + error).max() + width, width)
