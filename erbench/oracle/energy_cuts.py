@@ -36,7 +36,7 @@ def energy_cuts(
     time_to, energy_to = (least_sums(nodes, head, tail, w, destinations) for w in (time, drain))
 
     by_project = np.argsort(arcs.project[kept], kind="stable")[np.count_nonzero(arcs.project[kept] < 0) :]
-    tail, head, drain, time = (column[by_project] for column in (tail, head, drain, time))
+    tail, head, drain, time = tail[by_project], head[by_project], drain[by_project], time[by_project]
     projects, first, project = np.unique(arcs.project[kept][by_project], True, True)
     # A simple route takes at most one of the links between two nodes.
     roads, road = np.unique([project, np.minimum(tail, head), np.maximum(tail, head)], False, True, axis=1)
