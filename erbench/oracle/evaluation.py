@@ -12,6 +12,11 @@ TIE = 1e-6  # totals that agree to this relative difference are equal
 OPTIMALITY_TOLERANCE = 3 * TIE
 
 
+def cheaper_than(cost: float) -> float:
+    """The most that a design may cost if it is to win a tie. Nothing is cheaper than a free design."""
+    return cost * (1 - 1e-12) or -1.0
+
+
 class Evaluation(NamedTuple):
     """The oracle's verdict on one design.
 

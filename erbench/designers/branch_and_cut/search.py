@@ -9,7 +9,7 @@ from erbench.designers.branch_and_cut.scip_tree import Answer, Point, ScipTree
 from erbench.designers.parts.delay_model import GROUPS, DelayModel, Row
 from erbench.designers.parts.exclusion_cuts import Cut, CutGenerator
 from erbench.designers.parts.rounding import Rounding
-from erbench.oracle.evaluation import TIE
+from erbench.oracle.evaluation import TIE, cheaper_than
 from erbench.oracle.oracle import Oracle
 
 _TOTAL = 1e5  # the objective is scaled to about this, so that a tie is far above SCIP's absolute tolerances
@@ -58,7 +58,7 @@ class Search:
                 if self._only_ties_left and oracle.best and oracle.best.cost <= self._spending:
                     if oracle.best.cost == 0:
                         return
-                    self._spending = oracle.best.cost * (1 - 1e-12)
+                    self._spending = cheaper_than(oracle.best.cost)
                     constraints.append(self._budget())
                 tree.answer(Answer(cuts, constraints, self._cutoff()))
         oracle.checkpoint()

@@ -6,7 +6,7 @@ from collections.abc import Generator, Iterator
 
 from erbench.designers.exact.subproblem import Budget, Subproblem
 from erbench.oracle.bit_sets import as_design, members
-from erbench.oracle.evaluation import TIE
+from erbench.oracle.evaluation import TIE, cheaper_than
 from erbench.oracle.oracle import Oracle
 from erbench.oracle.shared_equilibria import SharedEquilibria
 
@@ -42,7 +42,7 @@ class Tree:
         while path:
             yield
             if oracle.best and oracle.trace.proved:  # only a cheaper tie can still win
-                budget.money = oracle.best.cost * (1 - 1e-12) or -1.0
+                budget.money = cheaper_than(oracle.best.cost)
                 self.floor = min(self.floor, oracle.trace.lower_bound or 0.0)
             children, known = path[-1]
             for node in children:

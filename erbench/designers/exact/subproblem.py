@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from erbench.oracle.bit_sets import members
+from erbench.oracle.evaluation import cheaper_than
 
 
 class Subproblem(NamedTuple):
@@ -76,4 +77,4 @@ class Budget:
                 waiting.append(Subproblem(available, fixed | project, covers))
             else:
                 yield fixed
-                budget.money = self.cost(fixed) * (1 - 1e-12) or -1.0
+                budget.money = cheaper_than(self.cost(fixed))
