@@ -2,6 +2,7 @@
 
 from erbench.report.analysis.study import arrange
 from erbench.report.tables import Table
+from erbench.results.best_known import Entry
 from erbench.results.reading import Results
 from erbench.results.run_file import StoredRun
 
@@ -45,6 +46,10 @@ def run(designer, total, seed=1, instance="net", **changes):
 
 def seeds(designer, totals, **changes):
     return [run(designer, total, seed, **changes) for seed, total in enumerate(totals, start=1)]
+
+
+def recorded(total, **fields):
+    return {b"net".hex(): Entry(instance="net", source="net", total_travel_time=total, **fields)}
 
 
 def study_of(runs, record=None, name="trial"):

@@ -69,7 +69,7 @@ def convergence(case: Case, effort: Effort, styles: LineStyles, axes: Axes | Non
             )
             bottom = min(bottom, -style.largest(-bound), -1e-9)
     style.log_axis(axes, "x", grid[0], grid[-1] * 1.1)
-    style.gap_axis(axes, "y", top, bottom)
+    style.gap_axis(axes, "y", top, bottom, least=min(low.min() for low, _, _ in quartiles.values()))
     axes.set(xlabel=_LABELS[effort], ylabel=f"Gap to {case.reference.kind} (%)")
     kind = "lower bound (proved or claimed)" if case.reference.claims else "lower bound"
     bounds = [(kind, style.key(color=style.INK, ls=_DOTTED))] if bottom < 0 else []

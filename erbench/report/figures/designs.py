@@ -32,7 +32,7 @@ def fronts(case: Case, budget: float, styles: LineStyles) -> Figure:
         line = np.vstack([front, [costs.max() + 2 * pad, front[-1, 1]]])
         marked = list(range(0, len(front), 1 + len(front) // 40))
         axes.plot(*line.T, drawstyle="steps-post", lw=1, markevery=marked, **styles[name].line(size=3))
-    limit = {"color": style.INK, "lw": 0.8, "ls": "--"}
+    limit = {"color": style.FAINT, "lw": 2.5, "zorder": 1}  # like no designer's line
     axes.axvline(budget, **limit)  # type: ignore[arg-type]
     margin = 0.05 * (top - least or 0.01 * least or 1.0)
     axes.set(xlim=(costs.min() - pad, costs.max() + pad), ylim=(least - margin, top + margin))

@@ -146,10 +146,15 @@ def log_axis(axes: Axes, which: str, low: float, high: float) -> None:
     axis.set_ticks([], minor=True)
 
 
-def gap_axis(axes: Axes, which: str, high: float, low: float = 0.0) -> None:
-    """For gaps as fractions: linear within 0.1% of zero and logarithmic beyond, as the last 0.1% matters."""
-    low, high = min(1.8 * low, -2.5e-4), max(1.8 * high, 1.3e-3)
-    symlog = SymmetricalLogTransform(10, 1e-3, 0.6)
+def gap_axis(axes: Axes, which: str, high: float, low: float = 0.0, least: float = 0.0) -> None:
+    """For gaps as fractions: linear within 0.1% of zero and logarithmic beyond, as the last 0.1% matters.
+
+    If no design gets nearer than `least`, the linear part reaches almost to that, and is short.
+    """
+    linear = max(1e-3, min(least, high) / 1.2)
+    distant = linear > 1e-3
+    low, high = min(1.8 * low, -linear / 4), max((1.3 if distant else 1.8) * high, 1.3e-3)
+    symlog = SymmetricalLogTransform(10, linear, 0.12 * math.log10(high / linear) if distant else 0.6)
     depth, height = np.abs(symlog.transform([low, high]))
     # Only bounds lie below zero. However weak they are, the designs keep most of the axis.
     squeeze = min(1.0, _MOST_BELOW / (1 - _MOST_BELOW) * height / depth)
@@ -162,9 +167,10 @@ def gap_axis(axes: Axes, which: str, high: float, low: float = 0.0) -> None:
 
     getattr(axes, f"set_{which}scale")("function", functions=(forward, inverse))
     sizes = 10.0 ** np.arange(-3, 4)
-    ticks = [0.0, *sizes[sizes <= high]]
+    ticks = [0.0, *sizes[(linear <= sizes) & (sizes <= high)]]
     apart = (0.07 if which == "y" else 0.11) * (height + squeeze * depth)  # so that labels do not overprint
-    for tick in [*-sizes[::-1], 5e-4, *3 * sizes]:
+    between = np.outer((3, 5, 2, 7, 1.5) if distant else 3, sizes).ravel()
+    for tick in [*-sizes[::-1], 5e-4, *between]:
         if low <= tick <= high and np.abs(forward([tick]) - forward(ticks)).min() >= apart:
             ticks.append(tick)
     ticks.sort()

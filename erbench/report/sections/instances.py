@@ -87,10 +87,8 @@ def _convergence(case: Case, stem: str, styles: LineStyles) -> list[Block]:
         Plot(
             f"convergence-{effort}-{stem}",
             f"Convergence on {case.label} against {effort}: the median run, within the quartiles. A curve "
-            "begins when most runs have a design, and keeps its level after they end."
-            + (
-                " Below zero, for bounds, the axis is compressed." if any(r.bounds for r in case.runs) else ""
-            ),
+            "begins when most runs have a design, and keeps its level after they end. Below the curves the "
+            "axis may be compressed.",
             partial(convergence, case, effort, styles),
         )
         for effort in EFFORTS

@@ -2,12 +2,7 @@ import pytest
 
 from erbench.report.sections.cautions import cautions
 from erbench.report.sections.quality import results_table
-from erbench.results.best_known import Entry
-from tests.report.made_up import only_case, rows_of, run, study_of
-
-
-def recorded(total, **fields):
-    return {b"net".hex(): Entry(instance="net", source="net", total_travel_time=total, **fields)}
+from tests.report.made_up import only_case, recorded, rows_of, run, study_of
 
 
 @pytest.mark.parametrize(
