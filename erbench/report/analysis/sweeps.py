@@ -12,6 +12,10 @@ class Sweep(NamedTuple):
     parameter: str
     members: dict[float, str]  # an instance digest or a designer's label, by rising value
 
+    @property
+    def name(self) -> str:
+        return f"{self.parameter} of {self.subject}"
+
 
 class BudgetStep(NamedTuple):
     budget: float

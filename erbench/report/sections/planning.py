@@ -13,12 +13,12 @@ from erbench.report.analysis.study import Case, Study
 from erbench.report.document import Block, Plot, Section
 from erbench.report.escaping import file_stems
 from erbench.report.figures.sweeps import gain_against_budget
+from erbench.report.sections.sweeps import sweep_blocks
 from erbench.report.tables import Column, Table
 from erbench.report.wording import number, share
 from erbench.results.run_file import StoredRun
 
 _MOST_PAIRS = 5  # named for each instance
-_MOST_SWEEPS = 12
 
 
 class _Plan(NamedTuple):
@@ -116,13 +116,15 @@ def _budgets(study: Study) -> Iterator[Block]:
     lines = {}
     for sweep in sweeps.instance_sweeps(study):
         if sweep.parameter.startswith("road.budget") and len(steps := sweeps.budget_steps(study, sweep)) > 1:
-            lines[f"{sweep.parameter} of {sweep.subject}"] = sweep, steps
-    stems = file_stems(lines)
-    for name, (sweep, steps) in list(lines.items())[:_MOST_SWEEPS]:
+            lines[sweep.name] = sweep, steps
+    stems, plots = file_stems(lines), []
+    for name, (sweep, steps) in lines.items():
         unbuilt = study.cases[next(iter(sweep.members.values()))].unbuilt is not None
         against = "building nothing" if unbuilt else "the best design of the lowest budget that has one"
         caption = f"The best known gain against {name}: the time saved over {against}."
-        yield Plot(f"budget-gain-{stems[name]}", caption, partial(gain_against_budget, sweep, steps))
+        draw = partial(gain_against_budget, sweep, steps)
+        plots.append([Plot(f"budget-gain-{stems[name]}", caption, draw)])
+    yield from sweep_blocks(plots, "budget")
     columns = [
         Column("Sweep"),
         Column("Budget", number),

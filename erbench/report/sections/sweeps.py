@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import partial
+from itertools import chain
 
 from erbench.report import wording
 from erbench.report.analysis import sweeps
@@ -12,7 +13,7 @@ from erbench.report.escaping import file_stems
 from erbench.report.figures import sweeps as sweep_figures
 from erbench.report.figures.style import LineStyles
 
-_MOST_SWEEPS = 12
+_UNFOLDED, _MOST_DRAWN = 4, 12  # sweeps of one kind
 
 
 def sweeps_section(study: Study, ranking: Sequence[RankedDesigner], styles: LineStyles) -> Section:
@@ -22,24 +23,43 @@ def sweeps_section(study: Study, ranking: Sequence[RankedDesigner], styles: Line
         if any(study.cases[digest].reference.best for digest in sweep.members.values())
     ]
     of_designers = sweeps.designer_sweeps(study)
-    shown = of_instances[:_MOST_SWEEPS], of_designers[:_MOST_SWEEPS]
-    stems = file_stems(f"{sweep.parameter} of {sweep.subject}" for group in shown for sweep in group)
-    blocks: list[Block] = []
-    for sweep in shown[0]:
-        name = f"{sweep.parameter} of {sweep.subject}"
-        caption = f"The least known total travel time against {name}."
-        blocks.append(
-            Plot(f"sweep-total-{stems[name]}", caption, partial(sweep_figures.best_totals, study, sweep))
-        )
-        caption = f"Median gap and quartiles against {name}. No design counts as 100%."
-        draw = partial(sweep_figures.designer_gaps, study, sweep, styles)
-        blocks.append(Plot(f"sweep-gap-{stems[name]}", caption, draw))
-    for sweep in shown[1]:
-        name = f"{sweep.parameter} of {sweep.subject}"
-        draw = partial(sweep_figures.parameter_gaps, ranking, sweep, styles)
-        blocks.append(
-            Plot(f"sweep-designer-{stems[name]}", f"Mean gap and its 95% interval against {name}.", draw)
-        )
-    if left_out := len(of_instances) + len(of_designers) - sum(map(len, shown)):
-        blocks.append(f"Not drawn: {wording.counted(left_out, 'more sweep')}. results.csv holds their runs.")
+    stems = file_stems(sweep.name for sweep in [*of_instances, *of_designers])
+    instance_plots = [
+        [
+            Plot(
+                f"sweep-total-{stems[sweep.name]}",
+                f"The least known total travel time against {sweep.name}.",
+                partial(sweep_figures.best_totals, study, sweep),
+            ),
+            Plot(
+                f"sweep-gap-{stems[sweep.name]}",
+                f"Median gap and quartiles against {sweep.name}. No design counts as 100%.",
+                partial(sweep_figures.designer_gaps, study, sweep, styles),
+            ),
+        ]
+        for sweep in of_instances
+    ]
+    designer_plots = [
+        [
+            Plot(
+                f"sweep-designer-{stems[sweep.name]}",
+                f"Mean gap and its 95% interval against {sweep.name}.",
+                partial(sweep_figures.parameter_gaps, ranking, sweep, styles),
+            )
+        ]
+        for sweep in of_designers
+    ]
+    blocks = [*sweep_blocks(instance_plots, "instance"), *sweep_blocks(designer_plots, "designer")]
     return Section("Parameter sweeps", blocks)
+
+
+def sweep_blocks(plots: Sequence[Sequence[Plot]], kind: str) -> list[Block]:
+    """From the plots of each sweep. Those of all but the first few sweeps are folded."""
+    blocks: list[Block] = [*chain(*plots[:_UNFOLDED])]
+    if folded := list[Block](chain(*plots[_UNFOLDED:_MOST_DRAWN])):
+        if left_out := plots[_MOST_DRAWN:]:
+            count = wording.counted(len(left_out), "more sweep")
+            folded.append(f"Not drawn: {count}. results.csv holds their runs.")
+        blocks.append(f"These are the first {_UNFOLDED} of {len(plots)} {kind} sweeps.")
+        blocks.append(Section(f"More {kind} sweeps", folded, long=True))
+    return blocks
