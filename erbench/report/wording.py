@@ -25,11 +25,13 @@ def total(value: float | None) -> str:
 
 
 def percent(share: float | None) -> str:
-    """A gap. One that is not zero never looks like zero."""
+    """A gap or a saving. One that is not zero never looks like zero, nor one below 100% like the whole."""
     if share is None or not math.isfinite(share):
         return MISSING
     if 0 < abs(share) < 1e-4:
         return f"{number(100 * share, 1)}%"
+    if 0.999 < share < 1:
+        return f"{min(share, 0.9999):.2%}"
     return "0%" if share == 0 else f"{100 * share:,.{2 if abs(share) < 0.1 else 1}f}%"
 
 

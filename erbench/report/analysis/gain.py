@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from erbench.arrays import Floats
+from erbench.report.analysis import measures
 from erbench.report.analysis.measures import Estimate
 from erbench.report.analysis.statistics import bootstrap_mean
 from erbench.report.analysis.study import Case, Study
@@ -14,6 +15,8 @@ def share_of(case: Case, total: float | None) -> float | None:
     """Of a total or a bound. None where there is no gain to share."""
     if total is None or case.unbuilt is None or case.gain is None:
         return None
+    if measures.gap(total, case.reference.total) == 0:  # as a proof's bound does, from just below
+        return 1.0
     return (case.unbuilt - total) / case.gain
 
 

@@ -11,7 +11,7 @@ from erbench.report.document import Section
 from erbench.report.tables import Column, Table
 from erbench.report.wording import counted, number
 
-_MOST_ROWS = 80  # of a table that is shown unfolded
+_MOST_ROWS = 120  # of a table that is shown unfolded
 
 
 def _attempts(study: Study) -> dict[Case, list[Attempt]]:

@@ -39,7 +39,14 @@ def gain_paragraph(study: Study) -> str:
     following = [f"{listed(names, most=4)} ({value})" for value, names in rest]
     last = f" The least goes to {following[-1]}." if len(following) > 3 else ""
     following = following[:2] if last else following
-    return f"{text}{', followed by ' if rest else ''}{', then '.join(following)}.{last}"
+    text += f"{', followed by ' if rest else ''}{', then '.join(following)}.{last}"
+    # A run's share falls short of 100% by its gap times the best total over the gain.
+    if halved := sum(saving > 0.5 for saving in savings):
+        text += (
+            f" On {counted(halved, 'instance')} the best design saves over half, so a high share can hide a "
+            "large gap there."
+        )
+    return text
 
 
 def gain_section(study: Study, styles: LineStyles) -> Section:

@@ -10,7 +10,7 @@ from erbench.report.wording import counted, listed
 
 
 def groups_paragraph(study: Study) -> str:
-    clauses = []
+    outcomes: dict[str, list[str]] = {}  # the groups, by who leads them and how
     for name, group in study.groups.items() if len(study.ranked) > 1 else ():
         if len(gain.gaining(group)) == len(group.compared):
             shown = {d: f"{wording.share(s.mean)} of the gain" for d, s in gain.mean_shares(group).items()}
@@ -19,8 +19,12 @@ def groups_paragraph(study: Study) -> str:
             shown = {designer: f"a mean gap of {wording.percent(gap)}" for gap, designer in gaps}
         best = next(iter(shown.values()))
         leaders = listed([designer for designer, value in shown.items() if value == best], most=4)
-        clauses.append(f"in {name}, {leaders} with {best}")
-    return f"The best in each group of instances: {'; '.join(clauses)}." if clauses else ""
+        outcomes.setdefault(f"{leaders} with {best}", []).append(name)
+    clauses = [
+        f"in {'every group' if 1 < len(names) == len(study.groups) else listed(names)}, {outcome}"
+        for outcome, names in outcomes.items()
+    ]
+    return f"The best by group of instances: {'; '.join(clauses)}." if clauses else ""
 
 
 def groups_section(study: Study) -> Section:

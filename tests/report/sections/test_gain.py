@@ -8,7 +8,7 @@ from erbench.report.formats.frames import results_csv
 from erbench.report.sections.gain import gain_paragraph, gain_section
 from erbench.report.sections.groups import groups_paragraph, groups_section
 from erbench.report.sections.quality import results_table
-from erbench.report.wording import share
+from erbench.report.wording import percent, share
 from tests.report.made_up import only_case, rows_of, run, seeds, study_of, tables_of
 
 NOTHING = {"unbuilt_total": 1000.0}
@@ -71,3 +71,27 @@ def test_groups_can_have_different_leaders():
         (row["Group"], row["Designer"], row["Mean gap"]) for row in rows_of(groups_section(study).blocks[0])
     ]
     assert ranks[2:] == [("large (1 instance)", "b", "0%"), ("large (1 instance)", "a", "10.0%")]
+
+
+def test_groups_with_the_same_leader_are_named_together():
+    study = study_of(
+        [run(n, t, instance=i, **NOTHING) for i in "xy" for n, t in (("a", 900.0), ("b", 950.0))]
+    )
+    x, y = study.cases
+    study.results.groups = {"small": [x], "large": [y]}
+    assert (
+        groups_paragraph(study) == "The best by group of instances: in every group, a with 100% of the gain."
+    )
+
+
+def test_a_bound_that_ties_with_the_best_design_has_the_whole_gain():
+    case = only_case(study_of([run("a", 900.0, **NOTHING)]))
+    assert [share(gain.share_of(case, bound)) for bound in (899.9999, 899.9)] == ["100%", "100.1%"]
+
+
+def test_where_building_nothing_is_ruinous_the_report_warns_of_high_shares():
+    # b is 50% above a, and yet has 1 - 50 / 499,900 of the gain.
+    text = gain_paragraph(study_of([run("a", 100.0, unbuilt_total=5e5), run("b", 150.0)]))
+    assert "saves 99.98% of the total" in text
+    assert "b (99.9%). On 1 instance the best design saves over half, so a high share can hide" in text
+    assert [percent(x) for x in (0.999, 0.9999999, 1.0)] == ["99.9%", "99.99%", "100.0%"]
