@@ -16,6 +16,7 @@ from erbench.report.figures import style
 from erbench.report.figures.designs import TOTAL_LABEL
 from erbench.report.figures.style import LineStyles
 
+_LETTER_WIDTH = 0.025  # of a tick label, as a share of the axis
 _UNITS = {
     "road.budget": "currency",
     "road.charge_rate": "kWh per distance unit",
@@ -34,6 +35,11 @@ def _sweep_axis(axes: Axes, sweep: Sweep) -> None:
     else:
         style.plain_axis(axes.xaxis)
         axes.set_xlim(low - 0.04 * (high - low), high + 0.04 * (high - low))
+    values = list(sweep.members)
+    places = (axes.transScale + axes.transLimits).transform([(value, 0) for value in values])[:, 0]
+    labels = [style.short_number(value) for value in values]
+    if np.diff(places).min() > _LETTER_WIDTH * (max(map(len, labels)) + 2):
+        axes.set_xticks(values, labels)
     unit = _UNITS.get(sweep.parameter)
     axes.set_xlabel(style.wrapped(sweep.parameter + (f" ({unit})" if unit else ""), 50))
 
