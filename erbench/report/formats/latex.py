@@ -83,7 +83,8 @@ def _body(
             texts = (
                 _cell(cells[row][i], bool(table.columns[i].show), (row, i) in best, shown[i]) for i in shown
             )
-            yield " & ".join(texts) + r" \\"
+            # A star forbids a page break, which would leave the first or the last row alone.
+            yield " & ".join(texts) + (r" \\*" if row in (0, len(cells) - 2) else r" \\")
 
 
 def _cell(text: str, numeric: bool, bold: bool, stacked: bool) -> str:
