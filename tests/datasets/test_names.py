@@ -154,9 +154,18 @@ def test_the_trucks_experiment_leaves_out_the_tuning_countries(downloads):
     assert not set(REPORTED) & set(FOR_TUNING)
 
 
-@pytest.mark.parametrize(("name", "count"), [("dndp", 100), ("congested", 3), ("trucks", 12)])
-def test_the_heuristics_of_an_experiment_take_at_most_an_hour_on_two_cores(downloads, name, count):
+@pytest.mark.parametrize(
+    ("name", "count", "end_early"),
+    [
+        # With at most 20 projects, these three stop by themselves long before their limits.
+        ("dndp", 100, {"exact", "greedy", "active-set"}),
+        ("congested", 3, set()),
+        ("trucks", 12, {"exact"}),
+    ],
+)
+def test_the_runs_that_use_up_their_limit_take_at_most_an_hour_on_two_cores(
+    downloads, name, count, end_early
+):
     runs = [task.inputs for task in make_plan(name).tasks]
     assert len({run.instance for run in runs}) == count
-    # exact stops when its proof ends, so its limit says little about its time.
-    assert sum(run.limits.seconds for run in runs if run.designer != "exact") <= 2 * 3600
+    assert sum(run.limits.seconds for run in runs if run.designer not in end_early) <= 2 * 3600
