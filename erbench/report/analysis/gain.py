@@ -13,11 +13,9 @@ from erbench.report.analysis.study import Case, Study
 
 def share_of(case: Case, total: float | None) -> float | None:
     """Of a total or a bound. None where there is no gain to share."""
-    if total is None or case.unbuilt is None or case.gain is None:
+    if total is None or case.gain is None:
         return None
-    if measures.gap(total, case.reference.total) == 0:  # as a proof's bound does, from just below
-        return 1.0
-    return (case.unbuilt - total) / case.gain
+    return float(shares_at(case, measures.gap(total, case.reference.total)))
 
 
 def shares_at(case: Case, gaps: Floats) -> Floats:
