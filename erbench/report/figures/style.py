@@ -25,6 +25,7 @@ FAINT = "#c8c8c8"
 STATION = "#7b3fb5"
 WIDTH = 3.4  # of the axes, in inches
 _MOST_BELOW = 0.22  # the share of a gap axis that may lie below zero
+_NEAR = 1e-3  # a gap axis is linear at least this far from zero
 
 THEME: dict[Any, Any] = {
     **sns.axes_style("ticks", {"axes.spines.top": False, "axes.spines.right": False}),
@@ -151,10 +152,16 @@ def gap_axis(axes: Axes, which: str, high: float, low: float = 0.0, least: float
 
     If no design gets nearer than `least`, the linear part reaches almost to that, and is short.
     """
-    linear = max(1e-3, min(least, high) / 1.2)
-    distant = linear > 1e-3
-    low, high = min(1.8 * low, -linear / 4), max((1.3 if distant else 1.8) * high, 1.3e-3)
-    symlog = SymmetricalLogTransform(10, linear, 0.12 * math.log10(high / linear) if distant else 0.6)
+    linear = max(_NEAR, min(least, high) / 1.2)
+    if linear > _NEAR:
+        # The curves may span less than a decade, so they need less headroom and more ticks.
+        high *= 1.3
+        linear_decades, tick_factors = 0.12 * math.log10(high / linear), [3, 5, 2, 7, 1.5]
+    else:
+        high = max(1.8 * high, 1.3 * _NEAR)
+        linear_decades, tick_factors = 0.6, [3]
+    low = min(1.8 * low, -linear / 4)
+    symlog = SymmetricalLogTransform(10, linear, linear_decades)
     depth, height = np.abs(symlog.transform([low, high]))
     # Only bounds lie below zero. However weak they are, the designs keep most of the axis.
     squeeze = min(1.0, _MOST_BELOW / (1 - _MOST_BELOW) * height / depth)
@@ -169,8 +176,7 @@ def gap_axis(axes: Axes, which: str, high: float, low: float = 0.0, least: float
     sizes = 10.0 ** np.arange(-3, 4)
     ticks = [0.0, *sizes[(linear <= sizes) & (sizes <= high)]]
     apart = (0.07 if which == "y" else 0.11) * (height + squeeze * depth)  # so that labels do not overprint
-    between = np.outer((3, 5, 2, 7, 1.5) if distant else 3, sizes).ravel()
-    for tick in [*-sizes[::-1], 5e-4, *between]:
+    for tick in [*-sizes[::-1], _NEAR / 2, *np.outer(tick_factors, sizes).ravel()]:
         if low <= tick <= high and np.abs(forward([tick]) - forward(ticks)).min() >= apart:
             ticks.append(tick)
     ticks.sort()
