@@ -169,3 +169,5 @@ def test_the_runs_that_use_up_their_limit_take_at_most_an_hour_on_two_cores(
     runs = [task.inputs for task in make_plan(name).tasks]
     assert len({run.instance for run in runs}) == count
     assert sum(run.limits.seconds for run in runs if run.designer not in end_early) <= 2 * 3600
+    # Longer proofs belong in the record.
+    assert max(run.limits.seconds for run in runs) <= 180

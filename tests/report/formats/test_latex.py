@@ -68,6 +68,17 @@ def test_the_best_value_of_each_row_is_marked():
     assert table.best_cells() == {(0, 2), (0, 3), (1, 1)}
 
 
+def test_a_page_break_leaves_neither_the_first_nor_the_last_row_alone():
+    table = Table("t", "", [Column("On")], [[f"row{number}"] for number in range(1, 6)])
+    assert re.findall(r"row(\d) \\\\(\*?)", table_latex(table)) == [
+        ("1", "*"),
+        ("2", ""),
+        ("3", ""),
+        ("4", "*"),
+        ("5", ""),
+    ]
+
+
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
 def test_every_table_compiles_and_fits_160_mm(built, tmp_path):
     proof = {"lower_bound": 4e8, "unbuilt_total": 6e8, "start_evaluations": 100}
