@@ -12,8 +12,8 @@ from erbench.report.analysis.study import Case, Study
 
 
 def share_of(case: Case, total: float | None) -> float | None:
-    """Of a total or a bound. None where there is no gain to share."""
-    if total is None or case.gain is None:
+    """Of a total or a bound. None where it is not finite, or there is no gain to share."""
+    if total is None or not np.isfinite(total) or case.gain is None:
         return None
     return float(shares_at(case, measures.gap(total, case.reference.total)))
 

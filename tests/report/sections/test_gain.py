@@ -89,6 +89,12 @@ def test_a_bound_that_ties_with_the_best_design_has_the_whole_gain():
     assert [share(gain.share_of(case, bound)) for bound in (899.9999, 899.9)] == ["100%", "100.1%"]
 
 
+@pytest.mark.parametrize("bound", ["inf", "-inf"])
+def test_an_infinite_bound_has_no_share(bound):
+    case = only_case(study_of([run("a", 900.0, **NOTHING)]))
+    assert gain.share_of(case, float(bound)) is None
+
+
 def test_where_building_nothing_is_ruinous_the_report_warns_of_high_shares():
     # b is 50% above a, and yet has 1 - 50 / 499,900 of the gain.
     text = gain_paragraph(study_of([run("a", 100.0, unbuilt_total=5e5), run("b", 150.0)]))
