@@ -13,9 +13,11 @@ from erbench.report.analysis.study import Case, Study
 
 def share_of(case: Case, total: float | None) -> float | None:
     """Of a total or a bound. None where it is not finite, or there is no gain to share."""
-    if total is None or not np.isfinite(total) or case.gain is None:
+    if total is None or not np.isfinite(total) or case.unbuilt is None or case.gain is None:
         return None
-    return float(shares_at(case, measures.gap(total, case.reference.total)))
+    if measures.gap(total, case.reference.total) == 0:  # as a proof's bound does, from just below
+        return 1.0
+    return (case.unbuilt - total) / case.gain  # going through the gap would round 0.5 to 0.4999999999999998
 
 
 def shares_at(case: Case, gaps: Floats) -> Floats:
