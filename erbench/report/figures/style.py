@@ -72,12 +72,13 @@ LineStyles = dict[str, LineStyle]
 
 
 def designer_styles(designers: Sequence[str]) -> LineStyles:
-    return {
-        name: LineStyle(
-            _COLOURS[n % len(_COLOURS)], _MARKERS[n % len(_MARKERS)], _DASHES[n // 6 % len(_DASHES)]
-        )
-        for n, name in enumerate(designers)
-    }
+    styles = {}
+    for n, name in enumerate(designers):
+        cycle, colour = divmod(n, len(_COLOURS))
+        # A colour that comes round again takes another marker, since a scatter plot shows no dashes.
+        marker = _MARKERS[(colour + cycle) % len(_MARKERS)]
+        styles[name] = LineStyle(_COLOURS[colour], marker, _DASHES[n // 6 % len(_DASHES)])
+    return styles
 
 
 def wrapped(text: str, width: int) -> str:
