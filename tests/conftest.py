@@ -5,20 +5,17 @@ import pytest
 
 from erbench.instance.datasets import fetching
 
-CASES = Path(__file__).parent / "cases"
-
 
 def pytest_addoption(parser):
-    beside_checkout = Path(__file__).resolve().parents[2] / "shared"
     parser.addoption(
         "--networks",
-        default=os.environ.get("ERBENCH_NETWORKS", str(beside_checkout / "networks")),
-        help="folder of third-party networks, one subfolder each",
+        default=os.environ.get("ERBENCH_NETWORKS"),
+        help="folder of third-party networks, one subfolder each; by default ERBENCH_NETWORKS",
     )
     parser.addoption(
         "--downloads",
-        default=os.environ.get("ERBENCH_DATA") or str(beside_checkout / "downloads"),
-        help="folder that `erbench download` has filled",
+        default=os.environ.get("ERBENCH_DATA"),
+        help="folder that `erbench download` has filled; by default ERBENCH_DATA",
     )
     parser.addoption("--slow", action="store_true", help="also run the tests marked slow")
 
@@ -46,10 +43,15 @@ def only_local_downloads():
         yield
 
 
+def _folder(request, option):
+    given = request.config.getoption(option)
+    return Path(given).expanduser().resolve() if given else None
+
+
 @pytest.fixture
 def downloads(request, monkeypatch):
-    folder = Path(request.config.getoption("--downloads")).expanduser().resolve()
-    if not all((folder / name).is_dir() for name in ("trucks", "dndp", "tntp")):
+    folder = _folder(request, "--downloads")
+    if folder is None or not all((folder / name).is_dir() for name in ("trucks", "dndp", "tntp")):
         pytest.skip("the public data sets are absent: run `erbench download` and set ERBENCH_DATA")
     monkeypatch.setenv("ERBENCH_DATA", str(folder))
     return folder
@@ -57,7 +59,7 @@ def downloads(request, monkeypatch):
 
 @pytest.fixture(scope="session")
 def networks(request):
-    folder = Path(request.config.getoption("--networks")).resolve()
-    if not folder.is_dir():
-        pytest.skip("the third-party networks are absent: name their folder with --networks")
+    folder = _folder(request, "--networks")
+    if folder is None or not folder.is_dir():
+        pytest.skip("the third-party networks are absent: name their folder in ERBENCH_NETWORKS")
     return folder

@@ -10,7 +10,7 @@ import pytest
 
 import erbench
 from erbench.highs import Program
-from tests.conftest import CASES
+from tests.support.cases import CASES
 
 
 def users_solve(threads):

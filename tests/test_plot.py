@@ -5,7 +5,7 @@ import pytest
 from matplotlib.figure import Figure
 
 import erbench
-from tests.conftest import CASES
+from tests.support.cases import CASES
 
 RESULTS = Path(__file__).parent / "released" / "results"
 

@@ -10,7 +10,7 @@ from erbench.report import building
 from erbench.report.figures.saving import RenderedPlot
 from erbench.results.reading import read_results
 from erbench.results.run_key import with_key
-from tests.cli.calling import call
+from tests.support.calling import call
 
 RELEASED = Path(__file__).with_name("released")
 

@@ -10,8 +10,8 @@ from erbench.api.progress import RunProgress
 from erbench.designers.genetic import Genetic
 from erbench.experiment.comparison import plan_comparison
 from erbench.experiment.plan import make_plan
-from tests.conftest import CASES
-from tests.experiment.support import GRID, outcomes
+from tests.support.cases import CASES
+from tests.support.experiments import GRID, outcomes
 
 CELL = """
 from dataclasses import dataclass

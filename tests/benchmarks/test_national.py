@@ -12,9 +12,9 @@ from erbench import Oracle, constructive_start, evaluate, load_instance
 from erbench.designers.loading.registry import make_designer
 from erbench.oracle.oracle import SearchOver
 from erbench.oracle.settings import Limits, OracleSettings
+from tests.benchmarks.commands import run_watched
 from tests.benchmarks.countries import PROVED, REACHED, generated_country
 from tests.benchmarks.table import duration, ratio
-from tests.benchmarks.test_scale import run_watched
 
 pytestmark = pytest.mark.usefixtures("downloads")
 

@@ -13,7 +13,7 @@ from erbench.results.conversion import run_from_result
 from erbench.results.folder import Manifest, ResultsFolder
 from erbench.solving.solve import solve
 from tests.benchmarks.table import duration
-from tests.report.made_up import PROVENANCE
+from tests.support.made_up import PROVENANCE
 
 INSTANCES = [f"{tier}-{number}" for tier in ("small", "medium", "large") for number in range(1, 9)]
 DESIGNERS, SEEDS, IMPROVEMENTS = 10, 20, 40

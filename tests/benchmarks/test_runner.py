@@ -11,7 +11,7 @@ from erbench.results.folder import ResultsFolder
 from erbench.results.provenance import usable_cores
 from erbench.results.reading import read_results
 from tests.benchmarks.table import duration, ratio
-from tests.experiment.support import RUN_WITHOUT_REPORT, outcomes, run_experiment
+from tests.support.experiments import RUN_WITHOUT_REPORT, outcomes, run_experiment
 
 SCALE = float(os.environ.get("ERBENCH_BENCHMARK_SCALE", "1"))
 RUNS = 12

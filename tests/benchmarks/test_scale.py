@@ -4,17 +4,16 @@ import json
 import math
 import os
 import subprocess
-import sys
 import tracemalloc
 from dataclasses import replace
 from time import perf_counter, process_time
 
 import numpy as np
-import psutil
 import pytest
 
 from erbench import evaluate, load_instance
 from erbench.instance.model import Pairs
+from tests.benchmarks.commands import command, run_watched
 from tests.benchmarks.referee import true_gap
 from tests.benchmarks.table import duration, ratio
 
@@ -37,25 +36,6 @@ unit_cost = 2e5
 min_length = 0.5
 budget = 0
 """
-
-
-def command(*arguments):
-    return [sys.executable, "-m", "erbench", *map(str, arguments), "--json"]
-
-
-def run_watched(folder, *arguments):
-    """The command's answer and its peak resident memory in MB, sampled every 5 ms."""
-    peak = 0
-    with open(folder / "answer.json", "wb") as answer:
-        process = psutil.Popen(command(*arguments), stdout=answer)
-        while True:
-            try:
-                peak = max(peak, process.memory_info().rss)
-                assert process.wait(0.005) == 0
-                break
-            except psutil.TimeoutExpired:
-                continue
-    return json.loads((folder / "answer.json").read_bytes()), peak / 1e6
 
 
 def allocated(instance):

@@ -6,7 +6,7 @@ import pytest
 from erbench import __version__
 from erbench.cli.options import parse_assignments
 from erbench.designers.loading.registry import BUILT_IN
-from tests.cli.calling import call
+from tests.support.calling import call
 
 HEAVY = {"numpy", "numba", "pandas", "scipy", "pydantic", "networkx", "matplotlib", "pyomo", "pymoo"}
 

@@ -1,5 +1,5 @@
 from erbench.cli.columns import print_columns
-from tests.cli.calling import call
+from tests.support.calling import call
 
 HEADING = ["Designer", "Best", "Median", "IQR", "Gap", "Feasible", "Evals", "Seconds"]
 NUMBERS = ["1,096,260.61", "1,096,260.61", "29,932", "4.49%", "6 of 6", "10,323", "2.00"]

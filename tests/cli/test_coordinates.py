@@ -8,8 +8,8 @@ import pytest
 
 from erbench.instance.serial import digest, from_dict, to_dict
 from erbench.report.figures.layout import node_layout
-from tests.cli.calling import call
-from tests.instance.writing import HEADER, load, network, write
+from tests.support.calling import call
+from tests.support.writing import HEADER, load, network, write
 
 LINKS = f"{HEADER}\nA,B,12,900,12\nB,A,12,900,12\n"
 # In UTM zone 33 north, 15 degrees east has the easting 500,000, and the equator the northing 0.

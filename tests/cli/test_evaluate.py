@@ -2,8 +2,8 @@ import shutil
 
 import pytest
 
-from tests.cli.calling import call
-from tests.conftest import CASES
+from tests.support.calling import call
+from tests.support.cases import CASES
 
 DETOUR = CASES / "detour"
 

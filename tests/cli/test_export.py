@@ -5,8 +5,8 @@ import shutil
 import pytest
 
 from erbench.results.reading import read_results, write_results
-from tests.cli.calling import call
-from tests.conftest import CASES
+from tests.support.calling import call
+from tests.support.cases import CASES
 
 DEGREES = "id,x,y\nA,8.0,50.0\nB,8.1,50.1\nC,8.15,50.1\nD,,\n"
 

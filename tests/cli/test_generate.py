@@ -4,7 +4,7 @@ import shlex
 import pytest
 
 from erbench.instance.loading import built_in_instances
-from tests.cli.calling import call
+from tests.support.calling import call
 
 GENERATED = {name: path for name, path in built_in_instances().items() if "sioux-falls" not in name}
 

@@ -8,9 +8,9 @@ import pandas as pd
 import pytest
 
 from erbench.instance.serial import digest
-from tests.cli.calling import call
-from tests.conftest import CASES
-from tests.instance.writing import HEADER, MISREADABLE, edited, load, write
+from tests.support.calling import call
+from tests.support.cases import CASES
+from tests.support.writing import HEADER, MISREADABLE, edited, load, write
 
 UNITS = ("--time-unit", "min", "--length-unit", "mi")
 

@@ -1,8 +1,8 @@
 import pytest
 
 import erbench
-from tests.cli.calling import call
-from tests.conftest import CASES
+from tests.support.calling import call
+from tests.support.cases import CASES
 
 DESIGNER = """\
 import ctypes, os, sys

@@ -9,8 +9,8 @@ import pytest
 from erbench.equilibrium.solution import Routes
 from erbench.results.packing import PackedRoutes
 from erbench.results.reading import read_results, write_results
-from tests.cli.calling import call
-from tests.conftest import CASES
+from tests.support.calling import call
+from tests.support.cases import CASES
 
 NINE_LINKS = "7-9,9-7,31-32,35-36,45-43,48-74,60-63,63-60,72-60"
 

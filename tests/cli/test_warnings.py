@@ -2,7 +2,7 @@ import pandas as pd
 
 from erbench import load_instance
 from erbench.cli.terminal import warnings_once
-from tests.instance.writing import DEMAND, write
+from tests.support.writing import DEMAND, write
 
 
 def test_a_warning_is_printed_once_however_often_the_files_are_read(capfd, tmp_path):

@@ -8,8 +8,8 @@ import pytest
 from erbench.instance.datasets import fetching
 from erbench.instance.datasets.catalogue import SCENARIOS
 from erbench.instance.datasets.sources import datasets
-from tests.cli.calling import call
-from tests.datasets.conftest import COUNTRY
+from tests.support.calling import call
+from tests.support.country import COUNTRY
 
 FILES = {"trucks": COUNTRY, "dndp": {"Town/net.txt": b"links"}, "tntp": {"Big/trips.tntp": b"7" * 300_000}}
 SEGMENTS, TRAFFIC = (f"trucks/{file}" for file in COUNTRY)

@@ -10,8 +10,8 @@ from erbench.experiment.plan import make_plan
 from erbench.instance.datasets.sources import datasets
 from erbench.instance.datasets.trucks import FOR_TUNING, REPORTED
 from erbench.instance.serial import digest, from_dict, to_dict
-from tests.cli.calling import call
-from tests.conftest import CASES
+from tests.support.calling import call
+from tests.support.cases import CASES
 
 pytestmark = pytest.mark.filterwarnings("error::erbench.InputWarning")
 

@@ -6,8 +6,8 @@ import pytest
 
 from erbench import InputError, Oracle, load_instance, solve
 from erbench.designers.active_set import ActiveSet, dual_multipliers, flip_multipliers, knapsack_designs
-from tests.conftest import CASES
-from tests.random_instances import FAMILIES, random_instance
+from tests.support.cases import CASES
+from tests.support.random_instances import FAMILIES, random_instance
 
 
 def test_only_the_flip_reading_sees_the_braess_effect():

@@ -18,8 +18,8 @@ from erbench.designers.branch_and_cut.search import Search
 from erbench.designers.parts.delay_model import DelayModel
 from erbench.designers.parts.rounding import Rounding
 from erbench.oracle.evaluation import TIE
-from tests.conftest import CASES
-from tests.designers import test_exact_designers, test_extensions
+from tests.support import all_designs
+from tests.support.cases import CASES
 
 
 @cache
@@ -44,10 +44,10 @@ def country(seed, side=3, budget="25%"):
 def known_totals(kind):
     for seed in range(8):
         if kind in ("simple", "walks"):
-            instance, outcomes = test_extensions.brute_force(kind, seed)
+            instance, outcomes = all_designs.extended_outcomes(kind, seed)
             yield instance, {design: total for design, (total, _) in outcomes.items()}
         else:
-            yield test_exact_designers.brute_force(kind, seed)
+            yield all_designs.brute_force(kind, seed)
 
 
 @pytest.fixture

@@ -12,7 +12,8 @@ from erbench.designers.loading.registry import make_designer
 from erbench.equilibrium.solver import Solver
 from erbench.oracle import close_calls
 from erbench.oracle.settings import OracleSettings
-from tests.designers.wide_range import EXACT, brute_force, outcome
+from tests.support.cases import EXACT
+from tests.support.wide_range import brute_force, outcome
 
 FEW_DELAY_MANY = Path(__file__).parents[1] / "faults" / "false-optimal-default-gap"
 OPTIMUM = 34_044.171

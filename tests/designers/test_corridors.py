@@ -9,8 +9,7 @@ from erbench.designers.loading.registry import make_designer
 from erbench.designers.parts.moves import Moves
 from erbench.designers.parts.random_numbers import uniforms
 from erbench.designers.parts.unserved_flow import unserved_flow
-
-HEURISTICS = ["random", "greedy", "genetic", "annealing", "tabu", "route-search", "nsga2", "active-set"]
+from tests.support.cases import HEURISTICS
 
 
 def two_roads():

@@ -2,7 +2,7 @@ import pytest
 
 from erbench import InputError, load_instance, solve
 from erbench.designers.enumeration import Enumerate
-from tests.conftest import CASES
+from tests.support.cases import CASES
 
 
 def test_refuses_one_design_too_many():

@@ -12,8 +12,8 @@ from erbench.designers.exact.marginal_network import MarginalNetwork
 from erbench.designers.parts.first_bound import first_bound
 from erbench.instance.model import Instance, Pairs
 from erbench.instance.parameters import Road, Vehicle
-from tests.designers.test_exact_designers import brute_force
-from tests.random_instances import _links, _nodes
+from tests.support.all_designs import brute_force
+from tests.support.random_instances import _links, _nodes
 
 
 def two_roads(power=1.0):

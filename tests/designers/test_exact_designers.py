@@ -5,7 +5,6 @@ import json
 import math
 from collections import Counter
 from contextlib import suppress
-from functools import cache
 
 import numpy as np
 import pytest
@@ -14,22 +13,12 @@ from erbench import Oracle, load_instance, solve
 from erbench.designers.loading.registry import make_designer
 from erbench.oracle.evaluation import TIE
 from erbench.oracle.oracle import SearchOver
-from erbench.oracle.settings import OracleSettings
-from tests.conftest import CASES
-from tests.random_instances import FAMILIES, random_instance
+from tests.support.all_designs import Hesitant, brute_force
+from tests.support.cases import CASES, EXACT
+from tests.support.random_instances import FAMILIES
 
-EXACT = ["enumerate", "milp", "branch-and-cut", "exact"]
 SEEDS = range(24)  # in each family
 EXPECTED = {path.parent.name: json.loads(path.read_text()) for path in sorted(CASES.glob("*/expected.json"))}
-
-
-@cache
-def brute_force(family, seed):
-    """An instance and the total of each affordable design, each solved from cold and by no designer."""
-    instance = random_instance(seed, family=family)
-    oracle = Oracle(instance, settings=OracleSettings(gap=1e-11, warm_start=False))
-    designs = filter(oracle.problem.affordable, itertools.product([False, True], repeat=oracle.problem.size))
-    return instance, {design: oracle.evaluate(design).total_travel_time for design in designs}
 
 
 def check_bounds(bounds, optimum, name):
@@ -98,17 +87,6 @@ def test_no_bound_exceeds_the_optimum_when_stopped_early(designer):
             assert result.status != "optimal" or result.total_travel_time == pytest.approx(optimum, rel=TIE)
             stopped += result.stopped_by == "evaluations"
     assert stopped >= 5
-
-
-class Hesitant(Oracle):
-    """Cannot decide the given designs. Real ones that reach the work limit are too large for brute force."""
-
-    def __init__(self, instance, hidden):
-        super().__init__(instance)
-        self.hidden = hidden
-
-    def _hold(self, design, key=None):
-        return "undecided" if tuple(design) in self.hidden else super()._hold(design, key)
 
 
 @pytest.mark.parametrize("designer", EXACT)

@@ -9,7 +9,7 @@ import pytest
 from erbench import InputError, load_instance, solve
 from erbench.designers.loading.registry import make_designer
 from erbench.oracle.oracle import Oracle
-from tests.conftest import CASES
+from tests.support.cases import CASES
 
 SEARCHES = ["genetic", "annealing", "tabu", "route-search"]
 HEURISTICS = ["random", "greedy", "nsga2", *SEARCHES]

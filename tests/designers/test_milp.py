@@ -7,8 +7,8 @@ from erbench import InputError, Oracle, load_instance, solve
 from erbench.designers.milp import Milp
 from erbench.designers.milp.master import Master
 from erbench.designers.parts.exclusion_cuts import Cut
-from tests.conftest import CASES
-from tests.random_instances import random_instance
+from tests.support.cases import CASES
+from tests.support.random_instances import random_instance
 
 
 def only(design):

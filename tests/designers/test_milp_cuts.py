@@ -8,9 +8,9 @@ import pytest
 
 from erbench import Oracle, load_instance
 from erbench.designers.parts.exclusion_cuts import CutGenerator
-from tests.conftest import CASES
-from tests.designers.test_exact_designers import Hesitant
-from tests.designers.wide_range import brute_force
+from tests.support.all_designs import Hesitant
+from tests.support.cases import CASES
+from tests.support.wide_range import brute_force
 
 
 def proposals(status):

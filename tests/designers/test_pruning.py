@@ -16,8 +16,8 @@ from erbench.oracle.bit_sets import as_bits, as_design
 from erbench.oracle.evaluation import TIE
 from erbench.oracle.shared_equilibria import SharedEquilibria
 from erbench.oracle.warm_start import WarmSolver
-from tests.designers.test_exact_designers import brute_force
-from tests.random_instances import FAMILIES
+from tests.support.all_designs import brute_force
+from tests.support.random_instances import FAMILIES
 
 SEEDS = range(12)
 

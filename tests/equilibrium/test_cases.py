@@ -5,9 +5,7 @@ import numpy as np
 import pytest
 
 import erbench
-from tests.conftest import CASES
-
-PAPER = ["1-3", "3-1", "6-5", "8-9", "8-16", "12-11", "15-14", "16-10", "18-20", "20-18", "23-22"]
+from tests.support.cases import CASES, PAPER
 
 EVALUATIONS = [
     pytest.param(path.parent, expected, id=f"{path.parent.name}-{number}")

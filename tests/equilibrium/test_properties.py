@@ -11,8 +11,8 @@ import pytest
 from erbench import Oracle, evaluate
 from erbench.equilibrium.route_milp import RouteMilp
 from erbench.oracle.settings import OracleSettings
-from tests.equilibrium.brute_force import check_route, fastest_time
-from tests.random_instances import FAMILIES, random_instance
+from tests.support.all_routes import check_route, fastest_time
+from tests.support.random_instances import FAMILIES, random_instance
 
 
 def designs(oracle, rng, count):

@@ -3,7 +3,7 @@ import pytest
 
 from erbench import InputError, Problem, load_instance
 from erbench.equilibrium.route_milp import RouteMilp
-from tests.conftest import CASES
+from tests.support.cases import CASES
 
 
 def fastest(case, built, overrides=None, times=None, electric=True):

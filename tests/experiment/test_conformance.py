@@ -8,9 +8,8 @@ from erbench.designers.loading.template import write_designer
 from erbench.experiment import conformance
 from erbench.experiment.check_instance import check_instance, check_optimum
 from erbench.experiment.conformance import check
-from tests.experiment.support import DESIGNERS, outcomes, run_experiment, write_experiment
-
-EXACT = {"exact", "milp", "branch-and-cut", "enumerate"}
+from tests.support.cases import EXACT
+from tests.support.experiments import DESIGNERS, outcomes, run_experiment, write_experiment
 
 
 @pytest.mark.parametrize("name", BUILT_IN)

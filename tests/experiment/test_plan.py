@@ -7,7 +7,7 @@ from erbench.errors import InputError, InputWarning
 from erbench.experiment.plan import make_plan
 from erbench.results.run_file import StoredLimits
 from erbench.results.run_key import label, with_key
-from tests.conftest import CASES
+from tests.support.cases import CASES
 
 INSTANCE = '[[instances]]\ninstance = "sioux-falls"\n'
 DESIGNER = '[[designers]]\ndesigner = "random"\n'

@@ -8,8 +8,8 @@ import erbench
 from erbench.errors import InputError
 from erbench.experiment.plan import make_plan
 from erbench.results.reading import read_results, write_results
-from tests.conftest import CASES
-from tests.experiment.support import GRID, run_experiment
+from tests.support.cases import CASES
+from tests.support.experiments import GRID, run_experiment
 
 LIMITS = [("exact", 1), ("annealing", 50)]
 FALLBACK = json.dumps(str(CASES / "fallback"))

@@ -13,7 +13,7 @@ from erbench.experiment.duration import expectation, worst_case_seconds
 from erbench.experiment.plan import make_plan
 from erbench.results.folder import ResultsFolder
 from erbench.results.reading import read_results
-from tests.experiment.support import (
+from tests.support.experiments import (
     RUN_WITHOUT_REPORT,
     entry,
     gated_pids,

@@ -1,4 +1,4 @@
-from tests.cli.calling import call
+from tests.support.calling import call
 
 
 def test_it_finds_a_download_in_the_home_folder(capfd, monkeypatch, tmp_path, networks):

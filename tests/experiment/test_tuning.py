@@ -8,7 +8,7 @@ from erbench.cli.app import main
 from erbench.designers.loading.registry import make_designer
 from erbench.experiment.tuning import tune, tuning_set
 from erbench.oracle.settings import Limits
-from tests.conftest import CASES
+from tests.support.cases import CASES
 
 DIAL = """
 from dataclasses import dataclass

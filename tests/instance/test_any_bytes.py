@@ -11,7 +11,7 @@ import pytest
 from erbench import InputError, InputWarning, load_instance
 from erbench.instance.new_specification import specification_for_folder
 from erbench.instance.serial import digest, from_dict, to_dict
-from tests.instance.writing import FORMATS, QUIRKS
+from tests.support.writing import FORMATS, QUIRKS
 
 ROUNDS = int(os.environ.get("ERBENCH_FUZZ_ROUNDS", "60"))
 PIECES = [

@@ -9,7 +9,7 @@ import pytest
 from erbench.instance.network import Links, Nodes, Pairs
 from erbench.instance.reachability import unroutable
 from erbench.instance.readers import limits
-from tests.instance.writing import DEMAND, FORMATS, HEADER, LINKS, load, named_pairs, refusal, write
+from tests.support.writing import DEMAND, FORMATS, HEADER, LINKS, load, named_pairs, refusal, write
 
 
 def test_one_message_lists_the_faults_of_all_files(tmp_path):

@@ -7,7 +7,7 @@ import pytest
 
 from erbench import Instance
 from erbench.instance.serial import digest
-from tests.instance.writing import DEMAND, HEADER, LINKS, load, network, refusal, write
+from tests.support.writing import DEMAND, HEADER, LINKS, load, network, refusal, write
 
 STATIONS = "node,stop_time,cost,energy,capacity,built,id\nA,20,5,,,,\nA,10,7,12,300,0,\nB,30,,,,1,depot\n"
 NET = """<NUMBER OF LINKS> 1

@@ -3,7 +3,7 @@ import math
 import numpy as np
 import pytest
 
-from tests.instance.writing import FORMATS, edited, load, named_pairs, refusal
+from tests.support.writing import FORMATS, edited, load, named_pairs, refusal
 
 
 def test_lanes_speeds_directions_and_zones():

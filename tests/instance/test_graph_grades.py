@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import erbench
-from tests.instance.writing import by_ends
+from tests.support.writing import by_ends
 
 SETTINGS = {
     "time_unit": "s",

@@ -10,8 +10,8 @@ import pytest
 from erbench import InputError
 from erbench.instance.loading import built_in_instances
 from erbench.instance.serial import digest, from_dict, to_dict
-from tests.conftest import CASES
-from tests.instance.writing import FORMATS, QUIRKS, load, refusal, write
+from tests.support.cases import CASES
+from tests.support.writing import FORMATS, QUIRKS, load, refusal, write
 
 
 def test_the_built_in_instance_is_the_papers():

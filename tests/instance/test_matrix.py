@@ -3,7 +3,7 @@
 import openpyxl
 import pytest
 
-from tests.instance.writing import HEADER, load, named_pairs, network, refusal, write
+from tests.support.writing import HEADER, load, named_pairs, network, refusal, write
 
 RING = f"{HEADER}\nA,B,6,9,5\nB,C,6,9,5\nC,D,6,9,5\nD,A,6,9,5\n"
 TRIPS = {("A", "B"): 10, ("A", "C"): 20.5, ("B", "A"): 30, ("C", "B"): 1400}

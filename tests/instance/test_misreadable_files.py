@@ -3,7 +3,7 @@
 import pytest
 
 import erbench
-from tests.instance.writing import MISREADABLE, load, network
+from tests.support.writing import MISREADABLE, load, network
 
 TOWN = 2040.65
 

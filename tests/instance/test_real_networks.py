@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import erbench
-from tests.instance.writing import load, refusal
+from tests.support.writing import load, refusal
 
 OURS = Path(__file__).parent / "networks"
 NINE_LINKS = ["7-9", "9-7", "31-32", "35-36", "45-43", "48-74", "60-63", "63-60", "72-60"]

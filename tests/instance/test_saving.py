@@ -6,8 +6,8 @@ import pytest
 import erbench
 from erbench.instance.credit import Credit
 from erbench.instance.serial import digest, to_dict
-from tests.conftest import CASES
-from tests.random_instances import random_instance, wide_instance
+from tests.support.cases import CASES
+from tests.support.random_instances import random_instance, wide_instance
 
 
 def saved(instance, folder):

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from erbench.instance.serial import digest
-from tests.instance.writing import DEMAND, HEADER, LINKS, QUIRKS, load, named_pairs, refusal, write
+from tests.support.writing import DEMAND, HEADER, LINKS, QUIRKS, load, named_pairs, refusal, write
 
 WARNED = {"cp1252": "Windows-1252", "notes": "skipped 3 rows"}
 

@@ -3,7 +3,7 @@ import math
 import pytest
 
 from erbench.instance.serial import digest
-from tests.instance.writing import FORMATS, edited, load, named_pairs, refusal
+from tests.support.writing import FORMATS, edited, load, named_pairs, refusal
 
 NET, TRIPS, NODE = "Town_net.tntp", "Town_trips.tntp", "Town_node.tntp"
 

@@ -5,7 +5,7 @@ import zipfile
 
 import pytest
 
-from tests.instance.writing import MISREADABLE, refusal, write
+from tests.support.writing import MISREADABLE, refusal, write
 
 SAMPLES = MISREADABLE / "unsupported-format-message"
 

@@ -6,8 +6,8 @@ import pytest
 from erbench import load_instance
 from erbench.equilibrium.solver import Solver
 from erbench.oracle.error_bound import total_error
-from tests.conftest import CASES
-from tests.random_instances import random_instance, wide_instance
+from tests.support.cases import CASES
+from tests.support.random_instances import random_instance, wide_instance
 
 
 def solved(instance, gap):

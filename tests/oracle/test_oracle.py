@@ -9,9 +9,8 @@ from erbench.oracle.evaluation import Evaluation
 from erbench.oracle.oracle import Oracle, SearchOver
 from erbench.oracle.settings import Limits, OracleSettings
 from erbench.oracle.trace import Trace
-from tests.conftest import CASES
-from tests.equilibrium.test_cases import PAPER
-from tests.equilibrium.test_solver import ladder
+from tests.support.cases import CASES, PAPER
+from tests.support.small_networks import ladder
 
 
 @pytest.fixture(scope="module")

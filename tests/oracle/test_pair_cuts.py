@@ -13,8 +13,8 @@ from erbench.instance.parameters import Road, Vehicle
 from erbench.oracle import pair_cuts
 from erbench.oracle.pair_cuts import delay_cuts, service_cuts
 from erbench.oracle.tangent import system_flows, tangent_at
-from tests.conftest import CASES
-from tests.random_instances import _links, _nodes, random_instance
+from tests.support.cases import CASES
+from tests.support.random_instances import _links, _nodes, random_instance
 
 
 def instances():

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import erbench
-from tests.conftest import CASES
+from tests.support.cases import CASES
 
 
 def test_each_project_has_its_kind():

@@ -5,7 +5,7 @@ import pytest
 
 from erbench import Oracle
 from erbench.oracle.surrogate import Surrogate
-from tests.random_instances import many_pairs_instance
+from tests.support.random_instances import many_pairs_instance
 
 
 def oracle_of(seed):

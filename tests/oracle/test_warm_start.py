@@ -10,7 +10,7 @@ from erbench import Oracle, evaluate
 from erbench.equilibrium import incremental_solver
 from erbench.equilibrium.fastest_routes import fastest_routes
 from erbench.equilibrium.solver import Solver
-from tests.random_instances import many_pairs_instance
+from tests.support.random_instances import many_pairs_instance
 
 
 def walk(size, rng, steps):

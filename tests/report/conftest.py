@@ -10,7 +10,7 @@ from erbench.results.conversion import run_from_result
 from erbench.results.reading import read_results, write_results
 from erbench.results.run_file import write_run
 from erbench.solving.solve import solve
-from tests.report.made_up import AWKWARD, PROVENANCE
+from tests.support.made_up import AWKWARD, PROVENANCE
 
 
 @pytest.fixture(scope="session")

@@ -22,9 +22,9 @@ from erbench.report.figures.style import designer_styles
 from erbench.results.conversion import run_from_result
 from erbench.results.reading import read_results
 from erbench.results.run_file import write_run
-from tests.cli.calling import call
-from tests.conftest import CASES
-from tests.report.made_up import AWKWARD, PROVENANCE, only_case, run, study_of
+from tests.support.calling import call
+from tests.support.cases import CASES
+from tests.support.made_up import AWKWARD, PROVENANCE, only_case, run, study_of
 
 
 @pytest.fixture

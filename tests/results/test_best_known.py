@@ -10,8 +10,8 @@ from erbench.instance.datasets.catalogue import SCENARIOS
 from erbench.instance.serial import digest
 from erbench.results.best_known import best_known
 from erbench.results.run_file import read_run, write_run
-from tests.cli.calling import call
-from tests.conftest import CASES
+from tests.support.calling import call
+from tests.support.cases import CASES
 
 RECORD = best_known()
 PAPER_DESIGN = "1-3,3-1,6-5,8-9,8-16,12-11,15-14,16-10,18-20,20-18,23-22"

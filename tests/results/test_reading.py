@@ -16,7 +16,7 @@ from erbench.results.packing import PackedFront
 from erbench.results.provenance import Meter
 from erbench.results.reading import read_results, write_results
 from erbench.results.run_file import read_run, write_run
-from tests.conftest import CASES
+from tests.support.cases import CASES
 
 SAMPLE = Path(__file__).with_name("format-1")
 

@@ -15,9 +15,9 @@ from erbench.results.best_known import best_known
 from erbench.results.reading import read_results
 from erbench.results.run_file import read_run, write_run
 from erbench.results.standing import is_claimed
-from tests.cli.calling import call
-from tests.conftest import CASES
-from tests.report.made_up import only_case, rows_of, run, study_of
+from tests.support.calling import call
+from tests.support.cases import CASES
+from tests.support.made_up import only_case, rows_of, run, study_of
 
 FAULTS, RELEASED = (Path(__file__).parents[1] / name for name in ("faults", "released/proofs"))
 BOAST = f"{FAULTS / 'unchecked-proof' / 'boast.py'}:Boast"

@@ -4,7 +4,7 @@ import pytest
 import erbench
 from erbench.designers.genetic import Genetic
 from erbench.solving.progress import run_status
-from tests.conftest import CASES
+from tests.support.cases import CASES
 
 
 @pytest.fixture(scope="module")

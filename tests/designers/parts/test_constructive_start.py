@@ -3,7 +3,7 @@ import pytest
 
 from erbench import constructive_start, load_instance
 from erbench.oracle.oracle import Oracle
-from tests.conftest import CASES
+from tests.support.cases import CASES
 
 
 @pytest.mark.parametrize("budget", [3e7, 6e7, 1.2e8, 2e8])

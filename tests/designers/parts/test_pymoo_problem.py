@@ -10,7 +10,7 @@ from pymoo.algorithms.soo.nonconvex.pso import PSO
 from pymoo.optimize import minimize
 
 import erbench
-from tests.conftest import CASES
+from tests.support.cases import CASES
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ from erbench.designers.parts.set_cover import SetCover
 from erbench.designers.route_search.current_design import CurrentDesign
 from erbench.oracle.bit_sets import as_bits, members
 from erbench.oracle.oracle import Oracle
-from tests.conftest import CASES
+from tests.support.cases import CASES
 
 
 @pytest.fixture(params=["grid-a", "grid-b", "full-battery", "sioux-falls"])

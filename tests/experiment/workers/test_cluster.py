@@ -10,7 +10,7 @@ import pytest
 
 from erbench.errors import InputError
 from erbench.experiment.workers.cluster import run_on_cluster
-from tests.experiment.support import (
+from tests.support.experiments import (
     DESIGNERS,
     gated_pids,
     is_running,

@@ -6,7 +6,7 @@ import pytest
 from erbench.experiment.plan import make_plan
 from erbench.experiment.workers.watchdog import Watchdog
 from erbench.results.run_file import StoredLimits
-from tests.experiment.support import entry, is_running, outcome, wait_until, write_experiment
+from tests.support.experiments import entry, is_running, outcome, wait_until, write_experiment
 
 
 @pytest.fixture

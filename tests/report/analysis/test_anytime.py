@@ -3,7 +3,7 @@ from math import inf
 import pytest
 
 from erbench.report.analysis import anytime
-from tests.report.made_up import only_case, run, study_of
+from tests.support.made_up import only_case, run, study_of
 
 
 def test_near_is_within_one_percent():

@@ -7,8 +7,8 @@ from erbench.instance.loading import load_instance
 from erbench.report.analysis import designs
 from erbench.report.figures import maps
 from erbench.report.figures.layout import node_layout
-from tests.conftest import CASES
-from tests.report.made_up import run
+from tests.support.cases import CASES
+from tests.support.made_up import run
 
 
 def test_charge_rises_until_the_battery_is_full():

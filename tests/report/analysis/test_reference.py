@@ -2,7 +2,7 @@ import pytest
 
 from erbench.report.sections.cautions import cautions
 from erbench.report.sections.quality import results_table
-from tests.report.made_up import only_case, recorded, rows_of, run, study_of
+from tests.support.made_up import only_case, recorded, rows_of, run, study_of
 
 
 @pytest.mark.parametrize(

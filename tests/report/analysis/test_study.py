@@ -9,7 +9,7 @@ from erbench.report.analysis.ranking import rank_designers
 from erbench.report.sections import quality
 from erbench.report.sections.anytime import overtaking_tables
 from erbench.report.sections.cautions import cautions
-from tests.report.made_up import PROVENANCE, only_case, rows_of, run, seeds, study_of
+from tests.support.made_up import PROVENANCE, only_case, rows_of, run, seeds, study_of
 
 
 def test_failed_and_designless_runs_count_against_a_designer():

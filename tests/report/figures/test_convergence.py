@@ -4,7 +4,7 @@ import pytest
 
 from erbench.report.figures.anytime import convergence
 from erbench.report.figures.style import designer_styles
-from tests.report.made_up import only_case, recorded, run, study_of
+from tests.support.made_up import only_case, recorded, run, study_of
 
 
 def heights(axes, gaps):

@@ -9,7 +9,7 @@ import subprocess
 
 import pytest
 
-from tests.report.made_up import AWKWARD
+from tests.support.made_up import AWKWARD
 
 CHROMIUM = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None)
 FLAGS = [

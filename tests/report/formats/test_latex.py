@@ -12,7 +12,7 @@ from erbench.report.document import leaves
 from erbench.report.formats.latex import table_latex
 from erbench.report.formats.latex_text import latex
 from erbench.report.tables import Column, Table
-from tests.report.made_up import AWKWARD, run, study_of
+from tests.support.made_up import AWKWARD, run, study_of
 
 PREAMBLE = r"""\documentclass[a4paper,12pt]{article}
 \usepackage{booktabs,longtable,array,tabularx}

@@ -5,7 +5,7 @@ import pytest
 from erbench.report.analysis import comparison
 from erbench.report.analysis.ranking import rank_designers
 from erbench.report.sections import answer
-from tests.report.made_up import run, seeds, study_of
+from tests.support.made_up import run, seeds, study_of
 
 GOOD, BAD = [100.0, 101.0, 102.0, 103.0, 104.0, 105.0], [110.0, 111.0, 112.0, 113.0, 114.0, 115.0]
 

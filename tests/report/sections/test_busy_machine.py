@@ -1,6 +1,6 @@
 from erbench.report.formats.frames import results_csv
 from erbench.report.sections.cautions import cautions
-from tests.report.made_up import PROVENANCE, run, study_of
+from tests.support.made_up import PROVENANCE, run, study_of
 
 
 def study(wall, cpu, **changes):

@@ -1,6 +1,6 @@
 from erbench.report.sections.exact import exact_paragraph, exact_section
 from erbench.report.wording import MISSING
-from tests.report.made_up import rows_of, run, study_of, tables_of
+from tests.support.made_up import rows_of, run, study_of, tables_of
 
 
 def searched(name, steps, seed=1, **changes):

@@ -9,7 +9,7 @@ from erbench.report.sections.gain import gain_paragraph, gain_section
 from erbench.report.sections.groups import groups_paragraph, groups_section
 from erbench.report.sections.quality import results_table
 from erbench.report.wording import percent, share
-from tests.report.made_up import only_case, rows_of, run, seeds, study_of, tables_of
+from tests.support.made_up import only_case, rows_of, run, seeds, study_of, tables_of
 
 NOTHING = {"unbuilt_total": 1000.0}
 

@@ -7,7 +7,7 @@ from erbench.report.analysis.reference import Design
 from erbench.report.sections.paper import claims
 from erbench.report.sections.paper.claims import Claim
 from erbench.report.sections.paper.section import paper_section
-from tests.report.made_up import rows_of, run, study_of
+from tests.support.made_up import rows_of, run, study_of
 
 PAPER = claims.read_paper()
 

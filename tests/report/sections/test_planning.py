@@ -3,7 +3,7 @@ import pandas as pd
 import erbench
 from erbench.report.sections.planning import planning_section
 from erbench.results.conversion import run_for_drawing
-from tests.report.made_up import rows_of, run, study_of, tables_of
+from tests.support.made_up import rows_of, run, study_of, tables_of
 
 
 def test_what_is_built_and_for_whom():

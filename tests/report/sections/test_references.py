@@ -3,7 +3,7 @@ import pytest
 from erbench.report.sections.cautions import cautions
 from erbench.report.sections.references import published_table, references_table
 from erbench.results.best_known import Entry
-from tests.report.made_up import only_case, rows_of, run, study_of
+from tests.support.made_up import only_case, rows_of, run, study_of
 
 CASE = {"instance": "dndp-sf-10-1", "instance_source": "dndp-sf-10-1"}  # 5,680.2 in 126.9 s at 50%
 RECORD = {b"net".hex(): Entry(instance="net", source="net", total_travel_time=100.0)}

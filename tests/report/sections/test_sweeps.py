@@ -2,7 +2,7 @@ import pytest
 
 from erbench.report.document import Plot, leaves
 from erbench.report.sections.sweeps import sweeps_section
-from tests.report.made_up import run, study_of
+from tests.support.made_up import run, study_of
 
 
 @pytest.mark.parametrize(

@@ -15,9 +15,9 @@ from erbench.results.run_file import StoredRun
 from erbench.results.verification.equilibrium import VerificationError
 from erbench.results.verification.penalties import fallback_penalties
 from erbench.results.verification.runs import verify_run
-from tests.conftest import CASES
-from tests.random_instances import random_instance
-from tests.report.made_up import PROVENANCE
+from tests.support.cases import CASES
+from tests.support.made_up import PROVENANCE
+from tests.support.random_instances import random_instance
 
 MIXED_DESIGN = ["2-5", "5-2", "3-6", "1-5", "station:2", "station:4"]
 

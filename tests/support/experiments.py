@@ -11,7 +11,7 @@ from erbench.experiment.plan import make_plan
 from erbench.experiment.running import make_runs, prepare
 from erbench.results.folder import ResultsFolder
 from erbench.results.reading import read_results
-from tests.conftest import CASES
+from tests.support.cases import CASES
 
 DESIGNERS = Path(__file__).with_name("designers.py")
 GRID = json.dumps(str(CASES / "grid-a"))

@@ -1,6 +1,6 @@
 """The exact designers against brute force, where demands and capacities span six orders of magnitude.
 
-``python -m tests.designers.wide_range 1000`` checks so many instances, and counts the outcomes.
+``python -m tests.support.wide_range 1000`` checks so many instances, and counts the outcomes.
 """
 
 import itertools
@@ -11,9 +11,8 @@ from functools import cache
 
 from erbench import Oracle, solve
 from erbench.oracle.settings import OracleSettings
-from tests.random_instances import wide_instance
-
-EXACT = ("enumerate", "milp", "branch-and-cut", "exact")
+from tests.support.cases import EXACT
+from tests.support.random_instances import wide_instance
 
 
 @cache

@@ -2,15 +2,15 @@
 
 import shutil
 import warnings
-from pathlib import Path
 
 import pytest
 
 from erbench import InputError, load_instance
+from tests.support.cases import TESTS
 
-QUIRKS = Path(__file__).parent / "quirks"
-FORMATS = Path(__file__).parent / "formats"
-MISREADABLE = Path(__file__).parent / "misreadable"
+QUIRKS = TESTS / "instance" / "quirks"
+FORMATS = TESTS / "instance" / "formats"
+MISREADABLE = TESTS / "instance" / "misreadable"
 HEADER = "from,to,free_flow_time,capacity,length"
 LINKS = f"{HEADER}\nA,B,6,1000,5\nB,A,6,1000,5\n"
 DEMAND = "origin,destination,demand\nA,B,100\n"
