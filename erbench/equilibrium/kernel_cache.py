@@ -1,4 +1,4 @@
-"""Compiled kernels on disk, in the folder that Numba chooses.
+"""Compiled kernels on disk, in the user's cache folder.
 
 Numba's own cache fails on a damaged file, and two processes can leave its index naming the wrong code. Here
 there is no index: a file is named after all that determines its code, starts with a checksum, and is replaced
@@ -8,6 +8,7 @@ in one step. Whatever is wrong with it, the kernel is compiled again.
 import hashlib
 import os
 import pickle
+import sys
 import uuid
 import warnings
 from collections.abc import Callable
@@ -20,7 +21,8 @@ import llvmlite
 import numba
 import numpy as np
 from numba.core import config, serialize
-from numba.core.caching import CompileResultCacheImpl
+from numba.core.compiler import CompileResult
+from platformdirs import user_cache_path
 
 from erbench.errors import InputWarning
 
@@ -32,55 +34,78 @@ class KernelCache:
     """Takes the place of a dispatcher's cache. ``stamp`` stands for all the sources of the kernel."""
 
     def __init__(self, function: Callable[..., Any], stamp: str) -> None:
+        self._function = function
         self._stamp = stamp
-        self._format: Any = None
-        self.cache_path: str | None = None
-        with suppress(RuntimeError):  # none of Numba's folders can be written to
-            self._format = CompileResultCacheImpl(function)
-            self.cache_path = self._format.locator.get_cache_path()
+        self.cache_path = next(filter(_is_writable, _folders()), None)
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         context.refresh()
         if self.cache_path is None:
             return None
-        path = self._path(signature, context.codegen())
+        path = self.cache_path / self._file_name(signature, context.codegen())
         try:
             content = path.read_bytes()
         except OSError:
             return None
-        checksum, code = content[:_CHECKSUM_BYTES], content[_CHECKSUM_BYTES:]
-        return (
-            self._format.rebuild(context, pickle.loads(code)) if checksum == _checksum(path, code) else None
-        )
+        checksum = content[:_CHECKSUM_BYTES]
+        code = content[_CHECKSUM_BYTES:]
+        if checksum != _checksum(path, code):
+            return None
+        return CompileResult._rebuild(context, *pickle.loads(code))
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
         if self.cache_path is None:
             _warn_unsaved("no folder for it can be written to")
-        elif self._format.check_cachable(compiled):
-            path, code = (
-                self._path(signature, compiled.codegen),
-                serialize.dumps(self._format.reduce(compiled)),
-            )
-            partial = path.with_name(f"{uuid.uuid4().hex}.partial")
-            try:
-                path.parent.mkdir(parents=True, exist_ok=True)
-                partial.write_bytes(_checksum(path, code) + code)
-                os.replace(partial, path)
-            except OSError as error:
-                _warn_unsaved(f"{path.parent}: {error.strerror}")
-                with suppress(OSError):
-                    partial.unlink()
+            return
+        if compiled.library.has_dynamic_globals:  # addresses that hold in this process only
+            return
+        path = self.cache_path / self._file_name(signature, compiled.codegen)
+        code = serialize.dumps(compiled._reduce())
+        partial = _partial_file(self.cache_path)
+        try:
+            self.cache_path.mkdir(parents=True, exist_ok=True)
+            partial.write_bytes(_checksum(path, code) + code)
+            os.replace(partial, path)
+        except OSError as error:
+            _warn_unsaved(f"{self.cache_path}: {error.strerror}")
+            with suppress(OSError):
+                partial.unlink()
 
-    def _path(self, signature: Any, codegen: Any) -> Path:
+    def _file_name(self, signature: Any, codegen: Any) -> str:
         determining = (
             self._stamp,
+            self._function.__module__,
+            [sys.platform, sys.implementation.cache_tag, getattr(sys, "abiflags", "")],
             [str(argument) for argument in signature],
             codegen.magic_tuple(),  # the processor: the nodes of a cluster may share a home and differ
             [library.__version__ for library in (numba, llvmlite, np)],
             [str(getattr(config, name, None)) for name in _CODE_SETTINGS],
         )
         key = hashlib.sha256(repr(determining).encode()).hexdigest()[:16]
-        return Path(self.cache_path or "", f"{self._format.filename_base}.{key}.nbc")
+        return f"{self._function.__name__}.{key}.nbc"
+
+
+def _folders() -> list[Path]:
+    """In order of preference. The installation comes last, since it often belongs to an administrator."""
+    chosen = getattr(config, "CACHE_DIR", "")  # NUMBA_CACHE_DIR
+    defaults = [user_cache_path("erbench", False) / "kernels", Path(__file__).parent / "__pycache__"]
+    return [Path(chosen, "erbench").absolute(), *defaults] if chosen else defaults
+
+
+def _is_writable(folder: Path) -> bool:
+    """Numba probes with ``tempfile``, which on Windows retries a refusal almost for ever (numba#8755)."""
+    probe = _partial_file(folder)
+    try:
+        os.makedirs(folder, exist_ok=True)
+        probe.write_bytes(b"")
+        probe.unlink()
+    except OSError:
+        return False
+    return True
+
+
+def _partial_file(folder: Path) -> Path:
+    return folder / f"{uuid.uuid4().hex}.partial"
 
 
 def _checksum(path: Path, code: bytes) -> bytes:

@@ -4,6 +4,7 @@ import os
 import shutil
 import subprocess
 import sys
+import tempfile
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
@@ -68,6 +69,15 @@ def test_it_works_where_no_folder_can_be_written_to(folder, monkeypatch):
     monkeypatch.setattr(os, "makedirs", refuse)
     with pytest.warns(InputWarning, match="NUMBA_CACHE_DIR"):
         assert not came_from_the_cache()
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="XDG_CACHE_HOME moves the user's cache on Linux")
+def test_the_users_own_folder_comes_first_and_is_not_probed_with_tempfile(folder, monkeypatch):
+    monkeypatch.setattr(numba.config, "CACHE_DIR", "")
+    monkeypatch.setenv("XDG_CACHE_HOME", str(folder))
+    monkeypatch.setattr(tempfile, "TemporaryFile", lambda **_: pytest.fail("This can hang on Windows."))
+    assert [came_from_the_cache(), came_from_the_cache()] == [False, True]
+    assert [path.parent for path in files(folder)] == [folder / "erbench" / "kernels"]
 
 
 def test_an_edit_to_the_compiler_options_changes_the_stamp(tmp_path, monkeypatch):
