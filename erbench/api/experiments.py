@@ -1,7 +1,6 @@
 """``erbench.run`` and ``erbench.compare``."""
 
 import os
-import shlex
 import warnings
 from collections.abc import Iterable, Mapping
 from dataclasses import asdict
@@ -17,6 +16,7 @@ from erbench.instance.loading import InstanceSource
 from erbench.oracle.settings import Limits, OracleSettings, require_count
 from erbench.report.formats.frames import Frames, load_results
 from erbench.results.provenance import usable_cores
+from erbench.shell import shell_command
 from erbench.status_line import note
 
 
@@ -40,7 +40,7 @@ def run(
     A run that fails gets the status "failed" and gives a warning. The others go on.
     """
     source = experiment if isinstance(experiment, str) else Path(experiment)
-    command = shlex.join(["erbench", "run", str(source)])
+    command = shell_command("run", str(source))
     return _carry_out(plan_with_progress(source, progress), command, out, jobs, scheduler, report, progress)
 
 

@@ -5,8 +5,8 @@ from typing import Annotated
 import typer
 
 from erbench.cli.options import parse_assignments
-from erbench.cli.run import shell_command
 from erbench.cli.terminal import compile_solver
+from erbench.shell import shell_command
 
 
 def new_designer(

@@ -2,7 +2,6 @@
 
 import math
 import re
-import shlex
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -12,6 +11,7 @@ from erbench.cli.columns import print_columns
 from erbench.cli.options import SetOption, given, parse_assignments
 from erbench.cli.terminal import compile_solver
 from erbench.errors import InputError
+from erbench.shell import quoted
 
 if TYPE_CHECKING:
     from erbench.instance.model import Instance
@@ -60,7 +60,7 @@ def init(
     # With a slash in it, the folder cannot be taken for a built-in name or for an option.
     name = str(folder) if folder.is_absolute() or str(folder).startswith(".") else f"./{folder}"
     print(f"\nWrote {new.path}. Its [vehicle] and [road] figures are placeholders, unless you set them.")
-    print(f"Next: erbench evaluate {shlex.quote(name)} --links all")
+    print(f"Next: erbench evaluate {quoted(name)} --links all")
 
 
 def _check(source: Path | str, settings: dict[str, Any]) -> None:

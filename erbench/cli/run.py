@@ -1,9 +1,6 @@
 """``erbench run``: run or resume an experiment, then report."""
 
-import os
-import shlex
 import signal
-import subprocess
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -14,6 +11,7 @@ import typer
 
 from erbench.cli.columns import page_width, wrapped
 from erbench.cli.terminal import INTERRUPTED, note
+from erbench.shell import shell_command
 from erbench.status_line import StatusLine
 
 if TYPE_CHECKING:
@@ -97,9 +95,3 @@ def _resumable(folder: "ResultsFolder", command: str) -> Iterator[None]:
     finally:
         if before is not None:
             signal.signal(signal.SIGTERM, before)
-
-
-def shell_command(*arguments: str) -> str:
-    """An erbench command, quoted so that it can be pasted into this system's shell."""
-    words = ["erbench", *arguments]
-    return subprocess.list2cmdline(words) if os.name == "nt" else shlex.join(words)

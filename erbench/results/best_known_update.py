@@ -1,7 +1,6 @@
 """Bringing the best-known record up to date from stored runs."""
 
 import json
-import shlex
 import warnings
 from collections.abc import Collection, Mapping
 from pathlib import Path
@@ -22,6 +21,7 @@ from erbench.results.standing import error_of, is_claimed, is_rough, is_trusted,
 from erbench.results.verification.equilibrium import VerificationError
 from erbench.results.verification.route_search import LabelLimitError
 from erbench.results.verification.runs import verify_run
+from erbench.shell import quoted, shell_command
 from erbench.version import MODEL_VERSION
 
 
@@ -84,7 +84,7 @@ def _improved(entry: Entry, runs: list[StoredRun], instance: Instance, trusted: 
     for designer in dict.fromkeys(r.designer for r in runs if is_claimed(r) and not is_trusted(r, trusted)):
         _warn(
             f"The bound of {designer} on {entry.instance} is claimed, not proved, and is left out. "
-            f"--trust {shlex.quote(designer)} enters it."
+            f"--trust {quoted(designer)} enters it."
         )
     with_design = [run for run in runs if run.total_travel_time is not None]
     for run in sorted(with_design, key=lambda run: run.total_travel_time or 0.0):
@@ -180,7 +180,7 @@ def _command(run: StoredRun, entry: Entry) -> str:
         limits = {"--time-limit": run.limits.seconds, "--max-evaluations": run.limits.evaluations}
         options = {"--seed": run.seed} | limits | options
     words += [word for option, value in options.items() if value is not None for word in (option, str(value))]
-    return shlex.join(["erbench", *words])
+    return shell_command(*words)
 
 
 def _assignments(option: str, values: Mapping[str, Any]) -> list[str]:

@@ -31,7 +31,7 @@ def test_the_papers_files_give_the_papers_instance(capfd, paper):
     assert digest(load(paper)[0]) == digest(load(CASES / "sioux-falls")[0])
     for fact in ("76 (0 closed)", "160,000.0 trips in 14 pairs", "20.83 mi", "48 links", "136,000.0 trips"):
         assert fact in out
-    assert f"erbench evaluate '{paper}' --links all" in out
+    assert f'erbench evaluate "{paper}" --links all' in out
     assert "# kWh per mi" in (paper / "instance.toml").read_text()
 
 

@@ -86,7 +86,7 @@ def test_ctrl_c_keeps_finished_runs_and_leaves_no_worker(tmp_path, start, stop):
     process.send_signal(stop)
     said = process.communicate(timeout=120)[1]
     assert process.returncode == 130
-    assert said.endswith(f"To resume: erbench run {experiment} --out '{out}' --jobs 1\n")
+    assert said.endswith(f'To resume: erbench run {experiment} --out "{out}" --jobs 1\n')
     assert "Traceback" not in said
     assert not is_running(worker)
     assert [json.loads(text)["designer"] for text, _ in run_files(out).values()] == ["Coin", "Coin"]

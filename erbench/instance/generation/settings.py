@@ -1,9 +1,9 @@
 """The parameters that determine a generated instance."""
 
-import shlex
 from dataclasses import dataclass, fields
 
 from erbench.errors import InputError, suggest
+from erbench.shell import quoted
 
 FAMILIES = ("grid", "corridor", "intercity")
 MAX_NODES = 10_000
@@ -48,7 +48,7 @@ class GeneratorSettings:
     @property
     def command(self) -> str:
         values = {field.name.replace("_", "-"): getattr(self, field.name) for field in fields(self)[1:]}
-        options = (f"--{key} {shlex.quote(str(value))}" for key, value in values.items() if value is not None)
+        options = (f"--{key} {quoted(str(value))}" for key, value in values.items() if value is not None)
         return f"erbench generate {self.family} {' '.join(options)}"
 
 
