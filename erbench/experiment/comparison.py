@@ -24,7 +24,7 @@ from erbench.experiment.variants import (
 )
 from erbench.experiment.workers.pickled_designer import PickledDesigner
 from erbench.instance.model import Instance
-from erbench.instance.readers.toml_file import validate
+from erbench.instance.readers.formats.toml_file import validate
 from erbench.results.run_key import designer_fields, label
 
 _IN_MEMORY = "(in memory)"

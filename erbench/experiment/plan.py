@@ -18,7 +18,7 @@ from erbench.experiment.variants import (
     tell_instances_apart,
 )
 from erbench.experiment.workers.task import DEFAULT_STALL_SECONDS, Task
-from erbench.instance.readers.toml_file import place_in, read_toml
+from erbench.instance.readers.formats.toml_file import place_in, read_toml
 from erbench.results.run_file import StoredLimits, StoredSettings
 from erbench.results.run_key import with_key
 

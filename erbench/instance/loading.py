@@ -12,9 +12,9 @@ from erbench.instance.datasets.catalogue import SCENARIOS
 from erbench.instance.model import Instance
 from erbench.instance.network import Links, Nodes, Pairs, Stations
 from erbench.instance.parameters import EXACT_FILE, Specification
-from erbench.instance.readers.files import read_network
+from erbench.instance.readers.formats.text import read_bytes
 from erbench.instance.readers.problems import warn
-from erbench.instance.readers.text import read_bytes
+from erbench.instance.readers.sources.files import read_network
 from erbench.instance.serial import from_dict
 from erbench.instance.specification import read_specification
 from erbench.resources import DATA

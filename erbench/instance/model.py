@@ -92,8 +92,8 @@ class Instance(Summarised):
         the tables of instance.toml, and ``network`` takes the other keys of its [network] table, such as
         ``demand_scale``.
         """
-        from erbench.instance.readers.frames import read_frames  # pandas is slow to import
-        from erbench.instance.readers.toml_file import validate
+        from erbench.instance.readers.formats.toml_file import validate
+        from erbench.instance.readers.sources.frames import read_frames  # pandas is slow to import
 
         network |= {"links": "", "demand": "", "time_unit": time_unit, "length_unit": length_unit}
         tables = {"network": network, "vehicle": vehicle, "road": road}
@@ -116,7 +116,7 @@ class Instance(Summarised):
         An undirected edge gives a link each way. ``settings`` are the keywords of ``from_frames``,
         such as ``stations``.
         """
-        from erbench.instance.readers.graphs import graph_frames
+        from erbench.instance.readers.sources.graphs import graph_frames
 
         links, nodes = graph_frames(graph, time_unit, length_unit, settings.get("headings"))
         if crs := graph.graph.get("crs"):

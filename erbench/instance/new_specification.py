@@ -12,13 +12,13 @@ from erbench.instance.commented_toml import commented_toml
 from erbench.instance.model import Instance
 from erbench.instance.parameters import Specification
 from erbench.instance.readers.assembly import Tables, assemble
-from erbench.instance.readers.columns import KINDS
-from erbench.instance.readers.discovery import find_files
-from erbench.instance.readers.files import read_tables
-from erbench.instance.readers.options import ReadOptions
+from erbench.instance.readers.formats.toml_file import validate
+from erbench.instance.readers.headings.columns import KINDS
 from erbench.instance.readers.problems import Problems, SettingNeededError
-from erbench.instance.readers.stated_units import fill_in_units
-from erbench.instance.readers.toml_file import validate
+from erbench.instance.readers.sources.discovery import find_files
+from erbench.instance.readers.sources.files import read_tables
+from erbench.instance.readers.sources.stated_units import fill_in_units
+from erbench.instance.readers.tables.options import ReadOptions
 from erbench.instance.specification import default_name, overridden
 from erbench.instance.units import METRES
 

@@ -16,7 +16,7 @@ import numpy as np
 from erbench.errors import InputError, InputWarning
 from erbench.instance.model import Instance
 from erbench.instance.parameters import EXACT_FILE, Network, Specification
-from erbench.instance.readers.files import read_network
+from erbench.instance.readers.sources.files import read_network
 from erbench.instance.serial import digest, to_dict
 
 _TOML = "instance.toml"

@@ -7,8 +7,7 @@ from typing import Any
 
 from erbench.errors import InputError
 from erbench.instance.parameters import Specification
-from erbench.instance.readers.problems import quoted
-from erbench.instance.readers.toml_file import (
+from erbench.instance.readers.formats.toml_file import (
     Location,
     known_keys,
     nearest_key,
@@ -17,6 +16,7 @@ from erbench.instance.readers.toml_file import (
     toml_text,
     validate,
 )
+from erbench.instance.readers.problems import quoted
 
 
 def read_specification(path: Path, overrides: Mapping[str, Any] | None = None) -> Specification:

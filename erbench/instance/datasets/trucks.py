@@ -4,9 +4,9 @@ import csv
 from pathlib import Path
 
 from erbench.instance.datasets.scenario import Family, Scenario, read_as_it_is
-from erbench.instance.readers.columns import LINKS, NODES
+from erbench.instance.readers.headings.columns import LINKS, NODES
 from erbench.instance.readers.problems import Problems
-from erbench.instance.readers.table import Cell, Table
+from erbench.instance.readers.tables.table import Cell, Table
 
 REPORTED = ("at", "ch", "cz", "de", "es", "fr", "hu", "it", "pl", "ro", "se", "uk")
 FOR_TUNING = ("bg", "fi", "gr", "hr", "nl", "pt")

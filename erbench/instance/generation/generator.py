@@ -14,7 +14,7 @@ from erbench.instance.generation.links import CONSUMPTION, GRADE_CONSUMPTION, UN
 from erbench.instance.generation.planted_design import choose_candidates, plant_design, size_battery
 from erbench.instance.generation.settings import GeneratorSettings
 from erbench.instance.generation.trips import Link, draw_trips
-from erbench.instance.readers.links import STEEPEST_RATIO
+from erbench.instance.readers.entities.links import STEEPEST_RATIO
 
 LINK_COLUMNS = ("free_flow_time", "capacity", "length", "width", "grade")
 

@@ -8,23 +8,23 @@ from erbench.arrays import Ints
 from erbench.errors import InputError
 from erbench.instance.network import NO_STATIONS, Links, Nodes, Pairs, Stations
 from erbench.instance.parameters import Specification
-from erbench.instance.readers.demand import build_pairs
-from erbench.instance.readers.gmns import Config, blank_missing_values
-from erbench.instance.readers.links import build_links
-from erbench.instance.readers.nodes import build_nodes, with_centroids
-from erbench.instance.readers.periods import (
+from erbench.instance.readers.checks.unit_checks import check_cost_scale, check_units
+from erbench.instance.readers.checks.unroutable_pairs import never_built, routable_pairs
+from erbench.instance.readers.entities.demand import build_pairs
+from erbench.instance.readers.entities.gmns import Config, blank_missing_values
+from erbench.instance.readers.entities.links import build_links
+from erbench.instance.readers.entities.nodes import build_nodes, with_centroids
+from erbench.instance.readers.entities.periods import (
     capacity_factor,
     demand_factor,
     station_capacity_factor,
     take_unit_from_titles,
 )
+from erbench.instance.readers.entities.stations import build_stations
 from erbench.instance.readers.problems import Problems, counted, some, warn
-from erbench.instance.readers.similar_ids import Spellings
-from erbench.instance.readers.stations import build_stations
-from erbench.instance.readers.table import Table
-from erbench.instance.readers.unit_checks import check_cost_scale, check_units
-from erbench.instance.readers.unroutable_pairs import never_built, routable_pairs
-from erbench.instance.readers.values import Values
+from erbench.instance.readers.tables.similar_ids import Spellings
+from erbench.instance.readers.tables.table import Table
+from erbench.instance.readers.tables.values import Values
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,1 @@
+"""Checks of the whole instance, for faults that no single cell shows."""

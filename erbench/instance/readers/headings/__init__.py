@@ -1,0 +1,1 @@
+"""What a heading says: the column that it names, and its unit."""
