@@ -19,7 +19,8 @@ from erbench.equilibrium.kernels.link_times import load_pool
 from erbench.equilibrium.kernels.pricing import price
 from erbench.equilibrium.kernels.warm_start import begin
 from erbench.equilibrium.trie_layout import new_trie, new_walk
-from erbench.instance.model import Instance, Links, Nodes, Pairs
+from erbench.instance.model import Instance
+from erbench.instance.network import Links, Nodes, Pairs
 from erbench.instance.parameters import Road, Vehicle
 
 

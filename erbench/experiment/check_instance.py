@@ -6,7 +6,8 @@ from itertools import product
 
 import numpy as np
 
-from erbench.instance.model import Instance, Links, Nodes, Pairs
+from erbench.instance.model import Instance
+from erbench.instance.network import Links, Nodes, Pairs
 from erbench.instance.parameters import Road, Vehicle
 from erbench.oracle.oracle import Oracle
 

@@ -8,7 +8,7 @@ from pydantic_core import from_json
 
 from erbench.designers.annealing import Annealing
 from erbench.experiment.workers.task import Task
-from erbench.instance.serial import from_dict
+from erbench.instance.restoring import from_dict
 from erbench.oracle.oracle import Oracle
 from erbench.oracle.settings import Limits
 from erbench.solving.solve import search

@@ -4,16 +4,14 @@ A project does one thing to its arcs: it changes the charge that they take. An a
 does not exist. So electric roads, new links and stations are one mechanism for the solver and the designers.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from erbench.arrays import Bools, Floats, Ints
-
-if TYPE_CHECKING:
-    from erbench.instance.model import Instance
+from erbench.instance.network import Links, Stations
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,16 +46,24 @@ class Arcs:
         return np.where(self.built_by(design), self.built_drain, self.unbuilt_drain)
 
 
-def arcs_of(instance: "Instance") -> Arcs:
-    links, stations = instance.links, instance.stations
+def arcs_of(
+    links: Links,
+    stations: Stations,
+    *,
+    projects: Sequence[list[int]],
+    energy: Floats,
+    recharge: Floats,
+    new: Bools,
+    built: Bools,
+) -> Arcs:
+    """``projects`` has the arcs of each project. The other keywords have one value for each link."""
     project = np.full(len(links.ids) + len(stations.ids), -1)
-    for index, members in enumerate(instance.projects):
-        project[[*members.links, *(len(links.ids) + station for station in members.stations)]] = index
-    energy, new = instance.link_energy, instance.new_links
-    built_drain = np.append(np.where(new, energy, energy - instance.link_recharge), -stations.energy)
+    for index, members in enumerate(projects):
+        project[members] = index
+    built_drain = np.append(np.where(new, energy, energy - recharge), -stations.energy)
     unbuilt_drain = np.append(np.where(new, np.inf, energy), np.full(len(stations.ids), np.inf))
-    unbuilt_drain = np.where(np.append(instance.built_links, stations.built), built_drain, unbuilt_drain)
-    closed = np.append(instance.closed, np.zeros(len(stations.ids), np.bool_))
+    unbuilt_drain = np.where(np.append(built, stations.built), built_drain, unbuilt_drain)
+    closed = np.append(links.closed, np.zeros(len(stations.ids), np.bool_))
     closed |= (unbuilt_drain == np.inf) & (project < 0)
     return Arcs(
         ids=links.ids + stations.ids,

@@ -15,7 +15,7 @@ from erbench.instance.parameters import EXACT_FILE, Specification
 from erbench.instance.readers.formats.text import read_bytes
 from erbench.instance.readers.problems import warn
 from erbench.instance.readers.sources.files import read_network
-from erbench.instance.serial import from_dict
+from erbench.instance.restoring import from_dict
 from erbench.instance.specification import read_specification
 from erbench.resources import DATA
 

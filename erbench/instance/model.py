@@ -12,9 +12,9 @@ import numpy as np
 
 from erbench.arrays import Bools, Floats
 from erbench.instance.arcs import Arcs, arcs_of
-from erbench.instance.credit import Credit
+from erbench.instance.content import InstanceContent
 from erbench.instance.distances import shortest_distances
-from erbench.instance.network import NO_STATIONS, Links, Nodes, Pairs, Stations
+from erbench.instance.network import Links, Stations
 from erbench.instance.parameters import Road, Specification, Vehicle
 from erbench.instance.units import HOURS
 from erbench.summary import Rows, Summarised, as_line
@@ -39,7 +39,7 @@ class Project:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Instance(Summarised):
+class Instance(InstanceContent, Summarised):
     """A road network with its demand, the vehicle, the road technology and the budget.
 
     - `name`, `time_unit`, `distance_unit`: times and lengths below are in these units.
@@ -51,24 +51,6 @@ class Instance(Summarised):
     - `vehicle`, `road`: the tables of instance.toml, with their keys as attributes.
     - `budget`: as an amount.
     """
-
-    name: str
-    time_unit: str
-    distance_unit: str
-    nodes: Nodes
-    links: Links
-    pairs: Pairs
-    vehicle: Vehicle
-    road: Road
-    stations: Stations = NO_STATIONS
-    credit: Credit | None = None  # of a public data set; no part of the digest
-
-    @classmethod
-    def specified(
-        cls, spec: Specification, nodes: Nodes, links: Links, pairs: Pairs, stations: Stations = NO_STATIONS
-    ) -> Self:
-        units = spec.network.time_unit, spec.rate_unit
-        return cls(spec.name, *units, nodes, links, pairs, spec.vehicle, spec.road, stations, spec.credit)
 
     @classmethod
     def from_frames(
@@ -116,7 +98,7 @@ class Instance(Summarised):
         An undirected edge gives a link each way. ``settings`` are the keywords of ``from_frames``,
         such as ``stations``.
         """
-        from erbench.instance.readers.sources.graphs import graph_frames
+        from erbench.instance.readers.sources.graphs import graph_frames  # NetworkX is slow to import
 
         links, nodes = graph_frames(graph, time_unit, length_unit, settings.get("headings"))
         if crs := graph.graph.get("crs"):
@@ -129,7 +111,7 @@ class Instance(Summarised):
         An earlier save is replaced, but other files of those names only with `overwrite`. Where CSV cannot
         hold the instance exactly, as with an id that ends in a space, one JSON file takes their place.
         """
-        from erbench.instance.saving import save_instance
+        from erbench.instance.saving import save_instance  # it loads every reader
 
         save_instance(self, Path(folder).expanduser(), overwrite)
 
@@ -259,4 +241,13 @@ class Instance(Summarised):
     @cached_property
     def arcs(self) -> Arcs:
         """The links, and then the stations. The indices in routes point into this table."""
-        return arcs_of(self)
+        first_stop = len(self.links.ids)
+        return arcs_of(
+            self.links,
+            self.stations,
+            projects=[[*one.links, *(first_stop + stop for stop in one.stations)] for one in self.projects],
+            energy=self.link_energy,
+            recharge=self.link_recharge,
+            new=self.new_links,
+            built=self.built_links,
+        )

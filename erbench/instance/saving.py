@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 
 from erbench.errors import InputError, InputWarning
-from erbench.instance.model import Instance
+from erbench.instance.content import InstanceContent
 from erbench.instance.parameters import EXACT_FILE, Network, Specification
 from erbench.instance.readers.sources.files import read_network
 from erbench.instance.serial import digest, to_dict
@@ -24,7 +24,7 @@ _MARK = "# Saved by erbench."
 _NAMES = (_TOML, "links.csv", "demand.csv", "nodes.csv", "stations.csv", EXACT_FILE)
 
 
-def save_instance(instance: Instance, folder: Path, overwrite: bool) -> None:
+def save_instance(instance: InstanceContent, folder: Path, overwrite: bool) -> None:
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder} is a file. An instance is saved as a folder.")
     ours = (folder / _TOML).is_file() and (folder / _TOML).read_bytes().startswith(_MARK.encode())
@@ -47,17 +47,17 @@ def save_instance(instance: Instance, folder: Path, overwrite: bool) -> None:
             os.replace(draft / name, folder / name)
 
 
-def _reads_back(instance: Instance, spec: Specification, toml: Path) -> bool:
+def _reads_back(instance: InstanceContent, spec: Specification, toml: Path) -> bool:
     """Reading tidies ids and refuses much that an instance made in code may have."""
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", InputWarning)
         try:
-            return digest(Instance.specified(spec, *read_network(spec, toml))) == digest(instance)
+            return digest(InstanceContent.specified(spec, *read_network(spec, toml))) == digest(instance)
         except InputError:
             return False
 
 
-def _specification(instance: Instance, files: Mapping[str, str]) -> Specification:
+def _specification(instance: InstanceContent, files: Mapping[str, str]) -> Specification:
     network = {
         "time_unit": instance.time_unit,
         "length_unit": instance.distance_unit,
@@ -96,7 +96,7 @@ def _entry(key: str, value: Any) -> str:
     return f"{key} = {text}"
 
 
-def _tables(instance: Instance) -> dict[str, dict[str, Any]]:
+def _tables(instance: InstanceContent) -> dict[str, dict[str, Any]]:
     names = np.array(instance.nodes.ids, dtype=object)
 
     def columns(table: Any, **renamed: str) -> dict[str, Any]:

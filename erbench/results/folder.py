@@ -12,7 +12,8 @@ from pydantic import Field, ValidationError
 
 from erbench.errors import InputError, InputWarning
 from erbench.instance.model import Instance
-from erbench.instance.serial import digest, from_dict
+from erbench.instance.restoring import from_dict
+from erbench.instance.serial import digest
 from erbench.results.atomic_write import PARTIAL_SUFFIX, WriteError, write_atomically
 from erbench.results.packing import Stored
 from erbench.results.run_file import Labels, NewerFormatError, StoredRun, read_run, write_run

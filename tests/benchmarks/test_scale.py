@@ -12,7 +12,7 @@ import numpy as np
 import pytest
 
 from erbench import evaluate, load_instance
-from erbench.instance.model import Pairs
+from erbench.instance.network import Pairs
 from tests.benchmarks.commands import command, run_watched
 from tests.benchmarks.referee import true_gap
 from tests.benchmarks.table import duration, ratio

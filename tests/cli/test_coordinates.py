@@ -6,7 +6,8 @@ import sys
 import numpy as np
 import pytest
 
-from erbench.instance.serial import digest, from_dict, to_dict
+from erbench.instance.restoring import from_dict
+from erbench.instance.serial import digest, to_dict
 from erbench.report.figures.layout import node_layout
 from tests.support.calling import call
 from tests.support.writing import HEADER, load, network, write

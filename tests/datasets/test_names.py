@@ -9,7 +9,8 @@ import erbench
 from erbench.experiment.plan import make_plan
 from erbench.instance.datasets.sources import datasets
 from erbench.instance.datasets.trucks import FOR_TUNING, REPORTED
-from erbench.instance.serial import digest, from_dict, to_dict
+from erbench.instance.restoring import from_dict
+from erbench.instance.serial import digest, to_dict
 from tests.support.calling import call
 from tests.support.cases import CASES
 

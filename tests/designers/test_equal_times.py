@@ -10,7 +10,8 @@ from erbench import Oracle, load_instance
 from erbench.designers.exact.equal_times import equal_time_bound
 from erbench.designers.exact.marginal_network import MarginalNetwork
 from erbench.designers.parts.first_bound import first_bound
-from erbench.instance.model import Instance, Pairs
+from erbench.instance.model import Instance
+from erbench.instance.network import Pairs
 from erbench.instance.parameters import Road, Vehicle
 from tests.support.all_designs import brute_force
 from tests.support.random_instances import _links, _nodes

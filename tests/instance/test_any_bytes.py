@@ -10,7 +10,8 @@ import pytest
 
 from erbench import InputError, InputWarning, load_instance
 from erbench.instance.new_specification import specification_for_folder
-from erbench.instance.serial import digest, from_dict, to_dict
+from erbench.instance.restoring import from_dict
+from erbench.instance.serial import digest, to_dict
 from tests.support.writing import FORMATS, QUIRKS
 
 ROUNDS = int(os.environ.get("ERBENCH_FUZZ_ROUNDS", "60"))

@@ -9,7 +9,8 @@ import pytest
 
 from erbench import InputError
 from erbench.instance.loading import built_in_instances
-from erbench.instance.serial import digest, from_dict, to_dict
+from erbench.instance.restoring import from_dict
+from erbench.instance.serial import digest, to_dict
 from tests.support.cases import CASES
 from tests.support.writing import FORMATS, QUIRKS, load, refusal, write
 

@@ -8,7 +8,8 @@ import numpy as np
 import pytest
 
 from erbench import Oracle, load_instance
-from erbench.instance.model import Instance, Pairs
+from erbench.instance.model import Instance
+from erbench.instance.network import Pairs
 from erbench.instance.parameters import Road, Vehicle
 from erbench.oracle import pair_cuts
 from erbench.oracle.pair_cuts import delay_cuts, service_cuts

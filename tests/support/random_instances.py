@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from erbench.instance.model import Instance, Links, Nodes, Pairs
-from erbench.instance.network import Stations
+from erbench.instance.model import Instance
+from erbench.instance.network import Links, Nodes, Pairs, Stations
 from erbench.instance.parameters import Road, Vehicle
 
 FAMILIES = ("plain", "braess", "tight", "ties", "zero-budget")

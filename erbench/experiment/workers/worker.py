@@ -28,7 +28,7 @@ from erbench.equilibrium.compiling import ensure_compiled
 from erbench.errors import InputError
 from erbench.experiment.workers.task import Task
 from erbench.experiment.workers.unbuilt import UnbuiltTotals
-from erbench.instance.serial import from_dict
+from erbench.instance.restoring import from_dict
 from erbench.oracle.oracle import Oracle
 from erbench.oracle.settings import Limits, OracleSettings
 from erbench.results.conversion import failed_run, finished_run
