@@ -1,32 +1,60 @@
+"""Imports run one way. Every import counts, also one inside a function or under TYPE_CHECKING."""
+
 import ast
+from functools import cache
+from importlib.util import resolve_name
 from pathlib import Path
 
+import networkx as nx
 import pytest
 
 import erbench
 
-LAYERS = [
-    "instance",
-    "equilibrium",
-    "oracle",
-    "designers",
-    "solving",
-    "results",
-    "experiment",
-    "report",
-    "api",
-    "cli",
-]
-PACKAGE = Path(erbench.__file__).parent
-
 # Within a package, each part imports only from those before it. "*" stands for its other modules.
-PARTS = {
-    "instance": ["*", "generation", "datasets", "loading"],
-    "equilibrium": ["kernel_cache", "jit", "kernels", "*"],
-    "designers": ["base", "parts", "*", "loading"],
-    "results": ["*", "verification", "best_known_update"],
-    "experiment": ["workers", "*"],
-    "report": [
+ORDER = {
+    "erbench": [
+        "*",
+        "instance",
+        "equilibrium",
+        "oracle",
+        "designers",
+        "solving",
+        "results",
+        "experiment",
+        "report",
+        "plot",
+        "api",
+        "cli",
+        "__main__",
+        "__init__",
+    ],
+    "erbench.instance": [
+        "units",
+        "credit",
+        "parameters",
+        "network",
+        "reachability",
+        "readers",
+        "*",
+        "generation",
+        "datasets",
+        "loading",
+    ],
+    "erbench.instance.readers": [
+        "*",
+        "headings",
+        "tables",
+        "formats",
+        "entities",
+        "checks",
+        "assembly",
+        "sources",
+    ],
+    "erbench.equilibrium": ["kernel_cache", "jit", "kernels", "*"],
+    "erbench.designers": ["base", "parts", "*", "loading"],
+    "erbench.results": ["*", "verification", "best_known_update"],
+    "erbench.experiment": ["workers", "*"],
+    "erbench.report": [
         "wording",
         "escaping",
         "analysis",
@@ -39,43 +67,119 @@ PARTS = {
     ],
 }
 
-
-def imports(layer):
-    """Each file, as a path within the layer, with what it imports: a module, or a name in one."""
-    for path in (PACKAGE / layer).rglob("*.py"):
-        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-            if isinstance(node, ast.ImportFrom) and (node.module or "").startswith("erbench."):
-                yield from (
-                    (path.relative_to(PACKAGE / layer), f"{node.module}.{a.name}") for a in node.names
-                )
+# The cycles that are still to be broken, each as the set of its modules.
+KNOWN_CYCLES = [{"erbench.oracle.oracle", "erbench.oracle.charging", "erbench.oracle.active_runs"}]
 
 
-def test_imports_run_one_way():
-    found = [(layer, name, module) for layer in LAYERS for name, module in imports(layer)]
-    assert len(found) > 100
-    later = {layer: LAYERS[place + 1 :] for place, layer in enumerate(LAYERS)}
-    assert [entry for entry in found if entry[2].split(".")[1] in later[entry[0]]] == []
+def import_graph(root):
+    """An edge from each module of a package to each that it imports. A package's own is `NAME.__init__`."""
+    files = {
+        ".".join(path.relative_to(root.parent).with_suffix("").parts): path for path in root.rglob("*.py")
+    }
+    graph = nx.DiGraph()
+    graph.add_nodes_from(files)
+    for module, path in files.items():
+        for name in imported_names(module, path):
+            graph.add_edges_from((module, target) for target in modules_run(name, module, files))
+    return graph
 
 
-@pytest.mark.parametrize("layer", PARTS)
-def test_imports_run_one_way_within_a_layer(layer):
-    order = PARTS[layer]
-    assert set(order) - {"*"} <= {path.stem for path in (PACKAGE / layer).iterdir()}
+def imported_names(module, path):
+    """In full, and each either a module or a name in one."""
+    package = module.rpartition(".")[0]
+    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            source = resolve_name("." * node.level + (node.module or ""), package)
+            yield from (f"{source}.{alias.name}" for alias in node.names)
 
+
+def modules_run(name, importer, files):
+    """The module that has this name or holds it, and the packages that Python opens on the way there."""
+    parts = name.split(".")
+    prefixes = [".".join(parts[:length]) for length in range(1, len(parts) + 1)]
+    found = [prefix for prefix in prefixes if prefix in files or f"{prefix}.__init__" in files]
+    opened = [package for package in found[:-1] if not importer.startswith(f"{package}.")]
+    return [prefix if prefix in files else f"{prefix}.__init__" for prefix in opened + found[-1:]]
+
+
+def cycles(graph):
+    return [group for group in nx.strongly_connected_components(graph) if len(group) > 1]
+
+
+def within(graph, package):
+    """The imports between modules of the package, and the part of it that each end is in."""
+
+    def part(module):
+        return module.removeprefix(f"{package}.").partition(".")[0]
+
+    inner = graph.subgraph(module for module in graph if module.startswith(f"{package}."))
+    return {(importer, imported): (part(importer), part(imported)) for importer, imported in inner.edges}
+
+
+def against_the_order(graph, package, order):
     def place(part):
         return order.index(part if part in order else "*")
 
-    inner = [(path, module) for path, module in imports(layer) if module.split(".")[1] == layer]
-    assert len(inner) > 10
-    assert [
-        (str(path), module)
-        for path, module in inner
-        if place(module.split(".")[2]) > place(path.parts[0].removesuffix(".py"))
-    ] == []
+    return [edge for edge, (start, end) in within(graph, package).items() if place(end) > place(start)]
+
+
+@cache
+def erbench_graph():
+    return import_graph(Path(erbench.__file__).parent)
+
+
+@pytest.mark.parametrize("package", ORDER)
+def test_imports_run_one_way(package):
+    parts = {part for ends in within(erbench_graph(), package).values() for part in ends}
+    assert set(ORDER[package]) - {"*"} <= parts
+    assert against_the_order(erbench_graph(), package, ORDER[package]) == []
+
+
+def test_no_modules_import_each_other():
+    assert sorted(map(sorted, cycles(erbench_graph()))) == sorted(map(sorted, KNOWN_CYCLES))
 
 
 def test_designers_and_reports_never_reach_the_solver():
-    for layer in ("designers", "report"):
-        names = {name for _, name in imports(layer) if name.startswith("erbench.equilibrium")}
-        modules = {name.rpartition(".")[0] for name in names}
-        assert modules <= {"erbench.equilibrium.solution"}
+    reached = {
+        imported
+        for importer, imported in erbench_graph().edges
+        if importer.startswith(("erbench.designers.", "erbench.report."))
+        and imported.startswith("erbench.equilibrium.")
+    }
+    assert reached == {"erbench.equilibrium.__init__", "erbench.equilibrium.solution"}
+
+
+@pytest.mark.parametrize(
+    "statement",
+    [
+        "import top.high.module",
+        "import top.high.module as other",
+        "from top.high.module import name",
+        "from top.high import module",
+        "from top.high import name",
+        "from top import high",
+        "from .. import high",
+        "from ..high.module import *",
+        "def function():\n    from top.high.module import name",
+        "if TYPE_CHECKING:\n    from top.high.module import name",
+    ],
+)
+def test_every_form_of_import_is_seen(statement, tmp_path):
+    sources = {
+        "__init__": "",
+        "low/__init__": "",
+        "low/module": statement,
+        "high/__init__": "from .module import name",
+        "high/module": "import os\nfrom top.low.module import name",
+    }
+    for name, source in sources.items():
+        path = tmp_path / "top" / f"{name}.py"
+        path.parent.mkdir(exist_ok=True)
+        path.write_text(source)
+    graph = import_graph(tmp_path / "top")
+    assert {importer for importer, _ in against_the_order(graph, "top", ["low", "high"])} == {
+        "top.low.module"
+    }
+    assert cycles(graph) == [{"top.low.module", "top.high.__init__", "top.high.module"}]
