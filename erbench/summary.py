@@ -4,14 +4,15 @@ import html
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 
+from erbench.wording import some
+
 Rows = list[tuple[str, str]]
 
 MOST_LISTED = 12
 
 
 def listed(ids: Sequence[str], most: int | None = MOST_LISTED) -> str:
-    more = f" and {len(ids) - most:,} more" if most is not None and len(ids) > most else ""
-    return ",".join(ids[:most]) + more or "none"
+    return some(ids, len(ids) if most is None else most, ",") or "none"
 
 
 def as_text(rows: Rows) -> str:

@@ -21,6 +21,7 @@ from erbench.oracle.evaluation import Evaluation
 from erbench.oracle.problem import Problem
 from erbench.oracle.settings import OracleSettings, require_count
 from erbench.summary import Rows, Summarised, as_line
+from erbench.wording import and_more
 
 STRANDED_PAIRS_SHOWN = 5
 
@@ -126,7 +127,7 @@ class Assessment(EquilibriumFrames, Summarised):
         names = ", ".join(
             f"{nodes[pairs.origin[pair]]} to {nodes[pairs.destination[pair]]}" for pair in shown
         )
-        return names + (f" and {len(stranded) - len(shown):,} more" if len(stranded) > len(shown) else "")
+        return names + and_more(len(stranded) - len(shown))
 
 
 def _share(amounts: Floats, chosen: Bools) -> float:

@@ -3,6 +3,8 @@
 import math
 from collections.abc import Sequence
 
+from erbench.wording import some
+
 MISSING = "\N{EN DASH}"
 
 
@@ -57,11 +59,7 @@ def p_clause(p: float) -> str:
     return "p < 0.001" if p < 0.001 else f"p = {p:.3f}"
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
 def listed(names: Sequence[str], most: int = 6) -> str:
     if len(names) > most:
-        names = [*names[: most - 1], f"{len(names) - most + 1} more"]
+        return some(names, most - 1)
     return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))

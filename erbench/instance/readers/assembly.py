@@ -21,10 +21,11 @@ from erbench.instance.readers.entities.periods import (
     take_unit_from_titles,
 )
 from erbench.instance.readers.entities.stations import build_stations
-from erbench.instance.readers.problems import Problems, counted, some, warn
+from erbench.instance.readers.problems import Problems, warn
 from erbench.instance.readers.tables.similar_ids import Spellings
 from erbench.instance.readers.tables.table import Table
 from erbench.instance.readers.tables.values import Values
+from erbench.wording import counted, some
 
 
 @dataclass(frozen=True)

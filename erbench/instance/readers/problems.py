@@ -2,7 +2,7 @@
 
 import warnings
 from collections import Counter
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 
 import numpy as np
@@ -10,6 +10,7 @@ import numpy as np
 from erbench.arrays import Bools
 from erbench.errors import InputError, InputWarning
 from erbench.instance.readers.limits import TooLargeError
+from erbench.wording import and_more
 
 SHOWN_OF_A_KIND = 5
 SHOWN_IN_ALL = 30
@@ -75,7 +76,7 @@ class Problems:
             return self._lines[0]
         lines = self._lines[:SHOWN_IN_ALL]
         if self._count > len(lines):
-            lines.append(f"... and {self._count - len(lines):,} more.")
+            lines.append(f"...{and_more(self._count - len(lines))}.")
         return "\n  ".join([f"{self._count:,} problems in the input:", *lines])
 
     def raise_if_any(self) -> None:
@@ -91,12 +92,3 @@ def quoted(value: object) -> str:
     """A user's value in a message: short, and with control characters spelled out."""
     text = repr(value)
     return text if len(text) <= 80 else f"{text[:76]}...{text[-1]}"
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
-def some(items: Sequence[object]) -> str:
-    more = len(items) - SHOWN_OF_A_KIND
-    return ", ".join(map(str, items[:SHOWN_OF_A_KIND])) + (f" and {more:,} more" if more > 0 else "")

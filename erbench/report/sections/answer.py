@@ -13,7 +13,8 @@ from erbench.report.sections.gain import gain_paragraph
 from erbench.report.sections.groups import groups_paragraph
 from erbench.report.sections.references import origins_sentence, published_paragraph
 from erbench.report.sections.verdict import limits_of_the_tests, verdict
-from erbench.report.wording import counted, listed, number, percent
+from erbench.report.wording import listed, number, percent
+from erbench.wording import counted
 
 
 def scope(study: Study) -> str:

@@ -4,7 +4,8 @@ from collections import Counter
 from collections.abc import Iterator
 
 from erbench.report.analysis.study import Study
-from erbench.report.wording import counted, listed
+from erbench.report.wording import listed
+from erbench.wording import counted
 
 
 def busy_machine(study: Study) -> Iterator[str]:

@@ -10,8 +10,9 @@ from erbench.report.analysis.statistics import MIN_INSTANCES
 from erbench.report.analysis.study import Study
 from erbench.report.sections.busy_machine import busy_machine
 from erbench.report.sections.claimed_bounds import claim_cautions
-from erbench.report.wording import counted, listed
+from erbench.report.wording import listed
 from erbench.results.run_file import StoredLimits
+from erbench.wording import counted
 
 
 def cautions(study: Study) -> list[str]:

@@ -9,7 +9,8 @@ from erbench.report.analysis.reference import seconds_to_best, total_of
 from erbench.report.analysis.study import Case, Study
 from erbench.report.document import Section
 from erbench.report.tables import Column, Table
-from erbench.report.wording import counted, number
+from erbench.report.wording import number
+from erbench.wording import counted
 
 _MOST_ROWS = 120  # of a table that is shown unfolded
 

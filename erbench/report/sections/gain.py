@@ -12,7 +12,8 @@ from erbench.report.document import Block, Plot, Section
 from erbench.report.figures.gain import gain_shares
 from erbench.report.figures.style import LineStyles
 from erbench.report.tables import Column, Table
-from erbench.report.wording import counted, listed, share
+from erbench.report.wording import listed, share
+from erbench.wording import counted
 
 TITLE = "Gain over building nothing"
 

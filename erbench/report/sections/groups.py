@@ -6,7 +6,8 @@ from erbench.report.analysis.ranking import rank_designers
 from erbench.report.analysis.study import Study
 from erbench.report.document import Section
 from erbench.report.tables import Column, Table
-from erbench.report.wording import counted, listed
+from erbench.report.wording import listed
+from erbench.wording import counted
 
 
 def groups_paragraph(study: Study) -> str:

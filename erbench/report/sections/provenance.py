@@ -11,6 +11,7 @@ from erbench.report.document import Block, Code, Section
 from erbench.report.sections.cautions import describe_limits
 from erbench.report.tables import Column, Table
 from erbench.version import __version__
+from erbench.wording import counted
 
 
 def provenance_section(study: Study) -> Section:
@@ -50,7 +51,7 @@ def _machines(study: Study) -> Table:
         for s in {run.settings: None for run in runs}
     )
     rows = [
-        ["Processor", _each(f"{origin.cpu}, {wording.counted(origin.cores, 'core')}" for origin in origins)],
+        ["Processor", _each(f"{origin.cpu}, {counted(origin.cores, 'core')}" for origin in origins)],
         ["System", _each(origin.platform for origin in origins)],
         ["Software", _each(versions)],
         ["Oracle", _each(settings)],

@@ -16,6 +16,7 @@ from erbench.report.figures.style import LineStyles
 from erbench.report.sections.claimed_bounds import claims_table
 from erbench.report.sections.references import published_table, references_table
 from erbench.report.tables import Column, Table
+from erbench.wording import counted
 
 _MOST_ROWS = 30  # of a table that is shown unfolded
 _ESTIMATES = [
@@ -60,7 +61,7 @@ def quality_section(study: Study, ranking: Sequence[RankedDesigner], styles: Lin
 
 def ranking_table(study: Study, rows: Sequence[RankedDesigner]) -> Table:
     caption = (
-        f"Designers over {wording.counted(len(study.compared), 'instance')}, best first, with 95% bootstrap "
+        f"Designers over {counted(len(study.compared), 'instance')}, best first, with 95% bootstrap "
         "intervals. Success is reaching the optimum or best known. A run without a design counts as a gap of "
         "100%, and none counts more. Seconds and evaluations are medians per run."
     )

@@ -7,7 +7,8 @@ from erbench.report.analysis import measures
 from erbench.report.analysis.exact import attempt, exact_designers
 from erbench.report.analysis.study import Case, Study
 from erbench.report.tables import Column, Table
-from erbench.report.wording import counted, listed
+from erbench.report.wording import listed
+from erbench.wording import counted
 
 _ORIGINS = {
     "publication": "a publication",

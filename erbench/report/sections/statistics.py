@@ -14,6 +14,7 @@ from erbench.report.figures.ranks import critical_difference
 from erbench.report.figures.style import LineStyles
 from erbench.report.sections.verdict import power_sentence
 from erbench.report.tables import Column, Table
+from erbench.wording import counted
 
 
 def statistics_section(
@@ -47,7 +48,7 @@ def statistics_section(
     blocks.append(across_table(across))
     for obstacle in dict.fromkeys(tests.obstacle for tests in within.values() if tests.obstacle):
         count = sum(tests.obstacle == obstacle for tests in within.values())
-        where = "any instance" if count == len(within) else wording.counted(count, "instance")
+        where = "any instance" if count == len(within) else counted(count, "instance")
         blocks.append(f"Nothing is tested over seeds on {where}: {obstacle}.")
     shortfalls = (power_sentence(tests.shortfall, "seed") for tests in within.values() if tests.shortfall)
     blocks += dict.fromkeys(shortfalls)

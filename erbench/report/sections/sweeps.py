@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from functools import partial
 from itertools import chain
 
-from erbench.report import wording
 from erbench.report.analysis import sweeps
 from erbench.report.analysis.ranking import RankedDesigner
 from erbench.report.analysis.study import Study
@@ -12,6 +11,7 @@ from erbench.report.document import Block, Plot, Section
 from erbench.report.escaping import file_stems
 from erbench.report.figures import sweeps as sweep_figures
 from erbench.report.figures.style import LineStyles
+from erbench.wording import counted
 
 _UNFOLDED, _MOST_DRAWN = 4, 12  # sweeps of one kind
 
@@ -58,7 +58,7 @@ def sweep_blocks(plots: Sequence[Sequence[Plot]], kind: str) -> list[Block]:
     blocks: list[Block] = [*chain(*plots[:_UNFOLDED])]
     if folded := list[Block](chain(*plots[_UNFOLDED:_MOST_DRAWN])):
         if left_out := plots[_MOST_DRAWN:]:
-            count = wording.counted(len(left_out), "more sweep")
+            count = counted(len(left_out), "more sweep")
             folded.append(f"Not drawn: {count}. results.csv holds their runs.")
         blocks.append(f"These are the first {_UNFOLDED} of {len(plots)} {kind} sweeps.")
         blocks.append(Section(f"More {kind} sweeps", folded, long=True))

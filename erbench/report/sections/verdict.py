@@ -9,7 +9,8 @@ from erbench.report.analysis.comparison import Comparison
 from erbench.report.analysis.power import Shortfall
 from erbench.report.analysis.statistics import ALPHA
 from erbench.report.analysis.study import Case, Study
-from erbench.report.wording import counted, listed
+from erbench.report.wording import listed
+from erbench.wording import counted
 
 _MOST_NAMED = 3  # instances whose tests are told one by one
 

@@ -10,8 +10,9 @@ from erbench.instance.network import Links, Nodes, Pairs
 from erbench.instance.parameters import Network
 from erbench.instance.reachability import unroutable
 from erbench.instance.readers.entities.demand import select_pairs
-from erbench.instance.readers.problems import SHOWN_OF_A_KIND, SettingNeededError, counted, some, warn
+from erbench.instance.readers.problems import SHOWN_OF_A_KIND, SettingNeededError, warn
 from erbench.instance.readers.tables.table import Table
+from erbench.wording import and_more, counted, some
 
 
 def never_built(links: Links) -> Bools:
@@ -42,7 +43,7 @@ def routable_pairs(
         for pair in found[:SHOWN_OF_A_KIND]
     ]
     if len(found) > SHOWN_OF_A_KIND:
-        lines.append(f"  ... and {len(found) - SHOWN_OF_A_KIND:,} more.")
+        lines.append(f"  ...{and_more(len(found) - SHOWN_OF_A_KIND)}.")
     fix, proposals = _remedy(nodes, links, select_pairs(pairs, stranded), tables[0].source, closed)
     lines.append(f'{fix} Or leave these pairs out: set network.unroutable = "drop".')
     raise SettingNeededError("\n".join(lines), proposals)

@@ -7,9 +7,9 @@ import numpy as np
 from erbench.arrays import Bools, Ints
 from erbench.instance.network import Nodes, Pairs
 from erbench.instance.readers.entities.gmns import zone_nodes
-from erbench.instance.readers.problems import some
 from erbench.instance.readers.tables.similar_ids import Spellings
 from erbench.instance.readers.tables.values import Values
+from erbench.wording import some
 
 
 def build_pairs(

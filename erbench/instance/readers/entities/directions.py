@@ -9,9 +9,10 @@ import numpy as np
 from erbench.arrays import Bools, Floats, Ints
 from erbench.instance.readers.headings.columns import GMNS_LINKS
 from erbench.instance.readers.headings.matching import SIDES, bare_name
-from erbench.instance.readers.problems import counted, quoted, some, warn
+from erbench.instance.readers.problems import quoted, warn
 from erbench.instance.readers.tables.cell_parsing import BLANKS, TRUTH, as_word
 from erbench.instance.readers.tables.values import Values
+from erbench.wording import counted, some
 
 FORWARD, BOTH, BACKWARD, UNSAID = 1, 0, -1, 9
 DIRECTION_COLUMNS = ("directed", "two_way", "one_way", "direction", "dir_flag")  # the first has the last word

@@ -10,10 +10,11 @@ import numpy as np
 from erbench.arrays import Bools
 from erbench.instance.readers.headings.columns import GMNS_LINKS, GMNS_NODES
 from erbench.instance.readers.headings.matching import bare_name
-from erbench.instance.readers.problems import counted, some, warn
+from erbench.instance.readers.problems import warn
 from erbench.instance.readers.tables.table import Table
 from erbench.instance.readers.tables.values import Values
 from erbench.instance.units import METRES, METRES_PER_HOUR, unit_symbol
+from erbench.wording import counted, some
 
 _NOT_CARS = {"walk", "ped", "pedestrian", "bike", "bicycle", "bus", "rail", "transit", "none"}
 

@@ -11,11 +11,12 @@ from erbench.instance.readers.entities import gmns
 from erbench.instance.readers.entities.directions import DirectedValues, directed_values
 from erbench.instance.readers.entities.link_performance import capacity_and_time, marked_closed
 from erbench.instance.readers.headings.columns import GMNS_LINKS
-from erbench.instance.readers.problems import counted, quoted, some, warn
+from erbench.instance.readers.problems import quoted, warn
 from erbench.instance.readers.tables.cell_parsing import BLANKS, TRUTH, as_word
 from erbench.instance.readers.tables.ids import refuse_repeats, with_defaults
 from erbench.instance.readers.tables.values import Values
 from erbench.instance.units import METRES
+from erbench.wording import counted, some
 
 LARGEST_POWER = 100  # beyond it, an overloaded link's time overflows
 STEEPEST_RATIO = 0.3  # hardly any road is steeper, and hardly any network is flatter than as many percent

@@ -9,11 +9,12 @@ import numpy as np
 from erbench.arrays import Bools
 from erbench.instance.network import Links, Nodes, Pairs
 from erbench.instance.readers.entities import gmns
-from erbench.instance.readers.problems import counted, some, warn
+from erbench.instance.readers.problems import warn
 from erbench.instance.readers.tables.ids import refuse_repeats
 from erbench.instance.readers.tables.similar_ids import Spellings
 from erbench.instance.readers.tables.table import Table
 from erbench.instance.readers.tables.values import Values
+from erbench.wording import counted, some
 
 
 def build_nodes(

@@ -11,12 +11,13 @@ import numpy as np
 
 from erbench.instance.readers.headings.columns import DEMAND
 from erbench.instance.readers.limits import check_rows
-from erbench.instance.readers.problems import Problems, counted, quoted, some, warn
+from erbench.instance.readers.problems import Problems, quoted, warn
 from erbench.instance.readers.tables.cell_parsing import BLANKS, parse_id, tidy_number
 from erbench.instance.readers.tables.options import ReadOptions
 from erbench.instance.readers.tables.similar_ids import folded
 from erbench.instance.readers.tables.table import Cell, Row, Table
 from erbench.instance.readers.tables.values import Values
+from erbench.wording import counted, some
 
 TOTAL = re.compile(
     r"((grand|row|col|column) )?(totals?|totale|totalt|totaal|sum|summe|summa|suma|gesamt(ergebnis)?|Σ)"

@@ -8,8 +8,9 @@ import numpy as np
 from erbench.errors import InputError, suggest
 from erbench.instance.readers.headings.columns import DEMAND
 from erbench.instance.readers.limits import check_rows
-from erbench.instance.readers.problems import quoted, some, warn
+from erbench.instance.readers.problems import quoted, warn
 from erbench.instance.readers.tables.table import Cell, Table
+from erbench.wording import some
 
 
 def read_omx(path: Path, selection: str | None) -> Table:

@@ -9,9 +9,10 @@ from erbench.errors import InputError, suggest
 from erbench.instance.readers.formats.matrix import TOTAL, find_matrix, read_matrix
 from erbench.instance.readers.headings.columns import USUAL_NAMES, kind_of, layout_for
 from erbench.instance.readers.headings.matching import ALIAS, DIMENSIONS, WEAK, base_name, column_unit
-from erbench.instance.readers.problems import Problems, counted, quoted, some, warn
+from erbench.instance.readers.problems import Problems, quoted, warn
 from erbench.instance.readers.tables.options import ReadOptions
 from erbench.instance.readers.tables.table import Cell, Row, Table
+from erbench.wording import counted, some
 
 TITLE_ROWS = 100  # how far down the headings may stand
 HEAD_ROWS = 200  # that are enough to tell what a table holds

@@ -22,9 +22,10 @@ from erbench.instance.readers.formats.rows import (
 from erbench.instance.readers.formats.unsupported import refuse_other_archives
 from erbench.instance.readers.headings.columns import KINDS, USUAL_NAMES
 from erbench.instance.readers.limits import check_bytes, check_rows
-from erbench.instance.readers.problems import Problems, quoted, some
+from erbench.instance.readers.problems import Problems, quoted
 from erbench.instance.readers.tables.options import ReadOptions
 from erbench.instance.readers.tables.table import Cell, Row, Table
+from erbench.wording import some
 
 
 def read_workbook(

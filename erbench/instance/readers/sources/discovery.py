@@ -11,9 +11,10 @@ from erbench.instance.readers.formats.rows import certainty
 from erbench.instance.readers.formats.text import decode, read_bytes
 from erbench.instance.readers.formats.tntp import tntp_kind
 from erbench.instance.readers.headings.columns import KINDS, USUAL_NAMES
-from erbench.instance.readers.problems import some, warn
+from erbench.instance.readers.problems import warn
 from erbench.instance.readers.sources.files import HDF5, ZIP
 from erbench.instance.readers.tables.options import ReadOptions
+from erbench.wording import some
 
 _READ = "csv|tsv|tab|txt|dat|tntp|net|trips|xlsx|xlsm|omx"
 _NOT_READ = (

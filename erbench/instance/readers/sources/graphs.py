@@ -11,10 +11,11 @@ from erbench.errors import InputError
 from erbench.instance.readers.entities.directions import DIRECTION_COLUMNS
 from erbench.instance.readers.headings.columns import LINKS, NODES
 from erbench.instance.readers.headings.matching import Layout, base_name
-from erbench.instance.readers.problems import counted, some, warn
+from erbench.instance.readers.problems import warn
 from erbench.instance.readers.tables.cell_parsing import TRUTH, parse_number
 from erbench.instance.readers.tables.options import ReadOptions
 from erbench.instance.units import unit_symbol
+from erbench.wording import counted, some
 
 _OSM_TAGS = ("lanes", "maxspeed")  # free text, and the lanes are those of both directions
 _Attributes = Mapping[Any, Any]

@@ -6,7 +6,8 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from functools import cached_property
 
-from erbench.instance.readers.problems import quoted, some, warn
+from erbench.instance.readers.problems import quoted, warn
+from erbench.wording import some
 
 _MERGE = 'set network.similar_ids = "merge"'
 

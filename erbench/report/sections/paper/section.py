@@ -15,6 +15,7 @@ from erbench.report.document import Block, Section
 from erbench.report.sections.paper import claims
 from erbench.report.sections.paper.claims import Claim, Finding
 from erbench.report.tables import Column, Table
+from erbench.wording import counted
 
 _TITLE = "The paper, reproduced"
 _INTRODUCTION = (
@@ -67,7 +68,7 @@ def paper_section(study: Study) -> tuple[list[str], Section]:
     ]
     tally = Counter(row[2] for row in rows)
     opening = (
-        f"We test {wording.counted(len(rows), 'statement')} of the paper's text: we agree with "
+        f"We test {counted(len(rows), 'statement')} of the paper's text: we agree with "
         f"{tally[claims.AGREE]}, find better results for {tally[claims.BETTER]} and cannot reproduce "
         f"{tally[claims.NOT_REPRODUCED]}."
     )
