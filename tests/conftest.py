@@ -35,8 +35,8 @@ def only_local_downloads():
     transfer = fetching._transfer
 
     def local_transfer(url, *arguments):
-        assert url.startswith("http://127.0.0.1:"), f"a test must not download {url}"
-        transfer(url, *arguments)
+        assert url.startswith(("http://127.0.0.1:", "https://127.0.0.1:")), f"a test must not download {url}"
+        return transfer(url, *arguments)
 
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(fetching, "_transfer", local_transfer)

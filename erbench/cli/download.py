@@ -26,5 +26,5 @@ def download(
             print(f"  {name:<6}  {text}")  # each on one line, to be copied
         for number, file in enumerate(files, 1):
             note(f"Downloading {dataset.name}/{file} ({number} of {len(files)})")
-            fetch(dataset, file)
+            fetch(dataset, file, note)
         print(f"  Ready: {len(files)} downloaded, {len(dataset.checksums) - len(files)} already there.")

@@ -1,6 +1,9 @@
+import io
 import os
 import socket
+import sys
 import threading
+import time
 from http.server import BaseHTTPRequestHandler, HTTPServer
 
 import pytest
@@ -22,6 +25,13 @@ class Handler(BaseHTTPRequestHandler):
         if path not in self.server.files:
             self.send_error(404)
             return
+        if self.server.refusals:
+            status, wait = self.server.refusals.pop(0)
+            self.send_response(status)
+            if wait:
+                self.send_header("Retry-After", wait)
+            self.end_headers()
+            return
         content = self.server.files[path]
         self.send_response(200)
         self.send_header("Content-Length", str(len(content)))
@@ -37,6 +47,7 @@ def server(monkeypatch, folder, pin):
     monkeypatch.setenv("no_proxy", "127.0.0.1")
     with HTTPServer(("127.0.0.1", 0), Handler) as server:
         server.asked, server.cut = [], None
+        server.refusals = []
         server.files = {f"{name}/{file}": data for name in FILES for file, data in FILES[name].items()}
         for name, files in FILES.items():
             pin(name, files, f"http://127.0.0.1:{server.server_port}/{name}/")
@@ -103,6 +114,47 @@ def test_a_bad_file_on_the_server_is_not_kept(capfd, server, folder, fault, caus
     assert cause in message
     assert TRAFFIC in message
     assert contents(folder) == {SEGMENTS: server.files[SEGMENTS]}
+
+
+@pytest.fixture
+def waits(monkeypatch):
+    seconds = []
+    monkeypatch.setattr(time, "sleep", seconds.append)
+    return seconds
+
+
+def test_a_busy_server_is_waited_for_as_long_as_it_asks(capfd, server, folder, waits):
+    server.refusals = [(429, "7"), (503, "Wed, 21 Oct 2015 07:28:00 GMT"), (503, None), (429, "soon")]
+    status, _, err = call(capfd, "download")
+    assert (status, contents(folder)) == (0, server.files)
+    assert waits == [7, 0, 8, 16]
+    assert "Waiting 7 s, as the server answered 429" in err
+
+
+@pytest.mark.parametrize(("wait", "requests", "cause"), [("1", 5, "429"), ("3600", 1, "wait of 60 minutes")])
+def test_the_waiting_is_bounded(capfd, server, folder, waits, wait, requests, cause):
+    server.refusals = [(429, wait)] * 100
+    status, _, err = call(capfd, "download", "trucks")
+    assert (status, len(server.asked), len(waits), contents(folder)) == (1, requests, requests - 1, {})
+    assert cause in err.splitlines()[-1]
+
+
+def test_a_missing_certificate_file_is_named(capfd, monkeypatch, server, pin, tmp_path):
+    pin("trucks", COUNTRY, f"https://127.0.0.1:{server.server_port}/")
+    monkeypatch.setenv("REQUESTS_CA_BUNDLE", str(tmp_path / "gone.pem"))
+    message = the_error(call(capfd, "download", "trucks"), 1)
+    assert f"REQUESTS_CA_BUNDLE names {tmp_path / 'gone.pem'}, which does not exist" in message
+
+
+@pytest.mark.parametrize("encoding", ["cp1252", "cp932", "ascii"])
+def test_the_credits_are_printed_in_any_encoding(capfd, monkeypatch, server, folder, encoding):
+    with monkeypatch.context() as patch:
+        output = io.TextIOWrapper(io.BytesIO(), encoding, write_through=True)
+        patch.setattr(sys, "stdout", output)
+        assert call(capfd, "download").status == 0
+    assert contents(folder) == server.files
+    name = "Plötz" if encoding == "cp1252" else "Pl\\u00f6tz"
+    assert name in output.buffer.getvalue().decode(encoding)
 
 
 @pytest.mark.parametrize("silent", [False, True])
