@@ -4,6 +4,7 @@ import html
 import sys
 import threading
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any, Self
 
 LOG_SECONDS = 30.0
@@ -13,7 +14,9 @@ Status = tuple[str, float]  # the text, and the share that is done
 
 
 def note(message: str) -> None:
-    print(message, file=sys.stderr, flush=True)
+    """A reader that has gone, as `tee` does at Ctrl-C, must not cost the work that is being reported."""
+    with suppress(OSError):
+        print(message, file=sys.stderr, flush=True)
 
 
 def in_notebook() -> bool:

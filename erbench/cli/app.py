@@ -8,6 +8,7 @@ import typer
 
 from erbench.cli.designers import check_designer, new_designer
 from erbench.cli.download import download
+from erbench.cli.encoding import print_in_any_encoding
 from erbench.cli.evaluate import evaluate
 from erbench.cli.export import export
 from erbench.cli.generate import generate
@@ -65,6 +66,7 @@ app.command()(check_designer)
 
 def main(arguments: Sequence[str] | None = None) -> None:
     """Exit with 0 when the question was answered, 1 when a run or a check failed, and 2 on bad input."""
+    print_in_any_encoding()
     with warnings_once():
         try:
             app(arguments, prog_name="erbench")

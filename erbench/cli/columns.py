@@ -5,7 +5,10 @@ import sys
 import textwrap
 from collections.abc import Collection, Sequence
 
+from erbench.cli.encoding import as_printed
+
 _GAP = "  "
+_RULE = "\N{BOX DRAWINGS LIGHT HORIZONTAL}"
 _LEAST_TEXT = 10  # columns left to text, when numbers need the room
 _LEAST_PROSE = 40
 
@@ -36,6 +39,7 @@ def print_columns(
     """
     if not rows:
         return
+    rows = [[as_printed(cell) for cell in row] for row in rows]
     room = page_width() - len(indent)
     widths = _widths(rows, numeric, room)
     if _span(widths) > room and len(numeric) > 3:
@@ -45,7 +49,7 @@ def print_columns(
         for line in _lines(row, widths, numeric, lists):
             print((indent + line).rstrip())
         if ruled and number == 0:
-            print(indent + _rule() * _span(widths))
+            print(indent + as_printed(_RULE) * _span(widths))
 
 
 def _print_in_two(rows: Sequence[Sequence[str]], indent: str, numeric: list[int], ruled: bool) -> None:
@@ -91,8 +95,3 @@ def _lines(row: Sequence[str], widths: Sequence[int], numeric: Collection[int], 
             lines[-1] = (lines[-1].ljust(start) + piece).rstrip()
         start += width + len(_GAP)
     return lines
-
-
-def _rule() -> str:
-    line = "\N{BOX DRAWINGS LIGHT HORIZONTAL}"
-    return line if line.encode(sys.stdout.encoding or "ascii", "ignore") else "-"

@@ -88,22 +88,24 @@ def evaluate(
             threads=threads,
             work_limit=settings.work_limit,
         )
+    try:
+        if out:
+            run = run_from_evaluation(
+                assessment, meter.read(), settings=settings, source=source, overrides=changes
+            )
+            write_run(run, out)
+        if picture:
+            write_map(picture, instance, assessment.links, assessment.equilibrium)
+    finally:  # files come first, since printing can fail; but a full disk must not hide the answer
+        _print(assessment, settings.work_limit, paths, as_json)
+
+
+def _print(assessment: "Assessment", work_limit: int, paths: bool, as_json: bool) -> None:
     if assessment.status == "undecided":
         note(
             "Undecided: the search for usable routes reached its work limit. "
-            f"Raise it with --work-limit (now {settings.work_limit})."
+            f"Raise it with --work-limit (now {work_limit})."
         )
-    _print(assessment, paths, as_json)
-    if out:
-        run = run_from_evaluation(
-            assessment, meter.read(), settings=settings, source=source, overrides=changes
-        )
-        write_run(run, out)
-    if picture:
-        write_map(picture, instance, assessment.links, assessment.equilibrium)
-
-
-def _print(assessment: "Assessment", paths: bool, as_json: bool) -> None:
     if as_json:
         print_json(_answer(assessment) | ({"paths": _paths(assessment)} if paths else {}))
         return

@@ -6,6 +6,7 @@ from typing import Annotated
 
 import typer
 
+from erbench.cli.encoding import print_file
 from erbench.cli.terminal import note
 from erbench.errors import InputError
 
@@ -52,7 +53,7 @@ def export(
     solved = results.instance(run)
     text = design_geojson(run, solved, crs) if geojson else design_csv(run, solved)
     if out is None:
-        print(text, end="")
+        print_file(text)
         return
     if out.resolve() in {path.resolve() for path in results.paths.values()}:
         raise InputError(f"{out} is a run file and is not overwritten. Choose another --out.")

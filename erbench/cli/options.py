@@ -1,7 +1,7 @@
 """Arguments and options that several commands share."""
 
-import os
 import tomllib
+import uuid
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Annotated, Any
@@ -33,8 +33,12 @@ def _checked_file(option: str, path: Path | None, *suffixes: str) -> Path | None
         if path.suffix.lower() not in suffixes or path.is_dir():
             raise InputError(f"{option} takes the name of a {' or '.join(suffixes)} file, not '{path}'.")
         path.parent.mkdir(parents=True, exist_ok=True)
-        if not os.access(path.parent, os.W_OK):
-            raise InputError(f"Cannot write to {path.parent}: permission denied.")
+        probe = path.with_name(f".{uuid.uuid4().hex}.partial")  # on Windows, os.access allows every folder
+        try:
+            probe.touch()
+            probe.unlink()
+        except OSError as error:
+            raise InputError(f"Cannot write to {path.parent}: {error.strerror}.") from None
     return path
 
 

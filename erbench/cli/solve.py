@@ -24,6 +24,7 @@ from erbench.errors import InputError
 if TYPE_CHECKING:
     from erbench.designers.base import Designer
     from erbench.oracle.oracle import Oracle
+    from erbench.results.run_file import Provenance
     from erbench.solving.result import Result
 
 
@@ -84,36 +85,42 @@ def solve(
             print_json({"designer": reference, "status": "failed", "error": repr(error)})
         raise typer.Exit(1) from None
     used = meter.read()
+    try:
+        if out:
+            run = run_from_result(
+                instance,
+                designer,
+                result,
+                used,
+                seed=seed,
+                limits=limits,
+                settings=settings,
+                source=source,
+                overrides=changes,
+                reference=reference,
+                params=params,
+            )
+            write_run(run, out)
+        if picture:
+            write_map(picture, instance, result.links, result.equilibrium)
+    finally:  # files come first, since printing can fail; but a full disk must not hide the answer
+        _print(result, used, settings.work_limit, as_json)
+    if result.stopped_by == "interrupt":
+        raise typer.Exit(INTERRUPTED)
+
+
+def _print(result: "Result", used: "Provenance", work_limit: int, as_json: bool) -> None:
     if used.short_of_cpu and result.stopped_by == "seconds":
         note(f"Warning: the run got only {used.cpu_share:.0%} of a core, so its time limit was not fair.")
     if result.undecided:
         note(
             f"{result.undecided:,} designs were undecided: the search for usable routes reached its "
-            f"work limit. Raise it with --work-limit (now {settings.work_limit})."
+            f"work limit. Raise it with --work-limit (now {work_limit})."
         )
     if as_json:
         print_json(_answer(result))
     else:
         print_columns(result._summary(most_links=None))
-    if out:
-        run = run_from_result(
-            instance,
-            designer,
-            result,
-            used,
-            seed=seed,
-            limits=limits,
-            settings=settings,
-            source=source,
-            overrides=changes,
-            reference=reference,
-            params=params,
-        )
-        write_run(run, out)
-    if picture:
-        write_map(picture, instance, result.links, result.equilibrium)
-    if result.stopped_by == "interrupt":
-        raise typer.Exit(INTERRUPTED)
 
 
 def _run(designer: "Designer", oracle: "Oracle", seed: int) -> "Result":

@@ -62,8 +62,8 @@ def output_to_stderr() -> Iterator[None]:
             yield
     finally:
         stdout.flush()
-        with suppress(OSError, TypeError, AttributeError):  # Windows has no process-wide C library
-            ctypes.CDLL(None).fflush(None)
+        with suppress(OSError, AttributeError):
+            ctypes.CDLL("ucrtbase" if sys.platform == "win32" else None).fflush(None)
         os.dup2(saved, 1)
         os.close(saved)
 
