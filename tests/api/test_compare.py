@@ -1,3 +1,4 @@
+import runpy
 import subprocess
 import sys
 from dataclasses import dataclass
@@ -10,6 +11,7 @@ from erbench.api.progress import RunProgress
 from erbench.designers.genetic import Genetic
 from erbench.experiment.comparison import plan_comparison
 from erbench.experiment.plan import make_plan
+from erbench.results.reading import read_results
 from tests.support.cases import CASES
 from tests.support.experiments import GRID, outcomes
 
@@ -108,6 +110,21 @@ def test_an_interrupted_script_without_a_guard_resumes_and_repeats_nothing(tmp_p
     assert "2 to run, 2 already" in again.stderr
     assert finished.items() < stored(tmp_path / "out").items()
     assert erbench.load_results(tmp_path / "out").runs.evaluations.tolist() == [10] * 4
+
+
+def test_an_error_in_a_scripts_designer_names_its_file_and_line(tmp_path):
+    script = tmp_path / "script.py"
+    script.write_text(
+        "import erbench\n"
+        "class Mine(erbench.Designer):\n"
+        "    def search(self, oracle, rng):\n"
+        "        return {}['oops']\n"
+    )
+    designer = runpy.run_path(str(script), run_name="__main__")["Mine"]()
+    with pytest.warns(RuntimeWarning, match=r"KeyError: 'oops' \(script.py, line 4\)"):
+        erbench.compare(CASES / "grid-a", designer, out=tmp_path, seeds=1, max_evaluations=1, report=False)
+    (run,) = read_results([tmp_path]).runs
+    assert "return {}['oops']" in run.traceback
 
 
 @dataclass(frozen=True)

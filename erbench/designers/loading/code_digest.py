@@ -15,6 +15,7 @@ from typing import Any
 import numpy as np
 
 from erbench.designers.loading.source_digest import modules_named
+from erbench.designers.loading.user_files import FILE_MODULE_PREFIX
 from erbench.instance.model import Instance
 from erbench.instance.serial import digest
 
@@ -30,7 +31,9 @@ _NO_CODE = {
 def is_importable(module: str) -> bool:
     """Whether another process with our import path would find it by this name."""
     top = module.partition(".")[0]
-    return top != "__main__" and any(finder.find_spec(top, None) for finder in sys.meta_path)
+    if top == "__main__" or top.startswith(FILE_MODULE_PREFIX):
+        return False
+    return any(finder.find_spec(top, None) for finder in sys.meta_path)
 
 
 def has_home(thing: Any) -> bool:

@@ -1,9 +1,13 @@
 """Importing a user's designer from a Python file, as if its folder were on the path."""
 
+import atexit
 import hashlib
+import shutil
 import sys
+import tempfile
 import traceback
 from collections.abc import Container
+from contextlib import suppress
 from importlib import invalidate_caches
 from importlib.util import decode_source
 from pathlib import Path
@@ -14,6 +18,7 @@ from erbench.errors import InputError
 FILE_MODULE_PREFIX = "erbench_file_"
 
 _added_folders: list[Path] = []
+_copies_folder: Path | None = None
 
 
 def search_folder(folder: Path) -> None:
@@ -31,7 +36,7 @@ def search_folder(folder: Path) -> None:
 
 def designer_folders() -> list[str]:
     """The entries of sys.path that are there only for a designer."""
-    return [str(folder) for folder in _added_folders]
+    return [str(folder) for folder in (*_added_folders, _copies_folder) if folder]
 
 
 def _forget(folder: Path) -> None:
@@ -60,11 +65,34 @@ def import_file(path: Path) -> ModuleType:
     module = sys.modules[name] = ModuleType(name)
     module.__file__ = str(path)
     try:
-        exec(compile(decode_source(source), str(path), "exec", dont_inherit=True), module.__dict__)
+        text = decode_source(source)
+        exec(compile(text, str(path), "exec", dont_inherit=True), module.__dict__)
     except (Exception, SystemExit) as error:
         del sys.modules[name]
         raise InputError(f"Cannot import {path}: {describe_error(error, [path])}") from None
+    with suppress(OSError):  # only a designer with a process pool needs it
+        _copy_for_child_processes(name, path, text)
     return module
+
+
+def keep_copies_in(folder: Path) -> None:
+    """Name the folder for the copies that child processes import, in place of a temporary one."""
+    global _copies_folder
+    _copies_folder = folder
+
+
+def _copy_for_child_processes(name: str, path: Path, text: str) -> None:
+    """On macOS and Windows a child process inherits only sys.path, and imports the module by its name."""
+    folder = _copies_folder
+    if folder is None:
+        folder = Path(tempfile.mkdtemp(prefix="erbench-"))
+        atexit.register(shutil.rmtree, folder, ignore_errors=True)
+        keep_copies_in(folder)
+    folder.mkdir(exist_ok=True)
+    copy = f"__file__ = {str(path)!a}\nexec(compile({text!a}, __file__, 'exec'))\n"
+    (folder / f"{name}.py").write_text(copy, encoding="ascii")
+    if str(folder) not in sys.path:
+        sys.path.append(str(folder))
 
 
 def describe_error(error: BaseException, files: Container[Path] = ()) -> str:

@@ -3,6 +3,7 @@
 import asyncio
 import logging
 import pickle
+import platform
 import uuid
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import CancelledError
@@ -36,6 +37,8 @@ def run_on_cluster(
     """Call `keep` with each run as it arrives. Dask repeats the runs of a worker that is lost."""
     session = uuid.uuid4().hex
     with _connect(address) as client:
+        for worker, version in client.run(platform.python_version, on_error="ignore").items():
+            _require_same_python(platform.python_version(), version, worker)
         if not client.nthreads():
             announce(f"Waiting for a worker to join {address}.")
         futures = _submit(client, tasks, instances, session)
@@ -47,6 +50,15 @@ def run_on_cluster(
                 client.sync(client.run, _close, session, on_error="ignore", callback_timeout=CONNECT_SECONDS)
 
 
+def _require_same_python(ours: str, theirs: str, worker: str) -> None:
+    """A designer may travel as bytecode, which changes with each minor version of Python."""
+    if ours.split(".")[:2] != theirs.split(".")[:2]:
+        raise InputError(
+            f"The Dask worker at {worker} has Python {theirs}, and the experiment was started with {ours}. "
+            "Use the same version everywhere."
+        )
+
+
 def _is_news(entry: logging.LogRecord) -> bool:
     """A client that is closed while it looks for a lost scheduler logs each cancelled attempt in full."""
     return not (entry.exc_info and entry.exc_info[0] is asyncio.CancelledError)
@@ -56,7 +68,7 @@ def _connect(address: str) -> Any:
     try:
         from distributed import Client
     except ImportError:
-        raise InputError("--scheduler needs Dask. Install it with: pip install 'erbench[cluster]'") from None
+        raise InputError('--scheduler needs Dask. Install it with: pip install "erbench[cluster]"') from None
     if not address.rpartition(":")[2].isdigit():
         raise InputError(f"A scheduler's address looks like tcp://host:8786, not '{address}'.")
     logging.getLogger("distributed.client").addFilter(_is_news)
@@ -78,6 +90,7 @@ def _submit(
         [sent[task.inputs.instance_digest] for task in tasks],
         key=[("run", session, task.inputs.key) for task in tasks],
         session=session,
+        python=platform.python_version(),
     )
     return dict(zip(futures, tasks, strict=True))
 
@@ -94,6 +107,8 @@ def _collect(futures: dict[Any, Task], keep: Callable[[StoredRun], None], addres
             run = failed_run(task.inputs, error, provenance(0, 0, 0), stopped_by="exit")
         except CancelledError:
             raise ClusterError(f"The scheduler at {address} was lost, or cancelled the runs.") from None
+        except InputError as error:
+            raise ClusterError(str(error)) from None
         except Exception as error:
             raise ClusterError(
                 f"The cluster could not make a run ({type(error).__name__}: {error}). "
@@ -103,7 +118,8 @@ def _collect(futures: dict[Any, Task], keep: Callable[[StoredRun], None], addres
         future.release()
 
 
-def _run(pickled_task: bytes, instance: bytes, session: str) -> str:
+def _run(pickled_task: bytes, instance: bytes, session: str, python: str) -> str:
+    _require_same_python(python, platform.python_version(), platform.node())  # it may have joined late
     if session not in _supervisors:
         for earlier in list(_supervisors.values()):  # a client that was killed has not closed its own
             earlier.release_idle()

@@ -1,12 +1,15 @@
 """A designer that was given as an object, in a form that can travel to another process or machine."""
 
 import hashlib
+import io
+import marshal
 import pickle
 import sys
 from collections.abc import Mapping
 from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
+from types import CodeType
 from typing import Any, Self
 
 import cloudpickle
@@ -75,6 +78,15 @@ def _hash(*parts: str | bytes) -> str:
     return hashlib.sha256(joined).hexdigest()[:24]
 
 
+class _Pickler(cloudpickle.Pickler):
+    """Keeps the file names of code, which cloudpickle drops, so that an error can be traced to its line."""
+
+    def reducer_override(self, thing: Any) -> Any:
+        if isinstance(thing, CodeType):
+            return marshal.loads, (marshal.dumps(thing),)
+        return super().reducer_override(thing)
+
+
 def _pickled(designer: Designer, homeless: set[str]) -> bytes:
     with ExitStack() as registered:
         for name in (homeless & sys.modules.keys()) - {
@@ -83,10 +95,12 @@ def _pickled(designer: Designer, homeless: set[str]) -> bytes:
         }:
             cloudpickle.register_pickle_by_value(sys.modules[name])
             registered.callback(cloudpickle.unregister_pickle_by_value, sys.modules[name])
+        content = io.BytesIO()
         try:
-            return cloudpickle.dumps(designer)
+            _Pickler(content).dump(designer)
         except Exception as error:
             raise InputError(
                 f"{type(designer).__name__} cannot be sent to a worker process ({describe_error(error)}). "
                 "Let search() make such things itself, rather than take them from outside."
             ) from None
+        return content.getvalue()

@@ -23,7 +23,7 @@ from pydantic_core import from_json
 from erbench import equilibrium
 from erbench.designers.base import Designer
 from erbench.designers.loading.source_digest import source_files
-from erbench.designers.loading.user_files import describe_error
+from erbench.designers.loading.user_files import describe_error, keep_copies_in
 from erbench.equilibrium.compiling import ensure_compiled
 from erbench.errors import InputError
 from erbench.experiment.workers.task import Task
@@ -174,7 +174,10 @@ def main() -> None:
     tasks, messages = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)
-    Runner(messages, Path(sys.argv[1])).serve(tasks)
+    sys.stdout = sys.stderr  # which escapes a character that its encoding lacks, rather than failing the run
+    scratch = Path(sys.argv[1])
+    keep_copies_in(scratch / "modules")  # a worker is killed, and so cannot tidy up after itself
+    Runner(messages, scratch).serve(tasks)
 
 
 if __name__ == "__main__":

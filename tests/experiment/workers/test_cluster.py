@@ -1,6 +1,7 @@
 """A real scheduler and two workers, on 127.0.0.1 alone."""
 
 import json
+import platform
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
@@ -9,7 +10,7 @@ import psutil
 import pytest
 
 from erbench.errors import InputError
-from erbench.experiment.workers.cluster import run_on_cluster
+from erbench.experiment.workers.cluster import ClusterError, run_on_cluster
 from tests.support.experiments import (
     DESIGNERS,
     gated_pids,
@@ -38,11 +39,18 @@ LOCAL = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.
 
 
 @pytest.fixture
-def cluster(tmp_path_factory):
+def dask(tmp_path_factory):
+    """A scheduler's address, and a function that adds a worker."""
     folder, processes = tmp_path_factory.mktemp("cluster"), []
 
-    def start(*arguments):
-        processes.append(subprocess.Popen([sys.executable, "-c", DASK, *arguments, *LOCAL], cwd=folder))
+    def start(*arguments, prelude=""):
+        command = [sys.executable, "-c", prelude + DASK, *arguments, *LOCAL]
+        processes.append(subprocess.Popen(command, cwd=folder))
+        return processes[-1]
+
+    def add_worker(prelude=""):
+        options = ["--nthreads", "1", "--no-nanny", "--local-directory", str(folder)]
+        return start("worker", address, *options, prelude=prelude)
 
     def scheduler_address():
         assert processes[0].poll() is None
@@ -52,17 +60,16 @@ def cluster(tmp_path_factory):
     try:
         start("scheduler", "--port", "0", "--scheduler-file", "scheduler.json")
         address = wait_until(scheduler_address)
-        for _ in range(2):
-            start("worker", address, "--nthreads", "1", "--no-nanny", "--local-directory", str(folder))
-        yield address, processes[1:]
+        yield address, add_worker
     finally:
         for process in processes:
             process.kill()
             process.wait()
 
 
-def test_a_cluster_gives_the_local_results_also_when_a_worker_is_killed(tmp_path, cluster):
-    address, dask_workers = cluster
+def test_a_cluster_gives_the_local_results_also_when_a_worker_is_killed(tmp_path, dask):
+    address, add_worker = dask
+    dask_workers = [add_worker(), add_worker()]
     gate, mine = tmp_path / "gate", tmp_path / "mine.py"
     gate.mkdir()
     mine.write_bytes(DESIGNERS.read_bytes())
@@ -92,6 +99,21 @@ def test_a_cluster_gives_the_local_results_also_when_a_worker_is_killed(tmp_path
     run_experiment(experiment, tmp_path / "near")
     assert [run["error"] for run in outcomes(tmp_path / "far")] == [None] * 12
     assert outcomes(tmp_path / "far") == outcomes(tmp_path / "near")
+
+
+def test_a_worker_with_another_python_makes_no_run(tmp_path, dask):
+    address, add_worker = dask
+    experiment = write_experiment(tmp_path)
+    versions = f"has Python 3.99.1, and the experiment was started with {platform.python_version()}"
+
+    def join_late(message):
+        add_worker("import platform; platform.python_version = lambda: '3.99.1'")
+
+    with pytest.raises(ClusterError, match=versions):
+        run_experiment(experiment, tmp_path / "out", scheduler=address, announce=join_late)
+    with pytest.raises(InputError, match=versions):
+        run_experiment(experiment, tmp_path / "out", scheduler=address)
+    assert list((tmp_path / "out" / "runs").iterdir()) == []
 
 
 def test_an_address_without_a_port_is_refused():
