@@ -1,5 +1,12 @@
+ifeq ($(OS),Windows_NT)
+PYTHON ?= python
+SCRIPTS := Scripts
+EXE := .exe
+else
 PYTHON ?= python3
-BIN := .venv/bin
+SCRIPTS := bin
+endif
+BIN := .venv/$(SCRIPTS)
 
 .PHONY: demo compile test lint bench docs lowest
 
@@ -29,16 +36,16 @@ docs: .venv/.dev
 lowest:
 	$(PYTHON) -m venv --clear .venv-lowest
 	$(PYTHON) tests/lowest_versions.py > .venv-lowest/constraints.txt
-	.venv-lowest/bin/pip install --quiet --constraint .venv-lowest/constraints.txt ".[test]"
-	.venv-lowest/bin/pytest $(ARGS)
+	.venv-lowest/$(SCRIPTS)/pip install --quiet --constraint .venv-lowest/constraints.txt ".[test]"
+	.venv-lowest/$(SCRIPTS)/pytest $(ARGS)
 
-$(BIN)/pip:
+$(BIN)/pip$(EXE):
 	$(PYTHON) -m venv .venv
 
-.venv/.core: pyproject.toml | $(BIN)/pip
+.venv/.core: pyproject.toml | $(BIN)/pip$(EXE)
 	$(BIN)/pip install --quiet --editable .
 	touch $@
 
-.venv/.dev .venv/.peers: .venv/.%: pyproject.toml | $(BIN)/pip
+.venv/.dev .venv/.peers: .venv/.%: pyproject.toml | $(BIN)/pip$(EXE)
 	$(BIN)/pip install --quiet --editable ".[$*]"
 	touch $@

@@ -55,7 +55,7 @@ def tune(
     try:
         import optuna
     except ImportError:
-        raise InputError("Tuning needs Optuna. Install it with: pip install 'erbench[tune]'") from None
+        raise InputError('Tuning needs Optuna. Install it with: pip install "erbench[tune]"') from None
     require_count("The number of trials", trials)
     require_count("The number of seeds", seeds)
     if not 0 <= seed < 2**32:

@@ -59,7 +59,7 @@ def _converted(points: Floats, system: str) -> Floats:
     try:
         import pyproj
     except ImportError:
-        raise InputError(f"Converting from '{system}' needs an extra: pip install 'erbench[gis]'.") from None
+        raise InputError(f'Converting from {system!r} needs an extra: pip install "erbench[gis]".') from None
     try:
         name = f"EPSG:{system}" if system.isdecimal() else system
         transformer = pyproj.Transformer.from_crs(name, "EPSG:4326", always_xy=True)

@@ -131,4 +131,7 @@ def _relative(name: str, folder: Path) -> str:
     """A shell completes names from the working folder, but instance.toml counts from its own."""
     if os.path.exists(folder / name) or not os.path.exists(name.partition("#")[0]):
         return name
-    return Path(os.path.relpath(os.path.realpath(name), folder.resolve())).as_posix()
+    target = Path(name).resolve()
+    if target.drive != folder.resolve().drive:  # on Windows, no relative path leads there
+        return target.as_posix()
+    return Path(os.path.relpath(target, folder.resolve())).as_posix()

@@ -5,7 +5,8 @@ import io
 import json
 import math
 import os
-import tempfile
+import shutil
+import uuid
 import warnings
 from collections.abc import Mapping
 from pathlib import Path
@@ -34,8 +35,10 @@ def save_instance(instance: InstanceContent, folder: Path, overwrite: bool) -> N
         )
     folder.mkdir(parents=True, exist_ok=True)
     # Everything is written beside the folder's files before any of them is replaced.
-    with tempfile.TemporaryDirectory(dir=folder, prefix=".") as scratch:
-        draft, tables = Path(scratch), _tables(instance)
+    draft = folder / f".{uuid.uuid4().hex}"
+    draft.mkdir()  # tempfile would retry a refusal almost for ever on Windows
+    try:
+        tables = _tables(instance)
         files = {kind: f"{kind}.csv" for kind in tables}
         for kind, columns in tables.items():
             (draft / files[kind]).write_bytes(_csv(columns).encode(errors="replace"))
@@ -45,6 +48,8 @@ def save_instance(instance: InstanceContent, folder: Path, overwrite: bool) -> N
         (draft / _TOML).write_bytes(_toml(_specification(instance, files)).encode())
         for name in dict.fromkeys([*files.values(), _TOML]):
             os.replace(draft / name, folder / name)
+    finally:
+        shutil.rmtree(draft, ignore_errors=True)
 
 
 def _reads_back(instance: InstanceContent, spec: Specification, toml: Path) -> bool:

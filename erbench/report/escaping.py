@@ -4,6 +4,8 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
+_WINDOWS_DEVICES = ("con", "prn", "aux", "nul", *(f"{port}{n}" for port in ("com", "lpt") for n in range(10)))
+
 
 def printable(text: str) -> str:
     """One line without control characters, which break SVG files and can steer a terminal."""
@@ -27,7 +29,7 @@ def spreadsheet(text: str) -> str:
 def file_stems(names: Iterable[str]) -> dict[str, str]:
     """A safe file name for each name, distinct even on file systems that ignore case."""
     stems: dict[str, str] = {}
-    taken: set[str] = set()
+    taken = set(_WINDOWS_DEVICES)
     for name in names:
         letters = unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode().lower()
         stem = base = re.sub(r"[^a-z0-9]+", "-", letters)[:80].strip("-") or "unnamed"

@@ -53,7 +53,7 @@ def instances_section(study: Study, detailed: Sequence[Case], styles: LineStyles
         blocks.append(
             f"Link choices, fronts and charge profiles are drawn for {len(set(detailed))} of the "
             f"{len(cases)} instances. erbench report DIR --detail NAME draws them for another, and "
-            "--detail '*' for all."
+            '--detail="*" for all.'
         )
     for case in cases:
         run, stem = case.best_run, stems[case.label]

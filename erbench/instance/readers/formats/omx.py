@@ -18,7 +18,7 @@ def read_omx(path: Path, selection: str | None) -> Table:
     try:
         import openmatrix
     except ImportError:
-        raise InputError(f"{path}: reading OMX needs an extra: pip install 'erbench[omx]'.") from None
+        raise InputError(f'{path}: reading OMX needs an extra: pip install "erbench[omx]".') from None
     matrix_name, _, mapping_name = (selection or "").partition("#")
     try:
         with openmatrix.open_file(str(path)) as file:
