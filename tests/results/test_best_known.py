@@ -1,3 +1,4 @@
+import csv
 import re
 import shlex
 from pathlib import Path
@@ -14,6 +15,8 @@ from tests.support.calling import call
 from tests.support.cases import CASES
 
 RECORD = best_known()
+REPORTS = Path(__file__).parents[2] / "reports"
+EXPERIMENTS = Path(__file__).parents[2] / "experiments"
 PAPER_DESIGN = "1-3,3-1,6-5,8-9,8-16,12-11,15-14,16-10,18-20,20-18,23-22"
 
 
@@ -35,11 +38,28 @@ def test_each_recorded_design_has_its_recorded_total(request, key):
 
 
 @pytest.mark.parametrize("experiment", ["paper", "standard"])
-def test_the_record_covers_the_published_experiments(experiment):
+def test_the_record_has_designs_and_bounds_for_the_paper_and_the_suite(experiment):
     inputs = [task.inputs for task in make_plan(experiment).tasks]
     entries = [RECORD[key] for key in {each.instance_digest for each in inputs}]
     assert len(entries) > 20
     assert [entry.instance for entry in entries if not (entry.links and entry.lower_bound)] == []
+
+
+@pytest.mark.parametrize("report", sorted(REPORTS.iterdir()), ids=lambda path: path.name)
+def test_every_instance_of_a_published_report_has_a_recorded_design(report):
+    """By name, since the digests of the public data sets need their files."""
+    with (report / "results.csv").open(encoding="utf-8") as file:
+        reported = {row["instance"] for row in csv.DictReader(file)}
+    assert reported
+    assert reported - {entry.instance for entry in RECORD.values() if entry.links} == set()
+
+
+@pytest.mark.usefixtures("downloads")
+@pytest.mark.parametrize("experiment", sorted({path.stem for path in EXPERIMENTS.glob("*.toml")} - {"tntp"}))
+def test_the_record_covers_every_experiment_on_built_in_instances(experiment):
+    """`tntp` reads the user's own files."""
+    inputs = [task.inputs for task in make_plan(experiment).tasks]
+    assert {each.instance for each in inputs if each.instance_digest not in RECORD} == set()
 
 
 def test_every_small_instance_has_a_proved_optimum():
