@@ -4,6 +4,7 @@ from pathlib import Path
 import pytest
 
 from erbench.instance.datasets import fetching
+from erbench.report.failures import Failures
 
 
 def pytest_addoption(parser):
@@ -41,6 +42,20 @@ def only_local_downloads():
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(fetching, "_transfer", local_transfer)
         yield
+
+
+@pytest.fixture(scope="session", autouse=True)
+def whole_reports():
+    """A part of a report that fails is an error in any test that does not ask for `failing_parts`."""
+    add = Failures.add
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(Failures, "add", lambda _, part, error: pytest.fail(f"{part} failed: {error!r}"))
+        yield add
+
+
+@pytest.fixture
+def failing_parts(whole_reports, monkeypatch):
+    monkeypatch.setattr(Failures, "add", whole_reports)
 
 
 def _folder(request, option):

@@ -57,6 +57,7 @@ ORDER = {
     "erbench.report": [
         "wording",
         "escaping",
+        "failures",
         "analysis",
         "tables",
         "document",

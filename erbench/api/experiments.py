@@ -14,8 +14,10 @@ from erbench.experiment.comparison import plan_comparison
 from erbench.experiment.plan import Plan
 from erbench.instance.loading import InstanceSource
 from erbench.oracle.settings import Limits, OracleSettings, require_count
-from erbench.report.formats.frames import Frames, load_results
+from erbench.report.failures import Failures
+from erbench.report.formats.frames import Frames, frames_of, load_results
 from erbench.results.provenance import usable_cores
+from erbench.results.reading import read_results
 from erbench.shell import shell_command
 from erbench.status_line import note
 
@@ -37,7 +39,8 @@ def run(
     - `report`: whether to write index.html and the report's other files into the folder.
     - `progress`: whether to tell how it is going.
 
-    A run that fails gets the status "failed" and gives a warning. The others go on.
+    A run that fails gets the status "failed" and gives a warning. The others go on. A part of the report
+    that fails gives a warning too: the rest is written, and the results are returned.
     """
     source = experiment if isinstance(experiment, str) else Path(experiment)
     command = shell_command("run", str(source))
@@ -105,11 +108,17 @@ def _carry_out(
         except KeyboardInterrupt:
             note(f"Stopped. Finished runs are kept in {folder.path}, and the same call resumes.")
             raise
+        report_failures = Failures()
         if report:
-            path = write_report(folder, shown).path
-            if shown:
-                tell(f"Report: {path}")
-        results = load_results(folder.path)
+            written = write_report(folder, shown)
+            report_failures = written.failures
+            if shown and written.path:
+                tell(f"Report: {written.path}")
+        measured = report_failures.attempt("the measures in the frames", lambda: load_results(folder.path))
+        results = measured or frames_of(read_results([folder.path]), None)
+    if report_failures:
+        kept = f"The runs are kept in {folder.path}, and the same call tries again without repeating them."
+        warnings.warn("\n".join([*report_failures.messages(), kept]), RuntimeWarning, stacklevel=3)
     if failures:
         first = results.runs[results.runs.status == "failed"].iloc[0]
         message = f"{failures} of the runs failed. The first is of {first.designer}: {first.error}"

@@ -7,10 +7,13 @@ import typer
 
 from erbench.cli.columns import page_width, print_columns, wrapped
 from erbench.cli.options import TrustOption
+from erbench.cli.terminal import note
 from erbench.errors import InputError
 
 if TYPE_CHECKING:
+    from erbench.report.analysis.study import Study
     from erbench.report.building import Report
+    from erbench.report.document import Document
     from erbench.report.tables import Table
 
 _MOST_ROWS = 100  # a longer comparison would scroll the answer away; the page has it all
@@ -41,31 +44,48 @@ def report(
     from erbench.report.building import build_report, publish_report
 
     build = build_report if publish is None else publish_report
-    print_report(build(folders, publish or out or folders[0], detail or (), trust or ()))
+    written = build(folders, publish or out or folders[0], detail or (), trust or ())
+    print_report(written)
+    if written.failures:
+        raise typer.Exit(1)
 
 
 def print_report(report: "Report") -> None:
-    from erbench.report.document import leaves
     from erbench.report.escaping import printable
+
+    if report.study is not None:
+        with report.failures.guard("the comparison in the terminal"):
+            _print_comparison(report.study, report.document)
+    # In a terminal the last lines are the ones that stay in view, so the report's opening comes last.
+    answer = report.document.answer
+    paragraphs = [*answer[1:], *(f"Note: {text}" for text in report.document.cautions)]
+    if answer:
+        paragraphs += ["", f"Finding: {answer[0]}"]
+    for paragraph in paragraphs:
+        print(*wrapped(printable(paragraph), min(100, page_width())), sep="\n")
+    if report.path is not None:
+        print(f"\nReport: {report.path}", flush=True)
+    for message in report.failures.messages():
+        note(f"Error: {printable(message)}")
+    if report.failures:
+        note("The report is incomplete. The runs are kept, and the same command tries the report again.")
+
+
+def _print_comparison(study: "Study", document: "Document") -> None:
+    from erbench.report.document import leaves
     from erbench.report.sections.quality import results_table
     from erbench.report.tables import Table
 
-    cases = report.study.cases.values()
-    tables = (block for block in leaves(report.document.sections) if isinstance(block, Table))
+    cases = study.cases.values()
+    tables = (block for block in leaves(document.sections) if isinstance(block, Table))
     overall = [table for table in tables if table.name in ("gain", "overall")]
     if overall and sum(len(case.samples) for case in cases) > _MOST_ROWS:
         for table in overall:
-            title = "Mean share of the best known gain" if table.name == "gain" else report.document.scope
+            title = "Mean share of the best known gain" if table.name == "gain" else document.scope
             _print_table(table, title, first_column=0)
     else:
         for case in cases:
             _print_table(results_table([case]), f"{case.label}: {case.reference.describe()}", first_column=1)
-    # In a terminal the last lines are the ones that stay in view, so the report's opening comes last.
-    finding, *details = report.document.answer
-    notes = (f"Note: {text}" for text in report.document.cautions)
-    for paragraph in [*details, *notes, "", f"Finding: {finding}"]:
-        print(*wrapped(printable(paragraph), min(100, page_width())), sep="\n")
-    print(f"\nReport: {report.path}")
 
 
 def _print_table(table: "Table", title: str, first_column: int) -> None:

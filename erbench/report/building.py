@@ -1,78 +1,59 @@
-"""Build a report from stored runs: decide what it says, then write its files."""
+"""Build a report from stored runs, and write its files. A part that fails is named, and the rest appears."""
 
 import re
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from erbench.errors import InputError
-from erbench.report.analysis import comparison
-from erbench.report.analysis.ranking import rank_designers
-from erbench.report.analysis.study import Study, read_study
-from erbench.report.document import Document, Plot, leaves, without_empty
-from erbench.report.figures.saving import render
-from erbench.report.figures.style import designer_styles
-from erbench.report.formats.frames import results_csv
+from erbench.report.analysis.study import Study, arrange
+from erbench.report.composing import compose
+from erbench.report.document import Block, Document, Plot, leaves, with_replaced
+from erbench.report.failures import Failures
+from erbench.report.figures.saving import RenderedPlot, render
+from erbench.report.formats.frames import results_csv, unmeasured_csv
 from erbench.report.formats.html import page_html
 from erbench.report.formats.latex import table_latex
 from erbench.report.formats.markdown import summary_markdown
-from erbench.report.sections import answer
-from erbench.report.sections.anytime import anytime_section
-from erbench.report.sections.cautions import cautions
-from erbench.report.sections.exact import exact_section
-from erbench.report.sections.gain import gain_section
-from erbench.report.sections.groups import groups_section
-from erbench.report.sections.instances import detailed_cases, instances_section
-from erbench.report.sections.paper.section import paper_section
-from erbench.report.sections.planning import planning_section
-from erbench.report.sections.provenance import provenance_section
-from erbench.report.sections.quality import quality_section
-from erbench.report.sections.statistics import statistics_section
-from erbench.report.sections.sweeps import sweeps_section
 from erbench.report.tables import Table
-from erbench.results.atomic_write import write_atomically
-from erbench.results.reading import write_results
+from erbench.results.atomic_write import remove, write_atomically
+from erbench.results.best_known import best_known
+from erbench.results.reading import Results, read_results, write_results
+from erbench.wording import counted
 
 PAGE, SUMMARY, RESULTS = "index.html", "summary.md", "results.csv"
 
 
 @dataclass(frozen=True)
 class Report:
-    study: Study
+    study: Study | None  # None if the runs could not be measured
     document: Document
-    path: Path  # the file to open
+    path: Path | None  # the file to open, if one could be written
+    failures: Failures
 
 
 def build_report(
     folders: Sequence[Path], out: Path, detail: Sequence[str] = (), trusted: Collection[str] = ()
 ) -> Report:
     """Write the page, the summary, results.csv, figures and tables. Runs from elsewhere are copied too."""
-    study = read_study(folders, trusted)
-    document = compose(study, detail)
+    failures = Failures()
+    results = read_results(folders)
+    study = _study(results, trusted, failures)
+    document = _without_study(results) if study is None else compose(study, failures, detail)
     if out.resolve() not in {folder.resolve() for folder in folders}:
-        write_results(study.results, out)
+        write_results(results, out)
     # First, so that the numbers are there even if drawing is interrupted.
-    write_atomically(out / RESULTS, results_csv(study).encode())
-    files: dict[str, str | bytes] = {}
-    rendered_plots = {}
-    for block in leaves(document.sections):
-        if isinstance(block, Plot):
-            rendered_plots[block.name] = rendered = render(block, with_pdf=True)
-            files |= {
-                f"figures/{block.name}.svg": rendered.svg,
-                f"figures/{block.name}.pdf": rendered.pdf or b"",
-            }
-        elif isinstance(block, Table):
-            stem = f"tables/{block.name}"
-            files |= {
-                f"{stem}.csv": block.csv(),
-                f"{stem}.md": block.markdown(),
-                f"{stem}.tex": table_latex(block),
-            }
-    _replace(
-        out, files | {SUMMARY: summary_markdown(document), PAGE: page_html(document, rendered_plots)}, PAGE
-    )
-    return Report(study, document, out / PAGE)
+    _write_runs(out, results, study, failures)
+    document, plots = _rendered(document, failures, whole=True)
+    files = _figure_files(plots) | _table_files(document, failures)
+    _replace(out, files, PAGE, failures)
+    # Last, so that they name every failure before them.
+    summary = _write_summary(out, document, failures)
+    page = None
+    with failures.guard(PAGE):
+        write_atomically(out / PAGE, page_html(_naming(document, failures), plots).encode())
+        page = out / PAGE
+    return Report(study, document, page or summary, failures)
 
 
 def publish_report(
@@ -81,46 +62,103 @@ def publish_report(
     """Write only the Markdown summary, its figures and results.csv: small enough to commit."""
     if (out / "runs").is_dir():
         raise InputError(f"{out} is a results folder. Publish to a folder of its own.")
-    study = read_study(folders, trusted)
-    document = compose(study, detail)
-    plots = [block for block in leaves(document.sections, long=False) if isinstance(block, Plot)]
-    files = {f"figures/{plot.name}.svg": render(plot, with_pdf=False).svg for plot in plots}
-    _replace(out, files | {RESULTS: results_csv(study), SUMMARY: summary_markdown(document)}, SUMMARY)
-    return Report(study, document, out / SUMMARY)
+    failures = Failures()
+    results = read_results(folders)
+    study = _study(results, trusted, failures)
+    document = _without_study(results) if study is None else compose(study, failures, detail)
+    _write_runs(out, results, study, failures)
+    document, plots = _rendered(document, failures, whole=False)
+    _replace(out, _figure_files(plots), SUMMARY, failures)
+    return Report(study, document, _write_summary(out, document, failures), failures)
 
 
-def compose(study: Study, detail: Sequence[str] = ()) -> Document:
-    detailed = detailed_cases(study, detail)
-    styles = designer_styles(study.designers)
-    ranking = rank_designers(study)
-    across = comparison.compare_across(study, [row.designer for row in ranking])
-    within = {case: comparison.compare_on(case, study.baseline) for case in study.contested}
-    findings, paper = paper_section(study)
-    parts = [
-        paper,
-        gain_section(study, styles),
-        quality_section(study, ranking, styles),
-        groups_section(study),
-        exact_section(study),
-        anytime_section(study, ranking, styles),
-        statistics_section(ranking, across, within, styles),
-        sweeps_section(study, ranking, styles),
-        planning_section(study),
-        instances_section(study, detailed, styles),
-        provenance_section(study),
-    ]
-    opening = [*findings, *answer.answer(study, ranking, across, within)]
-    results = study.results
-    return Document(
-        results.name, results.description, answer.scope(study), opening, cautions(study), without_empty(parts)
-    )
+def _study(results: Results, trusted: Collection[str], failures: Failures) -> Study | None:
+    record = failures.attempt("the comparison with the best-known record", best_known) or {}
+    try:
+        return arrange(results, record, trusted)
+    except InputError:  # the request is at fault, not the report
+        raise
+    except Exception as error:
+        failures.add("the measures on which all sections rest", error)
+        return None
 
 
-def _replace(out: Path, files: Mapping[str, str | bytes], index: str) -> None:
+def _without_study(results: Results) -> Document:
+    scope = counted(len(results.runs), "run")
+    return Document(results.name, results.description, scope, answer=[], cautions=[], sections=[])
+
+
+def _write_runs(out: Path, results: Results, study: Study | None, failures: Failures) -> None:
+    measured = study and failures.attempt(f"the measures in {RESULTS}", lambda: results_csv(study))
+    with failures.guard(RESULTS):
+        write_atomically(out / RESULTS, (measured or unmeasured_csv(results)).encode())
+
+
+def _rendered(
+    document: Document, failures: Failures, *, whole: bool
+) -> tuple[Document, dict[str, RenderedPlot]]:
+    """Draw the plots and try the tables, of the whole report or its summary. A note replaces a failure."""
+    plots: dict[str, RenderedPlot] = {}
+    notes: list[tuple[Block, str]] = []
+    for block in leaves(document.sections, long=whole):
+        if not isinstance(block, Plot | Table):
+            continue
+        part = f"{'figure' if isinstance(block, Plot) else 'table'} '{block.name}'"
+        try:
+            if isinstance(block, Plot):
+                plots[block.name] = render(block, with_pdf=whole)
+            else:
+                block.markdown()
+        except Exception as error:
+            failures.add(f"the {part}", error)
+            notes.append((block, f"The {part} could not be made."))
+    return replace(document, sections=with_replaced(document.sections, notes)), plots
+
+
+def _figure_files(plots: Mapping[str, RenderedPlot]) -> dict[str, bytes]:
+    files = {}
+    for name, plot in plots.items():
+        files[f"figures/{name}.svg"] = plot.svg.encode()
+        if plot.pdf is not None:
+            files[f"figures/{name}.pdf"] = plot.pdf
+    return files
+
+
+def _table_files(document: Document, failures: Failures) -> dict[str, bytes]:
+    files = {}
+    tables = (block for block in leaves(document.sections) if isinstance(block, Table))
+    for table in tables:
+        for suffix, text_of in (("csv", Table.csv), ("md", Table.markdown), ("tex", table_latex)):
+            name = f"tables/{table.name}.{suffix}"
+            with failures.guard(name):
+                files[name] = text_of(table).encode()
+    return files
+
+
+def _replace(out: Path, files: Mapping[str, bytes], index: str, failures: Failures) -> None:
     """Write the files, and remove the figures and tables that only the earlier report's index links to."""
-    earlier = (out / index).read_text("utf-8", errors="replace") if (out / index).is_file() else ""
     for name, content in files.items():
-        write_atomically(out / name, content.encode() if isinstance(content, str) else content)
-    linked = re.findall(r'(?:href="|\]\()((?:figures|tables)/[a-z0-9-]+\.(?:svg|pdf|csv|md|tex))', earlier)
-    for stale in set(linked) - set(files):
-        (out / stale).unlink(missing_ok=True)
+        with failures.guard(name):
+            write_atomically(out / name, content)
+    for stale in sorted(_linked_from(out / index) - set(files)):
+        with failures.guard(stale):
+            remove(out / stale)
+
+
+def _linked_from(index: Path) -> set[str]:
+    try:
+        text = index.read_text("utf-8", errors="replace")
+    except OSError:
+        return set()
+    return set(re.findall(r'(?:href="|\]\()((?:figures|tables)/[a-z0-9-]+\.(?:svg|pdf|csv|md|tex))', text))
+
+
+def _write_summary(out: Path, document: Document, failures: Failures) -> Path | None:
+    with failures.guard(SUMMARY):
+        write_atomically(out / SUMMARY, summary_markdown(_naming(document, failures)).encode())
+        return out / SUMMARY
+    return None
+
+
+def _naming(document: Document, failures: Failures) -> Document:
+    return replace(document, failures=failures.messages())

@@ -38,6 +38,7 @@ class Document:
     answer: Sequence[str]
     cautions: Sequence[str]
     sections: Sequence[Section]
+    failures: Sequence[str] = ()  # what could not be made or written
 
 
 def leaves(blocks: Sequence[Block], *, long: bool = True) -> list[Block]:
@@ -60,6 +61,17 @@ def in_rows(blocks: Sequence[Block]) -> list[Block | list[Plot]]:
         else:
             rows.append([block])
     return rows
+
+
+def with_replaced(sections: Sequence[Section], replacements: Sequence[tuple[Block, str]]) -> list[Section]:
+    """With a paragraph in place of each of the given blocks."""
+
+    def replaced(block: Block) -> Block:
+        if isinstance(block, Section):
+            return with_replaced([block], replacements)[0]
+        return next((paragraph for old, paragraph in replacements if old is block), block)
+
+    return [Section(one.title, [replaced(block) for block in one.blocks], one.long) for one in sections]
 
 
 def without_empty(sections: Sequence[Section]) -> list[Section]:

@@ -24,7 +24,22 @@ def write_atomically(path: Path, content: bytes) -> None:
             os.fsync(file.fileno())
         os.replace(partial, path)
     except OSError as error:
-        raise WriteError(f"Cannot write {path}: {error.strerror or error}.") from None
+        raise WriteError(f"Cannot write {path}: {_reason(error, path)}") from None
     finally:
         with suppress(OSError):
             partial.unlink()
+
+
+def remove(path: Path) -> None:
+    try:
+        path.unlink(missing_ok=True)
+    except OSError as error:
+        raise WriteError(f"Cannot remove {path}: {_reason(error, path)}") from None
+
+
+def _reason(error: OSError, path: Path) -> str:
+    reason = f"{error.strerror or error}."
+    # Windows says no more than "Access is denied" of a file that Excel or a PDF viewer holds open.
+    if isinstance(error, PermissionError) and os.path.isfile(path):
+        reason += " If that file is open in another program, close it and try again."
+    return reason

@@ -5,7 +5,8 @@ import pytest
 from erbench.designers.loading.registry import make_designer
 from erbench.instance.loading import load_instance
 from erbench.oracle.settings import Limits, OracleSettings
-from erbench.report.building import build_report
+from erbench.report import building
+from erbench.report.figures.saving import RenderedPlot
 from erbench.results.conversion import run_from_result
 from erbench.results.reading import read_results, write_results
 from erbench.results.run_file import write_run
@@ -41,4 +42,10 @@ def stored(tmp_path_factory):
 
 @pytest.fixture(scope="session")
 def built(stored):
-    return build_report([stored], stored)
+    return building.build_report([stored], stored)
+
+
+@pytest.fixture
+def undrawn(monkeypatch):
+    """For tests of which files are written: drawing is slow, and tested apart."""
+    monkeypatch.setattr(building, "render", lambda plot, with_pdf: RenderedPlot("<svg/>", b"%PDF", 4, 3))

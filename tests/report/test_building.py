@@ -17,20 +17,14 @@ from erbench.report import building
 from erbench.report.analysis.study import read_study
 from erbench.report.document import Plot, leaves
 from erbench.report.figures.anytime import convergence
-from erbench.report.figures.saving import RenderedPlot, render
+from erbench.report.figures.saving import render
 from erbench.report.figures.style import designer_styles
 from erbench.results.conversion import run_from_result
 from erbench.results.reading import read_results
 from erbench.results.run_file import write_run
 from tests.support.calling import call
 from tests.support.cases import CASES
-from tests.support.made_up import AWKWARD, PROVENANCE, only_case, run, study_of
-
-
-@pytest.fixture
-def undrawn(monkeypatch):
-    """For tests of which files are written: drawing is slow, and tested apart."""
-    monkeypatch.setattr(building, "render", lambda plot, with_pdf: RenderedPlot("<svg/>", b"%PDF", 4, 3))
+from tests.support.made_up import AWKWARD, PROVENANCE, document_of, only_case, run, study_of
 
 
 def files_in(folder):
@@ -167,7 +161,7 @@ def test_figures_of_many_instances_and_of_sweeps(stored):
     ]
     study = study_of(runs)
     study.results.instance = lambda record: instance
-    plots = {plot.name: plot for plot in leaves(building.compose(study).sections) if isinstance(plot, Plot)}
+    plots = {plot.name: plot for plot in leaves(document_of(study).sections) if isinstance(plot, Plot)}
     expected = {
         "gap-matrix": "budget-6",
         "critical-difference": "size-100 (2.7)",
@@ -184,7 +178,7 @@ def test_figures_of_many_instances_and_of_sweeps(stored):
 @pytest.mark.parametrize("status", ["no_solution", "failed", "infeasible"])
 def test_a_report_without_any_design(status):
     study = study_of([run(name, None, status=status, seconds=0.0, evaluations=0) for name in "ab"])
-    document = building.compose(study)
+    document = document_of(study)
     assert not [block for block in leaves(document.sections) if isinstance(block, Plot)]
     assert document.answer[0] in building.page_html(document, {})
 
@@ -208,7 +202,7 @@ def test_a_report_on_every_kind_of_project_draws_them_and_credits_the_data(tmp_p
         write_run(
             run_from_result(instance, designer, result, PROVENANCE, **effort), tmp_path / f"{seed}.json"
         )
-    blocks = leaves(building.compose(read_study([tmp_path])).sections)
+    blocks = leaves(document_of(read_study([tmp_path])).sections)
     assert "Data set towns: A. Author (2020), Towns. Source: A server. Terms: Free to use." in blocks
     named = {getattr(block, "name", None): block for block in blocks}
     assert any(row[0].startswith("station:") for row in named["links-mixed"].rows)

@@ -1,6 +1,8 @@
 """Runs with chosen outcomes, so that what a report should say can be worked out on paper."""
 
 from erbench.report.analysis.study import arrange
+from erbench.report.composing import compose
+from erbench.report.failures import Failures
 from erbench.report.tables import Table
 from erbench.results.best_known import Entry
 from erbench.results.reading import Results
@@ -54,6 +56,10 @@ def recorded(total, **fields):
 
 def study_of(runs, record=None, name="trial"):
     return arrange(Results(name, runs), record or {})
+
+
+def document_of(study):
+    return compose(study, Failures())
 
 
 def only_case(study):

@@ -5,15 +5,16 @@ import os
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, ClassVar
+from typing import Any, ClassVar, NamedTuple
 
 import pandas as pd
 
 from erbench.report.analysis import gain, measures
 from erbench.report.analysis.reference import seconds_to_best
-from erbench.report.analysis.study import Study, read_study
+from erbench.report.analysis.study import Case, Study, read_study
 from erbench.report.tables import csv_text
 from erbench.report.wording import MISSING
+from erbench.results.reading import Results
 from erbench.results.run_file import StoredRun
 from erbench.results.standing import is_claimed
 from erbench.summary import as_line
@@ -64,13 +65,18 @@ class Frames:
 def load_results(folder: str | os.PathLike[str], *more: str | os.PathLike[str]) -> Frames:
     """The runs in one or more results folders, as the frames runs, traces, bounds, fronts and designs."""
     study = read_study([Path(source) for source in (folder, *more)])
-    runs = _runs(study)
+    return frames_of(study.results, study)
+
+
+def frames_of(results: Results, study: Study | None) -> Frames:
+    """Without a study, the columns that measure a run against the others are empty."""
+    runs = _runs(results)
 
     def frame(columns: list[str], rows_of: Callable[[StoredRun], Iterable[Sequence[Any]]]) -> pd.DataFrame:
         rows = [(run.instance, run.designer, run.seed, *row) for run in runs for row in rows_of(run)]
         return pd.DataFrame(rows, columns=_RUN + columns)
 
-    table = pd.DataFrame(_rows(study))
+    table = pd.DataFrame(_rows(results, study))
     numeric = ["total_travel_time", "cost", "lower_bound", "gap", "reference", "gap_to_bound"]
     numeric += ["unbuilt_total", "gain_share", "bound_gain_share"]
     frames = Frames(
@@ -88,20 +94,56 @@ def load_results(folder: str | os.PathLike[str], *more: str | os.PathLike[str]) 
 
 
 def results_csv(study: Study) -> str:
-    rows = list(_rows(study))
+    return _csv(list(_rows(study.results, study)))
+
+
+def unmeasured_csv(results: Results) -> str:
+    """With the columns left empty that measure a run against the others."""
+    return _csv(list(_rows(results, None)))
+
+
+def _csv(rows: Sequence[dict[str, Any]]) -> str:
     return csv_text(list(rows[0]), [list(row.values()) for row in rows])
 
 
-def _runs(study: Study) -> list[StoredRun]:
-    return [run for run in study.results.runs if run.kind == "run"]
+def _runs(results: Results) -> list[StoredRun]:
+    return [run for run in results.runs if run.kind == "run"]
 
 
-def _rows(study: Study) -> Iterator[dict[str, Any]]:
-    for run in _runs(study):
-        case = study.cases[run.instance_digest]
-        reference = case.reference
-        total, bound = reference.counted_total(run), reference.bound
-        found, gap = math.isfinite(total), measures.gap(total, reference.total).clip(min=0)
+class _Measures(NamedTuple):
+    """Of a run, against all that is known of its instance."""
+
+    gap: float | None = None
+    reference: float | None = None
+    reference_kind: str = ""
+    reference_origin: str = ""
+    gap_to_bound: float | None = None
+    unbuilt_total: float | None = None
+    gain_share: float | None = None
+    bound_gain_share: float | None = None
+
+
+def _measures(run: StoredRun, case: Case) -> _Measures:
+    reference = case.reference
+    total = reference.counted_total(run)
+    found = math.isfinite(total)
+    gap = measures.gap(total, reference.total).clip(min=0)
+    bound = reference.bound
+    return _Measures(
+        gap=float(gap) if found else None,
+        reference=None if reference.best is None else reference.total,
+        reference_kind=reference.kind,
+        reference_origin=reference.origin,
+        gap_to_bound=max(0.0, float(measures.gap(total, bound))) if found and bound else None,
+        unbuilt_total=case.unbuilt,
+        gain_share=None if case.gain is None else float(gain.shares_at(case, gap)),
+        bound_gain_share=gain.share_of(case, run.lower_bound),
+    )
+
+
+def _rows(results: Results, study: Study | None) -> Iterator[dict[str, Any]]:
+    for run in _runs(results):
+        measured = _Measures() if study is None else _measures(run, study.cases[run.instance_digest])
         yield {
             "instance": run.instance,
             "designer": run.designer,
@@ -112,10 +154,10 @@ def _rows(study: Study) -> Iterator[dict[str, Any]]:
             "lower_bound": run.lower_bound,
             "evaluations": run.evaluations,
             "seconds": run.seconds,
-            "gap": float(gap) if found else None,
-            "reference": None if reference.best is None else reference.total,
-            "reference_kind": reference.kind,
-            "gap_to_bound": max(0.0, float(measures.gap(total, bound))) if found and bound else None,
+            "gap": measured.gap,
+            "reference": measured.reference,
+            "reference_kind": measured.reference_kind,
+            "gap_to_bound": measured.gap_to_bound,
             "seconds_to_best": seconds_to_best(run),
             "relaxations": run.relaxations,
             "undecided": run.undecided,
@@ -128,8 +170,8 @@ def _rows(study: Study) -> Iterator[dict[str, Any]]:
             "links": ",".join(run.links),
             "key": run.key,
             "claimed": is_claimed(run),
-            "reference_origin": reference.origin,
-            "unbuilt_total": case.unbuilt,
-            "gain_share": None if case.gain is None else float(gain.shares_at(case, gap)),
-            "bound_gain_share": gain.share_of(case, run.lower_bound),
+            "reference_origin": measured.reference_origin,
+            "unbuilt_total": measured.unbuilt_total,
+            "gain_share": measured.gain_share,
+            "bound_gain_share": measured.bound_gain_share,
         }

@@ -11,6 +11,7 @@ def summary_markdown(document: Document) -> str:
     parts = [
         f"# {markdown(document.title)}",
         f"{document.scope}, each in [results.csv](results.csv). {markdown(document.description)}".strip(),
+        *(f"> **This report is incomplete.** {markdown(failure)}" for failure in document.failures),
         *map(markdown, document.answer),
         *(f"> {markdown(caution)}" for caution in document.cautions),
         *_parts(document.sections, level=2),

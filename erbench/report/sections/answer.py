@@ -1,13 +1,16 @@
 """The sentences with which a report opens: who wins, by how much, in what time, and how surely."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Sequence
+
+import numpy as np
 
 from erbench.report import wording
-from erbench.report.analysis.comparison import Comparison
 from erbench.report.analysis.ranking import RankedDesigner
 from erbench.report.analysis.reference import Reference
-from erbench.report.analysis.study import Case, Study
+from erbench.report.analysis.standings import Standings
+from erbench.report.analysis.study import Study
+from erbench.report.failures import Failures
 from erbench.report.sections.exact import exact_paragraph
 from erbench.report.sections.gain import gain_paragraph
 from erbench.report.sections.groups import groups_paragraph
@@ -22,24 +25,33 @@ def scope(study: Study) -> str:
     return f"{runs} of {counted(len(study.designers), 'designer')} on {counted(len(study.cases), 'instance')}"
 
 
-def answer(
-    study: Study, ranking: Sequence[RankedDesigner], across: Comparison, within: Mapping[Case, Comparison]
-) -> list[str]:
-    if not ranking:
-        return ["No affordable design serves everyone, and this is proved. There is nothing to rank."]
-    if all(row.feasible.mean == 0 for row in ranking):
-        return ["No run that is compared found a feasible design within the budget, so no winner is named."]
-    paragraphs = [
-        gain_paragraph(study),
-        verdict(study, ranking[0].designer, across, within),
-        f"{_quality(study, ranking)} {_time(ranking)}",
-        groups_paragraph(study),
-        exact_paragraph(study),
-        f"{_proofs(study)} {origins_sentence(study)}",
-        published_paragraph(study),
-        limits_of_the_tests(study, across, within),
-    ]
+def answer(standings: Standings, failures: Failures) -> list[str]:
+    """A paragraph that fails is left out, and added to `failures`."""
+    study = standings.study
+    if no_contest := failures.attempt("the first finding", lambda: _no_contest(study)):
+        return [no_contest]
+    makers: dict[str, Callable[[], str]] = {
+        "the gain": lambda: gain_paragraph(study),
+        "the winner": lambda: verdict(
+            study, standings.ranking[0].designer, standings.across, standings.within
+        ),
+        "gaps and times": lambda: f"{_quality(study, standings.ranking)} {_time(standings.ranking)}",
+        "the groups": lambda: groups_paragraph(study),
+        "the exact designers": lambda: exact_paragraph(study),
+        "the references": lambda: f"{_proofs(study)} {origins_sentence(study)}",
+        "published totals": lambda: published_paragraph(study),
+        "the limits of the tests": lambda: limits_of_the_tests(study, standings.across, standings.within),
+    }
+    paragraphs = [failures.attempt(f"the finding on {topic}", make) for topic, make in makers.items()]
     return [paragraph.strip() for paragraph in paragraphs if paragraph]
+
+
+def _no_contest(study: Study) -> str:
+    if not study.compared:
+        return "No affordable design serves everyone, and this is proved. There is nothing to rank."
+    if not any(np.isfinite(sample.gaps).any() for name in study.ranked for sample in study.samples(name)):
+        return "No run that is compared found a feasible design within the budget, so no winner is named."
+    return ""
 
 
 def _quality(study: Study, ranking: Sequence[RankedDesigner]) -> str:

@@ -66,8 +66,8 @@ def gain_section(study: Study, styles: LineStyles) -> Section:
             "is only one instance. The black line is the overall mean."
         )
         blocks.append(Plot("gain-shares", caption, partial(gain_shares, cases, order, styles)))
-    order += [name for name in study.designers if name not in order]
-    return Section(TITLE, [*blocks, _per_instance(every, order)])
+    unranked = [name for name in study.designers if name not in order]
+    return Section(TITLE, [*blocks, _per_instance(every, order + unranked)])
 
 
 def _overall(study: Study) -> Table:

@@ -31,7 +31,7 @@ def _spread(cases: Sequence[Case], count: int) -> list[Case]:
     ]
 
 
-def detailed_cases(study: Study, patterns: Sequence[str]) -> list[Case]:
+def named_cases(study: Study, patterns: Sequence[str]) -> list[Case]:
     cases = list(study.cases.values())
     chosen = []
     for pattern in patterns:
@@ -41,11 +41,12 @@ def detailed_cases(study: Study, patterns: Sequence[str]) -> list[Case]:
                 f"No instance is called '{pattern}'.{suggest(pattern, (c.label for c in cases))}"
             )
         chosen += matches
-    return chosen or _spread([case for case in cases if case.best_run], _DETAILED)
+    return chosen
 
 
-def instances_section(study: Study, detailed: Sequence[Case], styles: LineStyles) -> Section:
+def instances_section(study: Study, named: Sequence[Case], styles: LineStyles) -> Section:
     cases = list(study.cases.values())
+    detailed = named or _spread([case for case in cases if case.best_run], _DETAILED)
     stems = file_stems(case.label for case in cases)
     drawn = {*detailed, *_spread(cases, _MOST_DRAWN)}
     blocks: list[Block] = []

@@ -7,12 +7,11 @@ import pytest
 
 from erbench.report import wording
 from erbench.report.analysis.measures import Estimate
-from erbench.report.building import compose
 from erbench.report.document import leaves
 from erbench.report.formats.latex import table_latex
 from erbench.report.formats.latex_text import latex
 from erbench.report.tables import Column, Table
-from tests.support.made_up import AWKWARD, run, study_of
+from tests.support.made_up import AWKWARD, document_of, run, study_of
 
 PREAMBLE = r"""\documentclass[a4paper,12pt]{article}
 \usepackage{booktabs,longtable,array,tabularx}
@@ -92,7 +91,7 @@ def test_every_table_compiles_and_fits_160_mm(built, tmp_path):
     study = study_of(runs)
     study.results.groups = {name: list(study.cases)[:3] for name in NAMES}
     with pytest.warns(UserWarning, match="is not drawn"):
-        blocks = leaves([*compose(study).sections, *built.document.sections])
+        blocks = leaves([*document_of(study).sections, *built.document.sections])
     tables = [table_latex(block) for block in blocks if isinstance(block, Table)]
     assert len(tables) > 20
     assert any("Further columns" in table for table in tables)

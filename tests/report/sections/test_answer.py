@@ -2,8 +2,8 @@
 
 import pytest
 
-from erbench.report.analysis import comparison
-from erbench.report.analysis.ranking import rank_designers
+from erbench.report.analysis.standings import Standings
+from erbench.report.failures import Failures
 from erbench.report.sections import answer
 from tests.support.made_up import run, seeds, study_of
 
@@ -13,10 +13,7 @@ GOOD, BAD = [100.0, 101.0, 102.0, 103.0, 104.0, 105.0], [110.0, 111.0, 112.0, 11
 def opening(runs, baseline=None):
     study = study_of(runs)
     study.results.baseline = baseline
-    standings = rank_designers(study)
-    across = comparison.compare_across(study, [row.designer for row in standings])
-    within = {case: comparison.compare_on(case, baseline) for case in study.contested}
-    return " ".join(answer.answer(study, standings, across, within))
+    return " ".join(answer.answer(Standings(study), Failures()))
 
 
 def suite(instances, seed_count):

@@ -3,13 +3,12 @@
 import pytest
 
 from erbench.report.analysis import gain
-from erbench.report.building import compose
 from erbench.report.formats.frames import results_csv
 from erbench.report.sections.gain import gain_paragraph, gain_section
 from erbench.report.sections.groups import groups_paragraph, groups_section
 from erbench.report.sections.quality import results_table
 from erbench.report.wording import percent, share
-from tests.support.made_up import only_case, rows_of, run, seeds, study_of, tables_of
+from tests.support.made_up import document_of, only_case, rows_of, run, seeds, study_of, tables_of
 
 NOTHING = {"unbuilt_total": 1000.0}
 
@@ -32,7 +31,7 @@ def test_shares_of_designs_and_bounds():
 def test_the_report_leads_with_it():
     study = study_of([run("a", 900.0, **NOTHING), run("b", 975.0)])
     with pytest.warns(UserWarning, match="is not drawn"):
-        document = compose(study)
+        document = document_of(study)
     assert document.answer[0] == (
         "Compared with building nothing, the best known design saves 10.0% of the total travel time. "
         "On average, a achieves 100% of that gain, followed by b (25.0%)."

@@ -1,0 +1,61 @@
+"""Decide what a report says: its opening, its cautions and its sections."""
+
+from collections.abc import Callable, Sequence
+
+from erbench.report.analysis.standings import Standings
+from erbench.report.analysis.study import Study
+from erbench.report.document import Document, Section, without_empty
+from erbench.report.failures import Failures
+from erbench.report.figures.style import designer_styles
+from erbench.report.sections import answer
+from erbench.report.sections.anytime import anytime_section
+from erbench.report.sections.cautions import cautions
+from erbench.report.sections.exact import exact_section
+from erbench.report.sections.gain import gain_section
+from erbench.report.sections.groups import groups_section
+from erbench.report.sections.instances import instances_section, named_cases
+from erbench.report.sections.paper.section import paper_section
+from erbench.report.sections.planning import planning_section
+from erbench.report.sections.provenance import provenance_section
+from erbench.report.sections.quality import quality_section
+from erbench.report.sections.statistics import statistics_section
+from erbench.report.sections.sweeps import sweeps_section
+
+
+def compose(study: Study, failures: Failures, detail: Sequence[str] = ()) -> Document:
+    """A part that fails is left out, and added to `failures`."""
+    named = named_cases(study, detail)
+    styles = designer_styles(study.designers)
+    standings = Standings(study)
+    opening: list[str] = []
+    sections: list[Section] = []
+    with failures.guard("the section 'The paper, reproduced'"):
+        findings, paper = paper_section(study)
+        opening += findings
+        sections.append(paper)
+    opening += answer.answer(standings, failures)
+    makers: dict[str, Callable[[], Section]] = {
+        "Gain over building nothing": lambda: gain_section(study, styles),
+        "Quality": lambda: quality_section(study, standings.ranking, styles),
+        "Groups of instances": lambda: groups_section(study),
+        "Exact against heuristic": lambda: exact_section(study),
+        "Anytime behaviour": lambda: anytime_section(study, standings.ranking, styles),
+        "Statistics": lambda: statistics_section(
+            standings.ranking, standings.across, standings.within, styles
+        ),
+        "Parameter sweeps": lambda: sweeps_section(study, standings.ranking, styles),
+        "For planners": lambda: planning_section(study),
+        "Instances and designs": lambda: instances_section(study, named, styles),
+        "Provenance": lambda: provenance_section(study),
+    }
+    for title, make in makers.items():
+        with failures.guard(f"the section '{title}'"):
+            sections.append(make())
+    return Document(
+        title=study.results.name,
+        description=study.results.description,
+        scope=answer.scope(study),
+        answer=opening,
+        cautions=failures.attempt("the cautions", lambda: cautions(study)) or [],
+        sections=without_empty(sections),
+    )
