@@ -74,6 +74,7 @@ def print_report(report: "Report") -> None:
 def _print_comparison(study: "Study", document: "Document") -> None:
     from erbench.report.document import leaves
     from erbench.report.sections.quality import results_table
+    from erbench.report.sections.references import own_runs_note
     from erbench.report.tables import Table
 
     cases = study.cases.values()
@@ -81,14 +82,18 @@ def _print_comparison(study: "Study", document: "Document") -> None:
     overall = [table for table in tables if table.name in ("gain", "overall")]
     if overall and sum(len(case.samples) for case in cases) > _MOST_ROWS:
         for table in overall:
-            title = "Mean share of the best known gain" if table.name == "gain" else document.scope
-            _print_table(table, title, first_column=0)
+            if table.name == "gain":
+                title = "Mean share of the best known gain"
+                _print_table(table, title, first_column=0, footnote=own_runs_note(study.compared))
+            else:
+                _print_table(table, document.scope, first_column=0)
     else:
         for case in cases:
-            _print_table(results_table([case]), f"{case.label}: {case.reference.describe()}", first_column=1)
+            title = f"{case.label}: {case.reference.describe()}"
+            _print_table(results_table([case]), title, first_column=1, footnote=own_runs_note([case]))
 
 
-def _print_table(table: "Table", title: str, first_column: int) -> None:
+def _print_table(table: "Table", title: str, first_column: int, footnote: str = "") -> None:
     from erbench.report.wording import MISSING
 
     cells = table.cells()
@@ -102,4 +107,6 @@ def _print_table(table: "Table", title: str, first_column: int) -> None:
     numeric = [place for place, index in enumerate(shown) if table.columns[index].show]
     typer.secho("\n".join(wrapped(title, page_width())), bold=True)
     print_columns(rows, numeric=numeric, ruled=True)
+    if footnote:
+        print(*wrapped(footnote.strip(), page_width()), sep="\n")
     print()

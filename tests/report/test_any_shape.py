@@ -7,7 +7,7 @@ import pytest
 from tests.support.calling import call
 from tests.support.result_shapes import write_shape
 
-ALWAYS_RUN = (0, 1, 2)
+ALWAYS_RUN = (5, 7, 13)  # small ones: a designer on some instances, no design at all, a baseline and groups
 
 
 @pytest.mark.parametrize(

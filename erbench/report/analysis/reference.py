@@ -72,6 +72,12 @@ class Reference:
         return "record" if self.recorded and not self.beats_record else "runs"
 
     @property
+    def from_runs_alone(self) -> bool:
+        """No proof, record or publication says how good the best run is."""
+        recorded = self.recorded is not None and self.recorded.total_travel_time is not None
+        return not (self.proved or recorded or self.published)
+
+    @property
     def beats_record(self) -> bool:
         if self.recorded is None or (self.best and self.best.published):
             return False
@@ -157,12 +163,11 @@ def find_reference(
 
 
 def with_published(reference: Reference, published: Published | None) -> Reference:
-    """A published total is the reference if it is lower beyond its rounding, and no proof rules it out."""
+    """A published total is the reference if it is lower beyond its tolerance, and no proof rules it out."""
     if published is None:
         return reference
-    best, highest = reference.best, published.total + published.rounding
+    best, highest = reference.best, published.total + published.tolerance
     if (reference.bound or 0.0) <= highest < reference.total and not reference.proved:
-        best = Design(
-            max(published.total, reference.bound or 0.0), 0.0, (), published.rounding, published=True
-        )
+        total = max(published.total, reference.bound or 0.0)
+        best = Design(total, 0.0, (), published.tolerance, published=True)
     return replace(reference, best=best, published=published)

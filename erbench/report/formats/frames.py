@@ -1,5 +1,6 @@
 """Stored runs as pandas frames, and as results.csv."""
 
+import html
 import math
 import os
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -12,6 +13,7 @@ import pandas as pd
 from erbench.report.analysis import gain, measures
 from erbench.report.analysis.reference import seconds_to_best
 from erbench.report.analysis.study import Case, Study, read_study
+from erbench.report.sections.references import own_runs_note
 from erbench.report.tables import csv_text
 from erbench.report.wording import MISSING
 from erbench.results.reading import Results
@@ -46,10 +48,16 @@ class Frames:
         return as_line(self, runs=len(self.runs), **sizes)
 
     def __str__(self) -> str:
-        return self._comparison().to_string(max_rows=_MOST_ROWS)
+        table = self._comparison().to_string(max_rows=_MOST_ROWS)
+        return f"{table}\n{self._footnote()}".rstrip()
 
     def _repr_html_(self) -> str:
-        return self._comparison().to_html(max_rows=_MOST_ROWS)
+        table = self._comparison().to_html(max_rows=_MOST_ROWS)
+        footnote = html.escape(self._footnote())
+        return f"{table}<p>{footnote}</p>" if footnote else table
+
+    def _footnote(self) -> str:
+        return "" if self._study is None else own_runs_note(self._study.cases.values()).strip()
 
     def _comparison(self) -> pd.DataFrame:
         """The report's table of each designer on each instance."""

@@ -35,7 +35,7 @@ def answer(standings: Standings, failures: Failures) -> list[str]:
         "the winner": lambda: verdict(
             study, standings.ranking[0].designer, standings.across, standings.within
         ),
-        "gaps and times": lambda: f"{_quality(study, standings.ranking)} {_time(standings.ranking)}",
+        "gaps and times": lambda: _gaps_and_times(study, standings.ranking),
         "the groups": lambda: groups_paragraph(study),
         "the exact designers": lambda: exact_paragraph(study),
         "the references": lambda: f"{_proofs(study)} {origins_sentence(study)}",
@@ -54,21 +54,26 @@ def _no_contest(study: Study) -> str:
     return ""
 
 
-def _quality(study: Study, ranking: Sequence[RankedDesigner]) -> str:
-    first = ranking[0]
+def _gaps_and_times(study: Study, ranking: Sequence[RankedDesigner]) -> str:
+    """In order of mean gap, which is what it quotes. The ranking is by mean rank, and can differ."""
+    by_gap = sorted(ranking, key=lambda row: round(row.gap.mean, 12))
+    sentences = [_quality(study, by_gap)]
+    if ranking[0] is not by_gap[0]:
+        sentences.append(f"By mean rank, which orders the tables, {ranking[0].designer} is first.")
+    return " ".join([*sentences, _time(by_gap)])
+
+
+def _quality(study: Study, by_gap: Sequence[RankedDesigner]) -> str:
+    first = by_gap[0]
     proved = [case.reference.proved for case in study.compared]
     target = "proved optimum" if all(proved) else "optimum or best known" if any(proved) else "best known"
     gap = f"a mean gap of {percent(first.gap.mean)} to the {target}"
-    level = [
-        row.designer
-        for row in ranking
-        if math.isclose(row.rank, first.rank) and math.isclose(row.gap.mean, first.gap.mean)
-    ]
-    behind = ranking[len(level) :]
+    level = [row.designer for row in by_gap if round(row.gap.mean, 12) == round(first.gap.mean, 12)]
+    behind = by_gap[len(level) :]
     if len(level) > 1:
-        text = f"{listed(level)} share the first rank, with {gap}."
+        text = f"{listed(level)} share the lead, with {gap}."
     else:
-        claim = "ranks first, with" if behind else "has"
+        claim = "leads, with" if behind else "has"
         success = f"which it reaches in {wording.rate(first.success.mean)} of its runs"
         text = f"In these runs {first.designer} {claim} {gap}, {success}."
     if behind:
@@ -89,11 +94,11 @@ def _with_gap(row: RankedDesigner) -> str:
     )
 
 
-def _time(ranking: Sequence[RankedDesigner]) -> str:
+def _time(by_gap: Sequence[RankedDesigner]) -> str:
     clauses = [
         f"{row.designer} finds its best design after {number(row.seconds_to_best, 2)} s "
         f"and stops after {number(row.seconds, 2)} s"
-        for row in ranking[:2]
+        for row in by_gap[:2]
         if math.isfinite(row.seconds_to_best)
     ]
     return f"In the median, {'; '.join(clauses)}." if clauses else ""

@@ -10,6 +10,7 @@ from erbench.report.analysis.statistics import MIN_INSTANCES
 from erbench.report.analysis.study import Study
 from erbench.report.sections.busy_machine import busy_machine
 from erbench.report.sections.claimed_bounds import claim_cautions
+from erbench.report.sections.shared_search import shared_search
 from erbench.report.wording import listed
 from erbench.results.run_file import StoredLimits
 from erbench.wording import counted
@@ -20,6 +21,7 @@ def cautions(study: Study) -> list[str]:
         *_records(study),
         *claim_cautions(study),
         *_fairness(study),
+        *shared_search(study),
         *_completeness(study),
         *_independence(study),
         *_screening(study),

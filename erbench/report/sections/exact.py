@@ -8,6 +8,7 @@ from erbench.report.analysis.exact import Attempt, attempt, best_attempt, exact_
 from erbench.report.analysis.reference import seconds_to_best, total_of
 from erbench.report.analysis.study import Case, Study
 from erbench.report.document import Section
+from erbench.report.sections.references import own_runs_note
 from erbench.report.tables import Column, Table
 from erbench.report.wording import number
 from erbench.wording import counted
@@ -72,9 +73,10 @@ def _proofs(attempts: dict[Case, list[Attempt]]) -> Table:
         ),
         Column("Left its start"),
     ]
+    of_what = f"Shares are of the best known gain over building nothing.{own_runs_note(attempts)}"
     caption = (
         "What each exact designer had proved when it ended or reached its limit. "
-        + ("Shares are of the best known gain over building nothing. " if with_gain else "")
+        + (f"{of_what} " if with_gain else "")
         + "Exact designers begin from a heuristic's design: where one never left that start, its design is "
         "the heuristic's work, and only the bound is its own."
     )

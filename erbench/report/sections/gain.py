@@ -11,6 +11,7 @@ from erbench.report.analysis.study import Case, Study
 from erbench.report.document import Block, Plot, Section
 from erbench.report.figures.gain import gain_shares
 from erbench.report.figures.style import LineStyles
+from erbench.report.sections.references import own_runs_note
 from erbench.report.tables import Column, Table
 from erbench.report.wording import listed, share
 from erbench.wording import counted
@@ -41,6 +42,7 @@ def gain_paragraph(study: Study) -> str:
     last = f" The least goes to {following[-1]}." if len(following) > 3 else ""
     following = following[:2] if last else following
     text += f"{', followed by ' if rest else ''}{', then '.join(following)}.{last}"
+    text += own_runs_note(cases)
     # A run's share falls short of 100% by its gap times the best total over the gain.
     if halved := sum(saving > 0.5 for saving in savings):
         text += (
@@ -64,7 +66,7 @@ def gain_section(study: Study, styles: LineStyles) -> Section:
         caption = (
             "Share of the best known gain. Each small mark is the mean on one instance, or one run if there "
             "is only one instance. The black line is the overall mean."
-        )
+        ) + own_runs_note(cases)
         blocks.append(Plot("gain-shares", caption, partial(gain_shares, cases, order, styles)))
     unranked = [name for name in study.designers if name not in order]
     return Section(TITLE, [*blocks, _per_instance(every, order + unranked)])
@@ -80,7 +82,7 @@ def _overall(study: Study) -> Table:
     caption = (
         f"Mean share of the best known gain over {counted(len(gain.gaining(study)), 'instance')}, with 95% "
         f"bootstrap intervals{', and within each group of instances' if groups else ''}."
-    )
+    ) + own_runs_note(gain.gaining(study))
     return Table("gain", caption, [Column("Designer"), *(Column(t, share, max) for t in titles)], rows)
 
 
@@ -97,5 +99,5 @@ def _per_instance(cases: Sequence[Case], order: Sequence[str]) -> Table:
     caption = (
         "Mean share of the best known gain on each instance. No design can have a larger share than the "
         "bound's, which is 100% where the optimum is proved."
-    )
+    ) + own_runs_note(cases)
     return Table("gain-per-instance", caption, columns, rows, across=True)

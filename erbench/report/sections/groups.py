@@ -5,6 +5,7 @@ from erbench.report.analysis import comparison, gain
 from erbench.report.analysis.ranking import rank_designers
 from erbench.report.analysis.study import Study
 from erbench.report.document import Section
+from erbench.report.sections.references import own_runs_note
 from erbench.report.tables import Column, Table
 from erbench.report.wording import listed
 from erbench.wording import counted
@@ -15,6 +16,8 @@ def groups_paragraph(study: Study) -> str:
     for name, group in study.groups.items() if len(study.ranked) > 1 else ():
         if len(gain.gaining(group)) == len(group.compared):
             shown = {d: f"{wording.share(s.mean)} of the gain" for d, s in gain.mean_shares(group).items()}
+            if own_runs_note(group.compared):
+                shown = {d: f"{text} (measured only against these runs)" for d, text in shown.items()}
         else:
             gaps = sorted(zip(group.scores.mean(axis=0), group.ranked, strict=True), key=lambda pair: pair[0])
             shown = {designer: f"a mean gap of {wording.percent(gap)}" for gap, designer in gaps}
@@ -45,7 +48,7 @@ def groups_section(study: Study) -> Section:
         Column("Success", wording.rate, max),
         Column("Seconds to best", wording.number),
     ]
-    caption = "The designers within each group of instances, best first, with 95% bootstrap intervals."
+    caption = "The designers within each group of instances, by mean rank, with 95% bootstrap intervals."
     if all(row[-1] in ("baseline", "no test") for row in rows):
         rows = [row[: len(columns)] for row in rows]
         caption += " No group has enough instances and seeds for a test of its own."

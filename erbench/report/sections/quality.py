@@ -14,7 +14,7 @@ from erbench.report.document import Block, Plot, Section
 from erbench.report.figures import quality as quality_figures
 from erbench.report.figures.style import LineStyles
 from erbench.report.sections.claimed_bounds import claims_table
-from erbench.report.sections.references import published_table, references_table
+from erbench.report.sections.references import own_runs_note, published_table, references_table
 from erbench.report.tables import Column, Table
 from erbench.wording import counted
 
@@ -61,9 +61,9 @@ def quality_section(study: Study, ranking: Sequence[RankedDesigner], styles: Lin
 
 def ranking_table(study: Study, rows: Sequence[RankedDesigner]) -> Table:
     caption = (
-        f"Designers over {counted(len(study.compared), 'instance')}, best first, with 95% bootstrap "
-        "intervals. Success is reaching the optimum or best known. A run without a design counts as a gap of "
-        "100%, and none counts more. Seconds and evaluations are medians per run."
+        f"Designers over {counted(len(study.compared), 'instance')}, by mean rank, with 95% "
+        "bootstrap intervals. Success is reaching the optimum or best known. A run without a design counts "
+        "as a gap of 100%, and none counts more. Seconds and evaluations are medians per run."
     )
     efforts = [
         Column(title, wording.number) for title in ("Seconds to best", "Seconds", "Evaluations", "Failed")
@@ -101,6 +101,7 @@ def results_table(cases: Sequence[Case], *, long: bool = False) -> Table:
     if any(case.gain is not None for case in cases):
         columns.insert(2, Column("Gain", wording.share, max))
         caption += " Gain is the median run's share of the best known gain over building nothing."
+        caption += own_runs_note(cases)
         for row, (case, name) in zip(rows, ((c, n) for c in cases for n in c.samples), strict=True):
             row.insert(2, None if case.gain is None else measures.median(gain.run_shares(case, name)))
     return Table("per-instance", caption, columns, rows, grouped=True, long=long)

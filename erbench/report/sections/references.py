@@ -1,10 +1,12 @@
 """Where each instance's reference comes from, and how it compares with published totals."""
 
 from collections import Counter
+from collections.abc import Iterable
 
 from erbench.report import wording
 from erbench.report.analysis import measures
 from erbench.report.analysis.exact import attempt, exact_designers
+from erbench.report.analysis.published import sources
 from erbench.report.analysis.study import Case, Study
 from erbench.report.tables import Column, Table
 from erbench.report.wording import listed
@@ -26,6 +28,16 @@ def origins_sentence(study: Study) -> str:
         _ORIGINS[origin] + (f" (on {count})" if len(found) > 1 else "") for origin, count in found.items()
     ]
     return f"The best known comes from {listed(clauses)}, so better designs may exist." if found else ""
+
+
+def own_runs_note(cases: Iterable[Case]) -> str:
+    """A sentence, or nothing, to append wherever shares of the gain on these cases are given."""
+    gaining = [case for case in cases if case.gain is not None]
+    alone = [case.label for case in gaining if case.reference.from_runs_alone]
+    if not alone:
+        return ""
+    where = "" if len(alone) == len(gaining) else f" on {listed(alone, most=3)}"
+    return f" Shares{where} are measured only against these runs: the best has 100%, however poor it is."
 
 
 def _origin(case: Case) -> str:
@@ -84,37 +96,41 @@ def published_paragraph(study: Study) -> str:
     if not pairs:
         return ""
     found = Counter(published.compared_with(own) for published, own in pairs)
-    words = {"same": "the same, to the digits printed,", "lower": "lower", "higher": "higher"}
+    words = {"same": "the same", "lower": "lower", "higher": "higher"}
     clauses = [f"{word} on {found[key]}" for key, word in words.items() if found[key]]
-    sources = listed(list(dict.fromkeys(published.source for published, _ in pairs)))
-    count = counted(len(pairs), "instance")
-    return f"{sources} published totals for {count}. The best run's total is {listed(clauses)}."
+    return (
+        f"{listed(sources())} published totals for {counted(len(pairs), 'instance')}. Against the best "
+        f"published total, the best run's is {listed(clauses)}."
+    )
 
 
 def published_table(study: Study) -> Table:
-    rows, sources, exact = [], [], exact_designers(study)
+    rows = []
+    exact = exact_designers(study)
     for case in study.cases.values():
         if (published := case.reference.published) is None:
             continue
-        sources.append(published.source)
         own, attempts = _own_total(case), [attempt(case, name) for name in exact if name in case.samples]
         seconds = min((one.run.seconds for one in attempts if one.proved), default=None)
         verdict = wording.MISSING if own is None else published.compared_with(own)
         finished = "yes" if published.finished else "no"
-        rows.append([case.label, own, seconds, published.total, published.seconds, finished, verdict])
+        theirs = [published.total, published.source, published.seconds, finished]
+        rows.append([case.label, own, seconds, *theirs, verdict])
     columns = [
         Column("Instance"),
         Column("Best run (veh-h)", wording.total),
         Column("Proved optimal in (s)", wording.number),
         Column("Published (veh-h)", wording.number),
+        Column("Published by"),
         Column("Published time (s)", lambda value: wording.number(value, 4)),
         Column("Finished there"),
         Column("Our total is"),
     ]
+    first, later = sources()
     caption = (
-        f"The best run beside the total in {listed(sorted(set(sources)))}, and the least time of any method "
-        "there. The machines differ, and those methods solve a linearised model, so times are only a rough "
-        "guide. A published total is that of one design, so an optimum may be lower. It is also rounded, and "
-        "only as exact as the equilibrium there. A dash means that no run finished a proof."
+        f"The best run beside the best total in {first} and {later}. The time is the least of any method in "
+        f"{first}. The machines differ, and those methods solve a linearised model, so times are only a "
+        "rough guide. A published total is that of one design, so an optimum may be lower. It is also "
+        "rounded, and only as exact as the equilibrium there. A dash means that no run finished a proof."
     )
     return Table("published", caption, columns, rows)

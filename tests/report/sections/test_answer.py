@@ -38,6 +38,15 @@ def test_who_wins_by_how_much_and_how_soon():
         assert words in text
 
 
+def test_the_headline_is_in_the_order_of_the_gaps_that_it_quotes():
+    totals = {"often": (100.0, 100.0, 109.0), "steady": (101.0, 101.0, 100.0), "poor": (120.0, 120.0, 120.0)}
+    runs = [run(name, total, instance=f"net-{n}") for name in totals for n, total in enumerate(totals[name])]
+    text = opening(runs)
+    assert "steady leads, with a mean gap of 0.67%" in text
+    assert "Next is often at 3.00%, and last is poor at 20.0%." in text
+    assert "By mean rank, which orders the tables, often is first. In the median, steady finds" in text
+
+
 def test_a_winner_across_instances():
     assert opening(suite(6, 3)).startswith("good wins")
 
@@ -49,7 +58,7 @@ def test_a_winner_across_instances():
         (suite(5, 6), "too few instances (5, where 6"),
         (suite(5, 6), "good is significantly better than bad (on 5)"),
         (suite(6, 2), "too few seeds (2, where 3"),
-        (seeds("a", GOOD) + seeds("b", GOOD), "a and b share the first rank"),
+        (seeds("a", GOOD) + seeds("b", GOOD), "a and b share the lead"),
         (seeds("a", GOOD) + seeds("b", [t + 0.5 for t in GOOD]), "a is not significantly better than b"),
         (
             seeds("a", GOOD) + seeds("b", BAD) + seeds("c", BAD[:1]),

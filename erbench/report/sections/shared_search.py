@@ -1,0 +1,38 @@
+"""The caution that an exact designer's design can be the work of a heuristic that it is ranked beside."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+
+import numpy as np
+
+from erbench.errors import InputError
+from erbench.report.analysis.study import Case, Study
+from erbench.report.wording import listed
+from erbench.wording import counted
+
+# These designers run route-search's search while they round, from this many projects up.
+ROUNDING_DESIGNERS = ("exact", "branch-and-cut", "milp")
+LEAST_PROJECTS = 100
+
+
+def shared_search(study: Study) -> Iterator[str]:
+    names: dict[str, None] = {}
+    count = 0
+    for case in study.cases.values():
+        rounding = [run.designer for run in case.runs if run.designer_name in ROUNDING_DESIGNERS]
+        if rounding and len(set(rounding)) < len(case.samples) and _is_searched(study, case):
+            names |= dict.fromkeys(rounding)
+            count += 1
+    if names:
+        yield (
+            f"From {LEAST_PROJECTS} projects up, where every trip has a fallback, {listed(list(names))} also "
+            f"{'runs' if len(names) == 1 else 'run'} route-search's own search. That holds for "
+            f"{counted(count, 'instance')} here. A good design there may be that heuristic's work."
+        )
+
+
+def _is_searched(study: Study, case: Case) -> bool:
+    with suppress(InputError):  # a missing instance is reported where it is drawn
+        instance = study.instance(case)
+        return len(instance.projects) >= LEAST_PROJECTS and bool(np.isfinite(instance.pair_penalty).all())
+    return False
