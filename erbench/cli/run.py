@@ -36,9 +36,8 @@ def run(
 ) -> None:
     """Run an experiment, or the part of it that is missing, then report."""
     from erbench.api.progress import plan_with_progress
-    from erbench.api.runner import folder_for, run_plan, write_report
+    from erbench.api.runner import folder_for, run_plan
     from erbench.cli.dry_run import print_dry_run
-    from erbench.cli.report import print_report
     from erbench.experiment.running import missing_tasks
     from erbench.experiment.workers.cluster import ClusterError
     from erbench.report.escaping import printable
@@ -70,12 +69,21 @@ def run(
         except (WriteError, ClusterError) as error:
             note(f"Error: {error}\nFinished runs are kept in {folder.path}. To resume: {command}")
             raise typer.Exit(1) from None
-        report = write_report(folder)
-        print_report(report)
+        incomplete = _report(folder)
     if failures:
         note(f"{failures} failed, for the reasons above and in results.csv. To try them again: {command}")
-    if failures or report.failures:
+    if failures or incomplete:
         raise typer.Exit(1)
+
+
+def _report(folder: "ResultsFolder") -> bool:
+    """Write and print it, and return whether any part of it failed."""
+    from erbench.api.runner import write_report
+    from erbench.cli.report import print_report
+
+    report = write_report(folder)
+    print_report(report)
+    return bool(report.failures)
 
 
 @contextmanager

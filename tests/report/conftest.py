@@ -48,4 +48,8 @@ def built(stored):
 @pytest.fixture
 def undrawn(monkeypatch):
     """For tests of which files are written: drawing is slow, and tested apart."""
-    monkeypatch.setattr(building, "render", lambda plot, with_pdf: RenderedPlot("<svg/>", b"%PDF", 4, 3))
+
+    def blank(plot, with_pdf):
+        return RenderedPlot("<svg/>", b"%PDF" if with_pdf else None, 4, 3)
+
+    monkeypatch.setattr(building, "render", blank)

@@ -47,11 +47,11 @@ def test_the_record_has_designs_and_bounds_for_the_paper_and_the_suite(experimen
 
 @pytest.mark.parametrize("report", sorted(REPORTS.iterdir()), ids=lambda path: path.name)
 def test_every_instance_of_a_published_report_has_a_recorded_design(report):
-    """By name, since the digests of the public data sets need their files."""
+    """By name, which needs no download. The next test goes by content, with every change of settings."""
     with (report / "results.csv").open(encoding="utf-8") as file:
-        reported = {row["instance"] for row in csv.DictReader(file)}
+        reported = {row["instance"].partition("(")[0] for row in csv.DictReader(file)}
     assert reported
-    assert reported - {entry.instance for entry in RECORD.values() if entry.links} == set()
+    assert reported - {entry.source for entry in RECORD.values() if entry.links} == set()
 
 
 @pytest.mark.usefixtures("downloads")
