@@ -41,7 +41,8 @@ def build_report(
     study = _study(results, trusted, failures)
     document = _without_study(results) if study is None else compose(study, failures, detail)
     if out.resolve() not in {folder.resolve() for folder in folders}:
-        write_results(results, out)
+        with failures.guard("the copy of the runs"):
+            write_results(results, out)
     # First, so that the numbers are there even if drawing is interrupted.
     _write_runs(out, results, study, failures)
     document, plots = _rendered(document, failures, whole=True)

@@ -169,6 +169,15 @@ def test_a_file_that_is_open_elsewhere_costs_only_itself(folder, capfd, monkeypa
 
 
 @pytest.mark.usefixtures("failing_parts", "undrawn")
+def test_runs_that_cannot_be_copied_are_still_reported(folder, capfd, monkeypatch):
+    lock(monkeypatch, "manifest.json")
+    status, _, err = call(capfd, "report", folder, "--out", folder.parent / "merged")
+    assert status == 1
+    assert "manifest.json: Access is denied" in err
+    assert "manifest.json" in (folder.parent / "merged" / "index.html").read_text("utf-8")
+
+
+@pytest.mark.usefixtures("failing_parts", "undrawn")
 def test_where_nothing_can_be_written_the_terminal_has_the_findings(folder, capfd, monkeypatch):
     lock(monkeypatch, "*")
     status, out, err = call(capfd, "report", folder)

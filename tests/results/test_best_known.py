@@ -1,6 +1,7 @@
-import csv
+import fnmatch
 import re
 import shlex
+import tomllib
 from pathlib import Path
 
 import pytest
@@ -8,6 +9,7 @@ import pytest
 import erbench
 from erbench.experiment.plan import make_plan
 from erbench.instance.datasets.catalogue import SCENARIOS
+from erbench.instance.loading import built_in_names
 from erbench.instance.serial import digest
 from erbench.results.best_known import best_known
 from erbench.results.run_file import read_run, write_run
@@ -45,11 +47,14 @@ def test_the_record_has_designs_and_bounds_for_the_paper_and_the_suite(experimen
     assert [entry.instance for entry in entries if not (entry.links and entry.lower_bound)] == []
 
 
-@pytest.mark.parametrize("report", sorted(REPORTS.iterdir()), ids=lambda path: path.name)
+@pytest.mark.parametrize("report", sorted(path.name for path in REPORTS.iterdir() if path.is_dir()))
 def test_every_instance_of_a_published_report_has_a_recorded_design(report):
     """By name, which needs no download. The next test goes by content, with every change of settings."""
-    with (report / "results.csv").open(encoding="utf-8") as file:
-        reported = {row["instance"].partition("(")[0] for row in csv.DictReader(file)}
+    reported = set()
+    for entry in tomllib.loads((EXPERIMENTS / f"{report}.toml").read_text("utf-8"))["instances"]:
+        patterns = [entry["instance"]] if isinstance(entry["instance"], str) else entry["instance"]
+        for pattern in patterns:
+            reported.update(fnmatch.filter(built_in_names(), pattern))
     assert reported
     assert reported - {entry.source for entry in RECORD.values() if entry.links} == set()
 
