@@ -11,17 +11,12 @@ from erbench.equilibrium.solver import Solver
 
 
 def fastest_routes(
-    solver: Solver, design: Bools | None, times: Floats, checkpoint: Callable[[], None]
+    solver: Solver, design: Bools, times: Floats, checkpoint: Callable[[], None]
 ) -> FastestRoutes:
-    """Each pair's fastest usable route for an electric vehicle. ``times`` are per arc.
-
-    A design of None ignores range, and has all the new links.
-    """
-    instance, numbering = solver.instance, solver.numbering
+    """Each pair's fastest usable route for an electric vehicle. ``times`` are per arc."""
+    numbering = solver.numbering
     # Any bound passes a cutoff of -inf, so the solver stops after its first pricing.
-    solver.start(np.ones(len(instance.projects), np.bool_) if design is None else design, cutoff=-math.inf)
-    if design is None:
-        solver.space.network.drain[:] = -math.inf
+    solver.start(design, cutoff=-math.inf)
     exists = solver.space.network.drain < math.inf
     solver.space.traffic.time[: len(exists)] = np.where(exists, times[numbering.arc], math.inf)
     return priced_routes(solver, solver.run(checkpoint) != "undecided")

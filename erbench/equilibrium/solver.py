@@ -35,10 +35,11 @@ class Solver:
         gap: float = DEFAULT_GAP,
         work_limit: int = DEFAULT_WORK_LIMIT,
         marginal: bool = False,
+        ignore_range: bool = False,
     ) -> None:
         self.instance = instance
         self.kernels = kernels()
-        self.space, self.numbering = workspace.lay_out(instance, marginal)
+        self.space, self.numbering = workspace.lay_out(instance, marginal, ignore_range)
         self.progress = self.space.progress[0]
         self.progress["target_gap"], self.progress["work_limit"] = gap, work_limit
         self._no_routes = workspace.new_pool(len(self.numbering.pair), 0, 0)

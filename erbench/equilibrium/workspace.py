@@ -21,13 +21,15 @@ class Numbering(NamedTuple):
     electric: Bools
 
 
-def lay_out(instance: Instance, marginal: bool) -> tuple[layout.Workspace, Numbering]:
+def lay_out(
+    instance: Instance, marginal: bool, ignore_range: bool = False
+) -> tuple[layout.Workspace, Numbering]:
     """With ``marginal``, link times are marginal times, whose equilibrium is the system optimum."""
     arcs, first_stop = instance.arcs, len(instance.links.ids)
     usable = np.flatnonzero(~arcs.closed)
     tail = arcs.tail[usable]
     order = usable[np.lexsort((tail, ~instance.nodes.through[tail], usable >= first_stop))]
-    trips, pair, electric = _trips(instance, len(order))
+    trips, pair, electric = _trips(instance, len(order), ignore_range)
     penalties = instance.pair_penalty[pair[trips.commodities["penalty"] != NONE]]
     curves = _curves(instance, order, penalties, marginal)
     network = _network(instance, order, curves)
@@ -94,12 +96,12 @@ def _network(instance: Instance, order: Ints, curves: Records) -> layout.Network
     )
 
 
-def _trips(instance: Instance, first_penalty: int) -> tuple[layout.Trips, Ints, Bools]:
+def _trips(instance: Instance, first_penalty: int, ignore_range: bool) -> tuple[layout.Trips, Ints, Bools]:
     pairs, share = instance.pairs, instance.vehicle.electric_share
     classes = [(electric, part) for electric, part in ((True, share), (False, 1 - share)) if part > 0]
     pair = np.tile(np.arange(len(pairs.demand)), len(classes))
     electric = np.repeat([electric for electric, _ in classes], len(pairs.demand))
-    limited = electric & instance.range_limited
+    limited = electric & (instance.range_limited and not ignore_range)
     floor = np.where(limited, instance.pair_reserve[pair] - layout.CHARGE_TOLERANCE, -np.inf)
     order = np.lexsort((floor, electric, pairs.origin[pair]))
     pair, electric, floor = pair[order], electric[order], floor[order]

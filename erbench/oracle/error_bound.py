@@ -11,4 +11,5 @@ def total_error(total: float, beckmann: float, gap: float, power: float) -> floa
     ``power`` is the highest of any arc whose time depends on its flow.
     """
     excess = (power + 1) * (gap + ROUNDING) * total
-    return excess + math.sqrt(excess * max(0.0, total - beckmann))
+    congestion = max(0.0, total - beckmann)
+    return excess + math.sqrt(excess) * math.sqrt(congestion)  # the product itself could overflow

@@ -24,7 +24,11 @@ class RouteSearches:
         self._times: Floats | None = None
 
     def __call__(self, design: Bools | None, times: Floats) -> FastestRoutes:
-        if design is None or len(self._instance.pairs.demand) <= FEW_PAIRS:
+        """A design of None ignores range, and has all the new links."""
+        if design is None:
+            everything = np.ones(len(self._instance.projects), np.bool_)
+            return fastest_routes(self._unlimited, everything, times, self._checkpoint)
+        if len(self._instance.pairs.demand) <= FEW_PAIRS:
             return fastest_routes(self._whole, design, times, self._checkpoint)
         solver = self._incremental
         if self._times is None or not np.array_equal(times, self._times):
@@ -37,6 +41,10 @@ class RouteSearches:
     @cached_property
     def _whole(self) -> Solver:
         return Solver(self._instance, self._settings.gap, self._settings.work_limit)
+
+    @cached_property
+    def _unlimited(self) -> Solver:
+        return Solver(self._instance, self._settings.gap, self._settings.work_limit, ignore_range=True)
 
     @cached_property
     def _incremental(self) -> IncrementalSolver:

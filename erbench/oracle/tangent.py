@@ -6,6 +6,7 @@ import numpy as np
 
 from erbench.arrays import Bools, Floats
 from erbench.equilibrium.solver import Solver
+from erbench.instance import link_times
 from erbench.instance.model import Instance
 from erbench.oracle import charging
 from erbench.oracle.oracle import Oracle
@@ -25,9 +26,9 @@ def tangent_at(instance: Instance, flows: Floats) -> Tangent:
     arcs = instance.arcs
     free = np.where(arcs.closed, 0.0, arcs.free_flow_time)
     load = np.divide(flows, arcs.capacity, out=np.zeros(len(flows)), where=flows > 0)
-    delay = free * arcs.b * load**arcs.power
+    delay = link_times.delay(free, arcs.b, load, arcs.power)
     constant = -float(flows @ (arcs.power * delay)) * instance.hours_per_time_unit
-    return Tangent(constant, free + (1 + arcs.power) * delay)
+    return Tangent(constant, link_times.marginal_time(free, delay, arcs.power))
 
 
 def system_flows(oracle: Oracle, design: Bools) -> Floats:

@@ -74,6 +74,61 @@ def wide_instance(seed):
     )
 
 
+def edge_instance(seed):
+    """One of the families, pushed to the edges of what the readers accept.
+
+    Reserves may pass the initial charge or the battery, fleets are mixed, powers reach 100, and many costs,
+    times and lengths are zero. Each edge is drawn by itself, so that they also meet.
+    """
+    family = ("extended", "plain", "extended", "ties", "extended", "braess")[seed % 6]
+    rng = np.random.default_rng([seed, len(FAMILIES) + 2])
+    instance = random_instance(seed, family=family, candidates=6)
+    links = instance.links
+    pairs = instance.pairs
+    stations = instance.stations
+
+    def sometimes(values, edges, chance):
+        """With this chance, some of the values are replaced by edges."""
+        share = rng.choice([0.3, 0.3, 1.0]) if rng.random() < chance else 0.0
+        return np.where(rng.random(len(values)) < share, rng.choice(edges, len(values)), values)
+
+    vehicle = {
+        "electric_share": float(rng.choice([1.0, 1.0, 0.7, 0.3, 0.3, 0.001, 0.0])),
+        "battery": float(rng.choice([BATTERY] * 9 + [np.inf])),
+    }
+    if rng.random() < 0.3:
+        vehicle["initial_charge"] = float(rng.choice([0.0, 0.05, 1.0]))
+    if rng.random() < 0.15:
+        vehicle["reserve"] = float(rng.choice([7.0, BATTERY, 1.1 * BATTERY]))
+    if rng.random() < 0.6:  # without a fallback, a high reserve only makes every design infeasible
+        vehicle["fallback_penalty"] = float(rng.choice([0.0, 0.5, 2.0, 2.0]))
+    steep = [10.0, 30.0, 80.0, 100.0]
+    return replace(
+        instance,
+        name=f"edge-{seed}",
+        links=replace(
+            links,
+            power=sometimes(links.power, steep, 0.35),
+            capacity=links.capacity * rng.choice([1.0, 1.0, 4.0, 100.0]),
+            cost=sometimes(links.cost, [0.0], 0.25),
+            free_flow_time=sometimes(links.free_flow_time, [0.0], 0.2),
+            length=sometimes(links.length, [0.0], 0.15),
+        ),
+        pairs=replace(
+            pairs,
+            reserve=sometimes(pairs.reserve, [7.0, BATTERY, 1.1 * BATTERY], 0.45),
+            demand=pairs.demand * rng.choice([1.0] * 6 + [50.0, 1e4]),
+        ),
+        stations=replace(
+            stations,
+            power=sometimes(stations.power, steep, 0.35),
+            cost=sometimes(stations.cost, [0.0], 0.25),
+            stop_time=sometimes(stations.stop_time, [0.0], 0.2),
+        ),
+        vehicle=instance.vehicle.model_copy(update=vehicle),
+    )
+
+
 def _bypasses(name, rng):
     """Four feeders join a crowded trunk road, 0-1. Each has a bypass, out of range, that is about as fast."""
     feeders = np.arange(2, 6)

@@ -10,6 +10,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from erbench.arrays import Floats, Ints
+from erbench.instance import link_times
 from erbench.instance.distances import least_sums
 from erbench.oracle.oracle import Oracle
 from erbench.oracle.tangent import system_flows, tangent_at
@@ -42,9 +43,13 @@ class MarginalNetwork:
             arcs.free_flow_time[kept] * hours,
             tangent.times[kept] * hours,
         )
-        self._rise = free * arcs.b[kept] / arcs.capacity[kept] ** self._power  # delay = rise * flow ** power
-        self.times = free + self._rise * self.flows**self._power
-        self._rise[self._power == 0] = 0.0
+        b = arcs.b[kept]
+        capacity = arcs.capacity[kept]
+        self.times = free + link_times.delay(free, b, self.flows / capacity, self._power)
+        # Flows are measured in capacities wherever they are raised to a power, or that would overflow.
+        rising = (self._power > 0) & np.isfinite(capacity)
+        self._delay_at_capacity = np.where(rising, free * b, 0.0)
+        self._capacity = np.where(rising, capacity, 1.0)
         self._power = np.maximum(self._power, 1.0)
         links = np.arange(len(free))
         ends = np.append(self._tail, self._head), np.tile(links, 2)
@@ -94,26 +99,36 @@ class MarginalNetwork:
         places = np.repeat(np.arange(len(found)), list(map(len, found))), np.concatenate(found)
         return csr_array((np.ones(len(places[0])), places), shape=(len(found), len(tails)))
 
+    def _delay(self, flows: Floats, power: Floats) -> Floats:
+        return link_times.delay(self._delay_at_capacity, 1.0, flows / self._capacity, power)
+
+    def _slope(self, flows: Floats) -> Floats:
+        """The derivative of each link's time at these flows."""
+        return self._power * self._delay(flows, self._power - 1) / self._capacity
+
     def _greatest_change(self, rise: float) -> Floats:
         """No link's flow grows by more, unless its excess passes the rise. Inf where time is constant."""
-        power = self._power
-        with np.errstate(divide="ignore"):
-            curvature = (power + 1) * power * self._rise * self.flows ** (power - 1)
-            return np.minimum(np.sqrt(2 * rise / curvature), (rise / self._rise) ** (1 / (power + 1)))
+        curvature = (self._power + 1) * self._slope(self.flows)
+        with np.errstate(divide="ignore", over="ignore"):
+            by_curvature = np.sqrt(2 * rise / curvature)
+            load_from_empty = (rise / (self._delay_at_capacity * self._capacity)) ** (1 / (self._power + 1))
+        return np.minimum(by_curvature, load_from_empty * self._capacity)
 
     def sensitivity(self, rise: float) -> Floats:
         """Within the rise, the square of a change in a link's time is at most this times its excess."""
-        power, most = self._power, np.where(self._rise > 0, self.flows + self._greatest_change(rise), 0.0)
-        return 2 * power * self._rise * most ** (power - 1) / (power + 1)
+        most = np.where(self._delay_at_capacity > 0, self.flows + self._greatest_change(rise), 0.0)
+        return 2 * self._slope(most) / (self._power + 1)
 
     def changes(self, rise: float, steps: Floats) -> tuple[Ints, Floats, Floats]:
         """The congested links, and pieces of their excess: a slope that it is not below, and a width.
 
         The first half of the pieces add flow, and the second half take it away.
         """
-        loaded = np.flatnonzero((self._rise > 0) & (self.flows > 0))
-        flows, power = self.flows[loaded], self._power[loaded]
-        starts = np.append(0.0, steps)[:, None] * self._greatest_change(rise)[loaded]
-        moved = np.vstack((flows + starts, np.maximum(flows - starts, 0.0)))
-        slopes = (power + 1) * self._rise[loaded] * np.abs(moved**power - flows**power)
-        return loaded, slopes, np.tile(np.diff(starts, axis=0, append=np.inf), (2, 1))
+        is_loaded = (self._delay_at_capacity > 0) & (self.flows > 0)
+        starts = np.append(0.0, steps)[:, None] * np.where(is_loaded, self._greatest_change(rise), 0.0)
+        moved = np.vstack((self.flows + starts, np.maximum(self.flows - starts, 0.0)))
+        change_of_delay = self._delay(moved, self._power) - self._delay(self.flows, self._power)
+        slopes = (self._power + 1) * np.abs(change_of_delay)
+        widths = np.tile(np.diff(starts, axis=0, append=np.inf), (2, 1))
+        loaded = np.flatnonzero(is_loaded)
+        return loaded, slopes[:, loaded], widths[:, loaded]

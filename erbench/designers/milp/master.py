@@ -14,6 +14,7 @@ from erbench.designers.parts.delay_model import DelayModel, Row
 from erbench.designers.parts.exclusion_cuts import Cut
 from erbench.designers.parts.rounding import everyone_has_a_fallback
 from erbench.highs import NO_HEURISTICS, Program
+from erbench.instance import link_times
 from erbench.oracle.oracle import Oracle
 
 _TOTAL = 1e3  # the objective is scaled to about this, far above HiGHS's absolute tolerances
@@ -167,9 +168,15 @@ class Master:
     def _curve(self, link: int, flow: float) -> tuple[float, float]:
         """The link's part of the objective at this flow, and its slope."""
         links = self._links
-        free, power = self._weight * links.free_flow_time[link], links.power[link]
-        delay = links.b[link] * (flow * self._trips / links.capacity[link]) ** power
-        return float(free * flow * (1 + delay)), float(free * (1 + (1 + power) * delay))
+        power = links.power[link]
+        free = float(self._weight * links.free_flow_time[link])
+        if free == 0:
+            return 0.0, 0.0
+        load = flow * self._trips / links.capacity[link]
+        # As multiples of the free-flow time. Python's floats overflow to inf without a warning.
+        delay = float(link_times.delay(1.0, links.b[link], load, power))
+        marginal = link_times.marginal_time(1.0, delay, float(power))
+        return free * float(flow) * (1 + delay), free * marginal
 
     def _add(self, relations: Iterable[Any], batch: int = 200) -> None:
         """In batches, so that building a large model cannot overrun the time limit."""

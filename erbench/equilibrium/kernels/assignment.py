@@ -22,7 +22,7 @@ from erbench.equilibrium.kernels.layout import (
     Trips,
     Workspace,
 )
-from erbench.equilibrium.kernels.link_times import load, totals
+from erbench.equilibrium.kernels.link_times import load, overflows, totals
 from erbench.equilibrium.kernels.pricing import price, rewind
 from erbench.equilibrium.kernels.routes import append_route, copy_pool, links_of, links_used, route_time
 
@@ -113,7 +113,7 @@ def assign(space: Workspace, rounds: int) -> int:
         if progress.stage == JUDGE:
             outcome = _judge(space.trips, space.traffic, progress)
             if outcome != PAUSED:
-                return outcome
+                return UNDECIDED if overflows(space.traffic) else outcome
             progress.stage = MERGE
         if progress.stage == MERGE:
             if not _has_room(space.trips, space.pool):

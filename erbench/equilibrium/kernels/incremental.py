@@ -139,7 +139,7 @@ def _screen_arc(space: Workspace, screening: Screening, choices: Records, arc: i
         _reach(network, time, screening, head, np.inf, -np.inf, -np.inf, False)
         _mark_faster(space, screening, choices, time[arc])
         return
-    if not floor < battery:
+    if floor == np.inf or floor > battery:  # no vehicle needs charge, or none can hold enough
         return
     # The charge may be below the reserve at the origin, and after a stop there.
     floor = min(floor, network.initial_charge) - 1e-9 * battery

@@ -8,6 +8,10 @@ from erbench.equilibrium.kernels.routes import links_of
 
 EMPTY = 1e-30  # a power below 1 has an infinite slope at zero flow, so the slope is taken here instead
 SMALL_CHANGE = 1e-3
+# A first loading can put thousands of times its capacity on a link, which overflows at a high power. So
+# a curve goes on as a straight line once it is this steep. No answer may rest on that part of it.
+STEEPEST = 1e200
+LARGEST_TERM = 1e300  # of the total, so that the sum is finite too
 
 
 @inline
@@ -20,7 +24,7 @@ def refresh(traffic: Traffic, link: int) -> None:
     elif curve.power == 1.0:
         secant = 1.0
     else:
-        secant = max(load, EMPTY) ** (curve.power - 1.0)
+        secant = min(max(load, EMPTY) ** (curve.power - 1.0), STEEPEST)
     secant *= curve.rise
     traffic.time[link] = curve.free + secant * load
     curve.slope = secant * curve.power * curve.per_capacity
@@ -53,6 +57,20 @@ def load(pool: Pool, traffic: Traffic) -> None:
 @kernel
 def load_pool(pool: Pool, traffic: Traffic) -> None:
     load(pool, traffic)
+
+
+@inline
+def overflows(traffic: Traffic) -> bool:
+    """Whether some link is so overloaded that its time is not the true one."""
+    for link in range(len(traffic.time)):
+        curve = traffic.curves[link]
+        if curve.flow == 0.0 or curve.free == np.inf:
+            continue
+        time = traffic.time[link]
+        # NaN fails both comparisons.
+        if not (time - curve.free <= curve.rise * STEEPEST and curve.flow * time < LARGEST_TERM):
+            return True
+    return False
 
 
 @inline
