@@ -9,8 +9,8 @@ from typing import Any
 import erbench
 from erbench.equilibrium.solution import Equilibrium, FastestRoutes, Routes
 from erbench.instance.model import Project
-from erbench.oracle.assessment import Assessment
 from erbench.report.formats.frames import Frames
+from erbench.solving.assessment import Assessment
 
 PAGE = Path(__file__).with_name("api.md")
 INTRODUCTION = """\

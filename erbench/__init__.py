@@ -13,15 +13,15 @@ if TYPE_CHECKING:
     from erbench import plot
     from erbench.api.experiments import compare, run
     from erbench.designers.base import Designer
-    from erbench.designers.parts.constructive_start import constructive_start
-    from erbench.designers.parts.pymoo_problem import as_pymoo_problem
     from erbench.instance.loading import load_instance
     from erbench.instance.model import Instance
-    from erbench.oracle.assessment import evaluate
     from erbench.oracle.evaluation import Evaluation
     from erbench.oracle.oracle import Oracle
     from erbench.oracle.problem import Problem
+    from erbench.parts.evolution.problem import as_pymoo_problem
+    from erbench.parts.starts.constructive import constructive_start
     from erbench.report.formats.frames import load_results
+    from erbench.solving.assessment import evaluate
     from erbench.solving.result import Result
     from erbench.solving.solve import solve
 
@@ -33,10 +33,10 @@ _HOMES = {
     "Oracle": "oracle.oracle",
     "Problem": "oracle.problem",
     "Result": "solving.result",
-    "as_pymoo_problem": "designers.parts.pymoo_problem",
+    "as_pymoo_problem": "parts.evolution.problem",
     "compare": "api.experiments",
-    "constructive_start": "designers.parts.constructive_start",
-    "evaluate": "oracle.assessment",
+    "constructive_start": "parts.starts.constructive",
+    "evaluate": "solving.assessment",
     "load_instance": "instance.loading",
     "load_results": "report.formats.frames",
     "run": "api.experiments",

@@ -12,13 +12,13 @@ from erbench.errors import InputError, suggest
 from erbench.instance.loading import InstanceSource
 from erbench.instance.model import Instance
 from erbench.instance.serial import digest
-from erbench.oracle.assessment import evaluate
 from erbench.report.analysis.study import EFFORTS, Case, Study, arrange, read_study
 from erbench.report.figures import anytime, maps, style
 from erbench.report.formats.frames import Frames
 from erbench.results.best_known import best_known
 from erbench.results.conversion import run_for_drawing
 from erbench.results.reading import Results
+from erbench.solving.assessment import evaluate
 from erbench.solving.result import Result
 
 __all__ = ["convergence", "design"]

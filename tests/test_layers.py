@@ -69,7 +69,7 @@ ORDER = {
 }
 
 # The cycles that are still to be broken, each as the set of its modules.
-KNOWN_CYCLES = [{"erbench.oracle.oracle", "erbench.oracle.charging", "erbench.oracle.active_runs"}]
+KNOWN_CYCLES = [{"erbench.oracle.oracle", "erbench.oracle.ledger", "erbench.oracle.active_runs"}]
 
 
 def import_graph(root):

@@ -7,11 +7,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from erbench.api.progress import RunProgress
-from erbench.equilibrium.compiling import ensure_compiled
 from erbench.errors import InputError
 from erbench.experiment.duration import duration, expectation, worst_case_seconds
 from erbench.experiment.plan import Plan
 from erbench.experiment.running import make_runs, prepare
+from erbench.kernels.compiling import ensure_compiled
 from erbench.results.folder import ResultsFolder
 from erbench.status_line import StatusLine, in_notebook
 

@@ -26,7 +26,7 @@ from erbench.cli.options import (
 from erbench.cli.terminal import compile_solver, note, output_to_stderr, print_json
 
 if TYPE_CHECKING:
-    from erbench.oracle.assessment import Assessment
+    from erbench.solving.assessment import Assessment
 
 
 class Pricing(StrEnum):
@@ -65,8 +65,8 @@ def evaluate(
     """Solve the traffic equilibrium of one design."""
     with _without_garbage_collection():
         from erbench.instance.loading import load_instance
-        from erbench.oracle.assessment import evaluate as assess
         from erbench.oracle.settings import OracleSettings
+        from erbench.solving.assessment import evaluate as assess
 
         settings = OracleSettings(**given(gap=gap, work_limit=work_limit))
         changes = parse_assignments("--set", overrides)

@@ -119,7 +119,7 @@ def _file_rows(new: "NewSpecification") -> list[tuple[str, str]]:
 
 def _describe(instance: "Instance", rows: list[tuple[str, str]]) -> None:
     from erbench.instance.no_candidates import why_no_candidates, why_no_electric_roads
-    from erbench.oracle.instance_summary import summarise_instance
+    from erbench.solving.instance_summary import summarise_instance
 
     compile_solver()
     found, unit, pairs = summarise_instance(instance), instance.distance_unit, instance.pairs

@@ -45,7 +45,7 @@ def warnings_once() -> Iterator[None]:
 
 def compile_solver() -> None:
     """Load the compiled solver, and explain the wait if it must be compiled first."""
-    from erbench.equilibrium.compiling import ensure_compiled
+    from erbench.kernels.compiling import ensure_compiled
 
     ensure_compiled(lambda: note("erbench is compiling its solver. This happens once."))
 

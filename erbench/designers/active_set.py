@@ -10,13 +10,13 @@ import pyomo.environ as pyo
 
 from erbench.arrays import Bools, Floats
 from erbench.designers.base import Designer
-from erbench.designers.parts.constructive_start import constructive_start
-from erbench.designers.parts.parameter_checks import require_flag, require_number
-from erbench.designers.parts.restarts import new_starts
 from erbench.errors import InputError
 from erbench.highs import NO_HEURISTICS, Program
 from erbench.oracle.evaluation import TIE, Evaluation
 from erbench.oracle.oracle import Oracle
+from erbench.parts.parameter_checks import require_flag, require_number
+from erbench.parts.starts.constructive import constructive_start
+from erbench.parts.starts.restarts import new_starts
 
 _START_ATTEMPTS = 10
 

@@ -7,12 +7,12 @@ from typing import Any, ClassVar
 import numpy as np
 
 from erbench.designers.base import Designer
-from erbench.designers.parts.acceptance_criterion import MetropolisCriterion, worsening
-from erbench.designers.parts.constructive_start import constructive_start
-from erbench.designers.parts.moves import NeighbourSampler
-from erbench.designers.parts.parameter_checks import require_number, require_whole
-from erbench.designers.parts.random_numbers import uniforms
 from erbench.oracle.oracle import Oracle
+from erbench.parts.local_search.acceptance import MetropolisCriterion, worsening
+from erbench.parts.local_search.moves import NeighbourSampler
+from erbench.parts.parameter_checks import require_number, require_whole
+from erbench.parts.random_numbers import uniforms
+from erbench.parts.starts.constructive import constructive_start
 
 _STEPS = 16  # moves between two looks at the run's progress
 

@@ -8,10 +8,10 @@ from typing import ClassVar
 import numpy as np
 
 from erbench.designers.base import Designer
-from erbench.designers.parts.parameter_checks import require_whole
 from erbench.errors import InputError
 from erbench.oracle.oracle import Oracle
 from erbench.oracle.problem import Problem
+from erbench.parts.parameter_checks import require_whole
 
 
 @dataclass(frozen=True)

@@ -12,16 +12,16 @@ from pymoo.core.termination import NoTermination
 
 from erbench.arrays import Ints
 from erbench.designers.base import Designer
-from erbench.designers.parts.acceptance_criterion import worsening
-from erbench.designers.parts.constructive_start import constructive_start
-from erbench.designers.parts.moves import Moves
-from erbench.designers.parts.parameter_checks import require_number, require_whole
-from erbench.designers.parts.pymoo_operators import Mating, OracleEvaluator, first_generation
-from erbench.designers.parts.pymoo_problem import DesignProblem
-from erbench.designers.parts.random_numbers import uniforms
-from erbench.designers.parts.unserved_flow import unserved_flow
 from erbench.oracle.evaluation import TIE
 from erbench.oracle.oracle import Oracle
+from erbench.parts.evolution.operators import Mating, OracleEvaluator, first_generation
+from erbench.parts.evolution.problem import DesignProblem
+from erbench.parts.local_search.acceptance import worsening
+from erbench.parts.local_search.moves import Moves
+from erbench.parts.local_search.unserved_flow import unserved_flow
+from erbench.parts.parameter_checks import require_number, require_whole
+from erbench.parts.random_numbers import uniforms
+from erbench.parts.starts.constructive import constructive_start
 
 
 @dataclass(frozen=True)

@@ -7,12 +7,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from erbench.designers.base import Designer
-from erbench.designers.parts.acceptance_criterion import worsening
-from erbench.designers.parts.constructive_start import constructive_start
-from erbench.designers.parts.parameter_checks import require_flag
-from erbench.designers.parts.restarts import new_starts
 from erbench.oracle.evaluation import Evaluation
 from erbench.oracle.oracle import Oracle
+from erbench.parts.local_search.acceptance import worsening
+from erbench.parts.parameter_checks import require_flag
+from erbench.parts.starts.constructive import constructive_start
+from erbench.parts.starts.restarts import new_starts
 
 
 @dataclass(frozen=True)

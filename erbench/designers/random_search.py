@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from erbench.designers.base import Designer
-from erbench.designers.parts.constructive_start import constructive_start
-from erbench.designers.parts.parameter_checks import require_flag
 from erbench.oracle.oracle import Oracle
+from erbench.parts.parameter_checks import require_flag
+from erbench.parts.starts.constructive import constructive_start
 
 
 @dataclass(frozen=True)

@@ -7,14 +7,14 @@ import numpy as np
 
 from erbench.arrays import Bools
 from erbench.designers.base import Designer
-from erbench.designers.parts.acceptance_criterion import worsening
-from erbench.designers.parts.constructive_start import constructive_start
-from erbench.designers.parts.moves import NeighbourSampler
-from erbench.designers.parts.parameter_checks import require_number, require_whole
-from erbench.designers.parts.random_numbers import uniforms
-from erbench.designers.parts.restarts import shaken
 from erbench.oracle.evaluation import Evaluation
 from erbench.oracle.oracle import Oracle
+from erbench.parts.local_search.acceptance import worsening
+from erbench.parts.local_search.moves import NeighbourSampler
+from erbench.parts.parameter_checks import require_number, require_whole
+from erbench.parts.random_numbers import uniforms
+from erbench.parts.starts.constructive import constructive_start
+from erbench.parts.starts.restarts import shaken
 
 
 @dataclass(frozen=True)

@@ -7,12 +7,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from erbench.arrays import Bools, Floats, Ints
-from erbench.equilibrium import workspace
-from erbench.equilibrium.kernels import layout
-from erbench.equilibrium.kernels.incremental import CHOICE
 from erbench.equilibrium.solution import DEFAULT_GAP, DEFAULT_WORK_LIMIT, Equilibrium, Status
 from erbench.equilibrium.solver import STATUS, Pricing, Solver
 from erbench.instance.model import Instance
+from erbench.kernels import layout
+from erbench.kernels.assignment import workspace
+from erbench.kernels.assignment.incremental import CHOICE
 
 # Saved states share one store of routes, which only grows. Beyond this many arcs it is begun afresh.
 LEAST_STORE, STORE_PER_COMMODITY = 2**22, 400

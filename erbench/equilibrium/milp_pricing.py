@@ -6,11 +6,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from erbench.arrays import Bools, Floats, Ints
-from erbench.equilibrium import workspace
-from erbench.equilibrium.kernels import layout
-from erbench.equilibrium.kernels.pricing import FASTER
 from erbench.equilibrium.route_milp import RouteMilp
 from erbench.equilibrium.solver import Solver
+from erbench.kernels import layout
+from erbench.kernels.assignment import workspace
+from erbench.kernels.routing.pricing import FASTER
 
 
 class MilpPricing:

@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 
 from erbench.arrays import Bools, Floats, Ints
-from erbench.equilibrium import workspace
-from erbench.equilibrium.compiling import kernels
-from erbench.equilibrium.kernels import layout
 from erbench.equilibrium.solution import DEFAULT_GAP, DEFAULT_WORK_LIMIT, Equilibrium, Routes, Status
 from erbench.instance.model import Instance
+from erbench.kernels import layout
+from erbench.kernels.assignment import workspace
+from erbench.kernels.compiling import kernels
 
 STATUS: dict[int, Status] = {
     layout.DONE: "feasible",

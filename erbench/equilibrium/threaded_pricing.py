@@ -5,9 +5,9 @@ from functools import partial
 
 import numpy as np
 
-from erbench.equilibrium import workspace
-from erbench.equilibrium.kernels import layout
 from erbench.equilibrium.solver import Solver
+from erbench.kernels import layout
+from erbench.kernels.assignment import workspace
 
 
 class ThreadedPricing:

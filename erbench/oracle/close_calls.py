@@ -4,10 +4,10 @@ import math
 from collections.abc import Callable, Mapping
 
 from erbench.arrays import Bools
-from erbench.equilibrium.kernels.assignment import MAX_ROUNDS
+from erbench.equilibrium.error_bound import total_error
 from erbench.equilibrium.solver import Solver
+from erbench.kernels.assignment.column_generation import MAX_ROUNDS
 from erbench.oracle.bit_sets import as_bits, as_design
-from erbench.oracle.error_bound import total_error
 from erbench.oracle.evaluation import TIE
 from erbench.oracle.problem import Problem
 from erbench.oracle.trace import Trace

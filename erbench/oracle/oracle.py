@@ -16,7 +16,7 @@ from erbench.equilibrium.incremental_solver import IncrementalSolver
 from erbench.equilibrium.solution import Equilibrium, FastestRoutes, Status
 from erbench.equilibrium.solver import Solver
 from erbench.instance.loading import InstanceSource
-from erbench.oracle import charging
+from erbench.oracle import ledger as charging
 from erbench.oracle.bit_sets import as_bits
 from erbench.oracle.close_calls import CloseCalls
 from erbench.oracle.evaluation import Evaluation

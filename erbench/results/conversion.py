@@ -19,7 +19,7 @@ from erbench.results.run_file import Provenance, RunInputs, StoredEquilibrium, S
 from erbench.results.run_key import designer_fields, label, short_hash, with_key
 
 if TYPE_CHECKING:
-    from erbench.oracle.assessment import Assessment
+    from erbench.solving.assessment import Assessment
     from erbench.solving.result import Result
 
 

@@ -4,10 +4,10 @@ import math
 from collections.abc import Collection, Sequence
 
 from erbench.designers.loading.registry import BUILT_IN
+from erbench.equilibrium.error_bound import total_error
 from erbench.equilibrium.solution import DEFAULT_GAP
 from erbench.errors import InputError, suggest
 from erbench.instance.model import Instance
-from erbench.oracle.error_bound import total_error
 from erbench.results.run_file import StoredRun
 
 SETTLED_SINCE = 2  # the model version from which proofs settle their close calls, and runs mark their claims

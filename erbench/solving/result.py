@@ -6,13 +6,13 @@ from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from erbench.designers.base import Designer
 from erbench.designers.loading.registry import designer_name, is_built_in
+from erbench.equilibrium.error_bound import total_error
 from erbench.equilibrium.solution import Equilibrium
 from erbench.instance.model import Instance
-from erbench.oracle.equilibrium_frames import EquilibriumFrames
-from erbench.oracle.error_bound import total_error
 from erbench.oracle.evaluation import OPTIMALITY_TOLERANCE, TIE
 from erbench.oracle.oracle import Oracle
 from erbench.oracle.trace import BoundStep, Improvement
+from erbench.solving.equilibrium_frames import EquilibriumFrames
 from erbench.summary import MOST_LISTED, Rows, Summarised, as_line, listed
 
 if TYPE_CHECKING:

@@ -9,7 +9,7 @@ from time import process_time
 import pytest
 from threadpoolctl import threadpool_limits
 
-from erbench.equilibrium.compiling import ensure_compiled
+from erbench.kernels.compiling import ensure_compiled
 from tests.benchmarks.table import new_row, update_page, verdicts
 
 _ROWS = pytest.StashKey[list]()

@@ -13,10 +13,10 @@ import pandas as pd
 import pytest
 
 from erbench import InputError, Instance, Oracle, load_instance, solve
+from erbench.designers.bounds.delay_model import DelayModel
 from erbench.designers.branch_and_cut import BranchAndCut
 from erbench.designers.branch_and_cut.search import Search
-from erbench.designers.parts.delay_model import DelayModel
-from erbench.designers.parts.rounding import Rounding
+from erbench.designers.incumbents.rounding import Rounding
 from erbench.oracle.evaluation import TIE
 from tests.support import all_designs
 from tests.support.cases import CASES

@@ -6,9 +6,9 @@ import pytest
 
 from erbench import InputError, Instance, Oracle, constructive_start, evaluate, load_instance, solve
 from erbench.designers.loading.registry import make_designer
-from erbench.designers.parts.moves import Moves
-from erbench.designers.parts.random_numbers import uniforms
-from erbench.designers.parts.unserved_flow import unserved_flow
+from erbench.parts.local_search.moves import Moves
+from erbench.parts.local_search.unserved_flow import unserved_flow
+from erbench.parts.random_numbers import uniforms
 from tests.support.cases import HEURISTICS
 
 

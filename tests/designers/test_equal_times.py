@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 
 from erbench import Oracle, load_instance
+from erbench.designers.bounds.first_bound import first_bound
 from erbench.designers.exact.equal_times import equal_time_bound
 from erbench.designers.exact.marginal_network import MarginalNetwork
-from erbench.designers.parts.first_bound import first_bound
 from erbench.instance.model import Instance
 from erbench.instance.network import Pairs
 from erbench.instance.parameters import Road, Vehicle

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from erbench import InputError, Oracle, load_instance, solve
+from erbench.designers.bounds.exclusion_cuts import Cut
 from erbench.designers.milp import Milp
 from erbench.designers.milp.master import Master
-from erbench.designers.parts.exclusion_cuts import Cut
 from tests.support.cases import CASES
 from tests.support.random_instances import random_instance
 

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from erbench import Oracle, load_instance
-from erbench.designers.parts.exclusion_cuts import CutGenerator
+from erbench.designers.bounds.exclusion_cuts import CutGenerator
 from tests.support.all_designs import Hesitant
 from tests.support.cases import CASES
 from tests.support.wide_range import brute_force

@@ -7,14 +7,14 @@ import numpy as np
 import pytest
 
 from erbench import Oracle, load_instance
+from erbench.designers.bounds.first_bound import first_bound
+from erbench.designers.exact import route_covers
 from erbench.designers.exact.proof import prove, raise_bound
 from erbench.designers.exact.search_tree import Tree
+from erbench.designers.exact.shared_equilibria import SharedEquilibria
 from erbench.designers.exact.subproblem import Budget, Subproblem
-from erbench.designers.parts.first_bound import first_bound
-from erbench.oracle import route_covers
 from erbench.oracle.bit_sets import as_bits, as_design
 from erbench.oracle.evaluation import TIE
-from erbench.oracle.shared_equilibria import SharedEquilibria
 from erbench.oracle.warm_start import WarmSolver
 from tests.support.all_designs import brute_force
 from tests.support.random_instances import FAMILIES

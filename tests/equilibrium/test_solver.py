@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 import erbench
-from erbench.equilibrium import workspace
 from erbench.equilibrium.solver import Solver
+from erbench.kernels.assignment import workspace
 from tests.support.cases import PAPER
 from tests.support.small_networks import build, ladder, spurs
 

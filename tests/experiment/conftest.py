@@ -1,7 +1,7 @@
 import pytest
 
-from erbench.equilibrium.compiling import ensure_compiled
 from erbench.experiment.workers.supervisor import Supervisor
+from erbench.kernels.compiling import ensure_compiled
 
 
 @pytest.fixture(scope="session", autouse=True)

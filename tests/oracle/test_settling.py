@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from erbench import Oracle, load_instance
-from erbench.equilibrium.kernels.assignment import MAX_ROUNDS
+from erbench.kernels.assignment.column_generation import MAX_ROUNDS
 from erbench.oracle.bit_sets import as_bits
 from erbench.oracle.close_calls import CloseCalls
 

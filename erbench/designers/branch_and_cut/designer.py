@@ -8,13 +8,13 @@ from typing import ClassVar
 import numpy as np
 
 from erbench.designers.base import Designer
+from erbench.designers.bounds.delay_model import GROUPS
+from erbench.designers.bounds.first_bound import first_bound
 from erbench.designers.branch_and_cut.search import Search
-from erbench.designers.parts.constructive_start import constructive_start
-from erbench.designers.parts.delay_model import GROUPS
-from erbench.designers.parts.first_bound import first_bound
-from erbench.designers.parts.parameter_checks import require_whole
-from erbench.designers.parts.threshold_accepting import advance, improve_unless_rounding_does
+from erbench.designers.incumbents.threshold_accepting import advance, improve_unless_rounding_does
 from erbench.oracle.oracle import Oracle
+from erbench.parts.parameter_checks import require_whole
+from erbench.parts.starts.constructive import constructive_start
 
 _MOVES = 20  # of the local search, for each point of the tree
 

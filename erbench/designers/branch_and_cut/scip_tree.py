@@ -14,7 +14,7 @@ import numpy as np
 from pyscipopt import SCIP_LPSOLSTAT, SCIP_PARAMSETTING, SCIP_RESULT, Conshdlr, Model, quicksum
 
 from erbench.arrays import Floats
-from erbench.designers.parts.delay_model import Row
+from erbench.designers.bounds.delay_model import Row
 
 _POLL_SECONDS = 0.05
 _CANCEL_SECONDS = 0.3

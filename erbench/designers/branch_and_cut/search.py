@@ -5,10 +5,10 @@ from collections.abc import Generator
 
 import numpy as np
 
+from erbench.designers.bounds.delay_model import GROUPS, DelayModel, Row
+from erbench.designers.bounds.exclusion_cuts import Cut, CutGenerator
 from erbench.designers.branch_and_cut.scip_tree import Answer, Point, ScipTree
-from erbench.designers.parts.delay_model import GROUPS, DelayModel, Row
-from erbench.designers.parts.exclusion_cuts import Cut, CutGenerator
-from erbench.designers.parts.rounding import Rounding
+from erbench.designers.incumbents.rounding import Rounding
 from erbench.oracle.evaluation import TIE, cheaper_than
 from erbench.oracle.oracle import Oracle
 

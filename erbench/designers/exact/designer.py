@@ -11,17 +11,17 @@ from typing import ClassVar
 import numpy as np
 
 from erbench.designers.base import Designer
+from erbench.designers.bounds.first_bound import first_bound
 from erbench.designers.branch_and_cut.search import Search
 from erbench.designers.exact.equal_times import equal_time_bound
 from erbench.designers.exact.proof import prove, raise_bound
-from erbench.designers.parts.constructive_start import constructive_start
-from erbench.designers.parts.first_bound import first_bound
-from erbench.designers.parts.heuristic_start import heuristic_start
-from erbench.designers.parts.rounding import everyone_has_a_fallback
-from erbench.designers.parts.threshold_accepting import STEPS_PER_PROJECT, improve
+from erbench.designers.exact.shared_equilibria import SharedEquilibria
+from erbench.designers.incumbents.rounding import everyone_has_a_fallback
+from erbench.designers.incumbents.threshold_accepting import STEPS_PER_PROJECT, improve
 from erbench.oracle.oracle import Oracle
 from erbench.oracle.problem import Problem
-from erbench.oracle.shared_equilibria import SharedEquilibria
+from erbench.parts.starts.constructive import constructive_start
+from erbench.parts.starts.heuristic_start import heuristic_start
 
 TURN = 25  # oracle calls for each share of the work
 # For the proof, the two bounds and the incumbent. With many projects, a proof is unlikely.

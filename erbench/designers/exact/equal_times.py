@@ -12,7 +12,7 @@ from scipy.sparse import block_diag, bmat, csr_array, hstack, identity
 
 from erbench.arrays import Bools, Floats
 from erbench.designers.exact.marginal_network import MarginalNetwork
-from erbench.oracle import charging
+from erbench.oracle import ledger as charging
 from erbench.oracle.evaluation import TIE
 from erbench.oracle.oracle import Oracle
 

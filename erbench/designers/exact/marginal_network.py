@@ -10,10 +10,10 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from erbench.arrays import Floats, Ints
+from erbench.designers.bounds.tangent import system_flows, tangent_at
 from erbench.instance import link_times
 from erbench.instance.distances import least_sums
 from erbench.oracle.oracle import Oracle
-from erbench.oracle.tangent import system_flows, tangent_at
 
 MOST_FLOWS = 20_000  # origins times links
 MOST_PAIRS = 100  # with more, each is too small to raise the total

@@ -4,8 +4,8 @@ import math
 from collections.abc import Iterator
 
 from erbench.designers.exact.search_tree import Tree
+from erbench.designers.exact.shared_equilibria import SharedEquilibria
 from erbench.oracle.oracle import Oracle
-from erbench.oracle.shared_equilibria import SharedEquilibria
 
 FIRST_RISE = 1e-5  # of the bound, relative
 FASTEST_GROWTH, SLOWEST_GROWTH = 4.0, 1.2  # of the rise, from one target to the next

@@ -4,11 +4,11 @@ import math
 from collections import defaultdict
 from collections.abc import Generator, Iterator
 
+from erbench.designers.exact.shared_equilibria import SharedEquilibria
 from erbench.designers.exact.subproblem import Budget, Subproblem
 from erbench.oracle.bit_sets import as_design, members
 from erbench.oracle.evaluation import TIE, cheaper_than
 from erbench.oracle.oracle import Oracle
-from erbench.oracle.shared_equilibria import SharedEquilibria
 
 MOST_COVERS = 500  # that the tree learns; each slows every node that it does not decide
 FIRST_SOLVES, SOLVES_PER_NODE = 500, 0.3  # that may go into learning them

@@ -19,8 +19,8 @@ _PACKAGE = Path(__file__).resolve().parents[1]
 _FRAMEWORK = {_PACKAGE / f"{name}.py" for name in ("__init__", "base", "loading/registry")}
 # Code that designers reach by name rather than by an import of its module.
 _BY_ATTRIBUTE = {
-    "constructive_start": "erbench.designers.parts.constructive_start",
-    "as_pymoo_problem": "erbench.designers.parts.pymoo_problem",
+    "constructive_start": "erbench.parts.starts.constructive",
+    "as_pymoo_problem": "erbench.parts.evolution.problem",
 }
 _BY_CALL = {"make_designer", "designer_class", "solve"}
 

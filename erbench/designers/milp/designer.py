@@ -7,15 +7,15 @@ from typing import ClassVar
 import numpy as np
 
 from erbench.designers.base import Designer
+from erbench.designers.bounds.exclusion_cuts import CutGenerator
+from erbench.designers.bounds.first_bound import first_bound
+from erbench.designers.incumbents.rounding import Rounding, rounded
+from erbench.designers.incumbents.threshold_accepting import advance, improve_unless_rounding_does
 from erbench.designers.milp.master import Master
-from erbench.designers.parts.constructive_start import constructive_start
-from erbench.designers.parts.exclusion_cuts import CutGenerator
-from erbench.designers.parts.first_bound import first_bound
-from erbench.designers.parts.heuristic_start import heuristic_start
-from erbench.designers.parts.parameter_checks import require_whole
-from erbench.designers.parts.rounding import Rounding, rounded
-from erbench.designers.parts.threshold_accepting import advance, improve_unless_rounding_does
 from erbench.oracle.oracle import Oracle
+from erbench.parts.parameter_checks import require_whole
+from erbench.parts.starts.constructive import constructive_start
+from erbench.parts.starts.heuristic_start import heuristic_start
 
 _LEAST_LPS, _MOST_LPS = 4, 50  # between two searches of the MILP
 _HEAD_START, _MOVES = 2000, 200  # of the local search: before the master's first solve, and after each

@@ -9,10 +9,10 @@ import numpy as np
 import pyomo.environ as pyo
 
 from erbench.arrays import Bools, Floats
+from erbench.designers.bounds.delay_model import DelayModel, Row
+from erbench.designers.bounds.exclusion_cuts import Cut
+from erbench.designers.incumbents.rounding import everyone_has_a_fallback
 from erbench.designers.milp.flows import CommodityFlow, commodities
-from erbench.designers.parts.delay_model import DelayModel, Row
-from erbench.designers.parts.exclusion_cuts import Cut
-from erbench.designers.parts.rounding import everyone_has_a_fallback
 from erbench.highs import NO_HEURISTICS, Program
 from erbench.instance import link_times
 from erbench.oracle.oracle import Oracle

@@ -5,12 +5,12 @@ from functools import cached_property
 import numpy as np
 
 from erbench.arrays import Floats
-from erbench.designers.parts.route_charge import FixedRoute
-from erbench.designers.parts.set_cover import SetCover, unusable
 from erbench.equilibrium.solution import Equilibrium
 from erbench.oracle.bit_sets import as_bits
 from erbench.oracle.evaluation import Evaluation
 from erbench.oracle.oracle import Oracle
+from erbench.parts.routes.fixed_route import FixedRoute
+from erbench.parts.routes.set_cover import SetCover, unusable
 
 _MOST_ROUTES = 100  # the most routes taken from one route search
 

@@ -6,17 +6,17 @@ from typing import Any, ClassVar
 import numpy as np
 
 from erbench.designers.base import Designer
-from erbench.designers.parts.acceptance_criterion import MetropolisCriterion, worsening
-from erbench.designers.parts.constructive_start import building_is_optional, constructive_start
-from erbench.designers.parts.corridor_search import SWEEPS, TEMPERATURE, CorridorSearch
-from erbench.designers.parts.moves import NeighbourSampler
-from erbench.designers.parts.parameter_checks import require_number, require_whole
-from erbench.designers.parts.random_numbers import uniforms
-from erbench.designers.parts.route_charge import FixedRoute
+from erbench.designers.route_search.corridor_search import SWEEPS, TEMPERATURE, CorridorSearch
 from erbench.designers.route_search.current_design import CurrentDesign
 from erbench.designers.route_search.route_moves import RouteMoves
 from erbench.oracle.evaluation import Evaluation
 from erbench.oracle.oracle import Oracle
+from erbench.parts.local_search.acceptance import MetropolisCriterion, worsening
+from erbench.parts.local_search.moves import NeighbourSampler
+from erbench.parts.parameter_checks import require_number, require_whole
+from erbench.parts.random_numbers import uniforms
+from erbench.parts.routes.fixed_route import FixedRoute
+from erbench.parts.starts.constructive import building_is_optional, constructive_start
 
 _REPEATS = 3  # proposals in a row that were evaluated before, after which a blind move is made
 

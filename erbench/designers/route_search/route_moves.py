@@ -7,12 +7,12 @@ from typing import TypeVar
 
 import numpy as np
 
-from erbench.designers.parts.random_numbers import uniforms
-from erbench.designers.parts.route_charge import FixedRoute
-from erbench.designers.parts.set_cover import SetCover, merits, unusable
 from erbench.designers.route_search.current_design import CurrentDesign
 from erbench.oracle.bit_sets import as_bits, members
 from erbench.oracle.oracle import Oracle
+from erbench.parts.random_numbers import uniforms
+from erbench.parts.routes.fixed_route import FixedRoute
+from erbench.parts.routes.set_cover import SetCover, merits, unusable
 
 T = TypeVar("T")
 

@@ -24,11 +24,11 @@ from erbench import equilibrium
 from erbench.designers.base import Designer
 from erbench.designers.loading.source_digest import source_files
 from erbench.designers.loading.user_files import describe_error, keep_copies_in
-from erbench.equilibrium.compiling import ensure_compiled
 from erbench.errors import InputError
 from erbench.experiment.workers.task import Task
 from erbench.experiment.workers.unbuilt import UnbuiltTotals
 from erbench.instance.restoring import from_dict
+from erbench.kernels.compiling import ensure_compiled
 from erbench.oracle.oracle import Oracle
 from erbench.oracle.settings import Limits, OracleSettings
 from erbench.results.conversion import failed_run, finished_run

@@ -1,0 +1,1 @@
+"""What the exact designers share to bound the optimum from below."""

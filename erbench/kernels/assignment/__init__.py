@@ -1,0 +1,1 @@
+"""The traffic assignment: which flows make the routes of each pair equally fast."""

@@ -1,0 +1,122 @@
+"""Newton's method on all shifts at once, which beats any first-order method while they are few."""
+
+import numpy as np
+
+from erbench.arrays import Floats, Ints
+from erbench.kernels.jit import inline, routine
+from erbench.kernels.layout import INDEX, Records, Shifts, Traffic
+
+# Route flows are not unique, so the Hessian is singular. A little damping picks the solution that moves
+# the routes with little flow the least.
+DAMPING = 1e-7
+IDLE = 1e-9
+
+
+@inline
+def _list_free(routes: Records, shifts: Records, free: Ints) -> int:
+    count = 0
+    for index in range(len(shifts)):
+        shift = shifts[index]
+        own, basic = routes[shift.route].flow, routes[shift.basic].flow
+        free[count] = index
+        count += min(own, basic) > IDLE * max(own, basic)
+        shift.momentum = 0.0
+    return count
+
+
+@inline
+def _write_system(routes: Records, traffic: Traffic, space: Shifts, count: int) -> None:
+    """The Hessian's lower triangle, with minus the gradient as one more row."""
+    matrix, terms = space.hessian, space.terms
+    for column in range(count):
+        shift, row, gradient = space.shifts[space.free[column]], matrix[column], 0.0
+        for other in range(column + 1):
+            row[other] = 0.0
+        for index in range(INDEX(shift.start), INDEX(shift.end)):
+            term = terms[index]
+            gradient += term.weight * traffic.time[term.link]
+            slope = term.weight * traffic.curves[term.link].slope
+            # The terms on one link are chained, from the tally, by their index plus one.
+            term.column, term.earlier = column, space.tally[term.link]
+            space.tally[term.link] = sharing = INDEX(index + 1)
+            while sharing:
+                twin = terms[INDEX(sharing - 1)]
+                row[twin.column] += slope * twin.weight
+                sharing = twin.earlier
+        matrix[count, column] = -gradient
+        row[column] *= 1.0 + DAMPING * min(1e4, routes[shift.basic].flow / routes[shift.route].flow)
+
+
+@inline
+def _factorise(matrix: Floats, count: int) -> None:
+    """Cholesky's method in place, with reciprocals on the diagonal. A flat direction is left out."""
+    for column in range(count):
+        pivots, scale = matrix[column], 0.0
+        # Four rows at a time keep the processor busy; the matrix has spare rows for the last four.
+        for top in range(column, count + 1, 4):
+            a, b, c, d = (
+                matrix[INDEX(top)],
+                matrix[INDEX(top + 1)],
+                matrix[INDEX(top + 2)],
+                matrix[INDEX(top + 3)],
+            )
+            left_a, left_b, left_c, left_d = a[column], b[column], c[column], d[column]
+            for inner in range(column):
+                left_a -= a[inner] * pivots[inner]
+                left_b -= b[inner] * pivots[inner]
+                left_c -= c[inner] * pivots[inner]
+                left_d -= d[inner] * pivots[inner]
+            if top == column:
+                scale, left_a = (1.0 / np.sqrt(left_a) if left_a > 0.0 else 0.0), 1.0
+            a[column], b[column], c[column], d[column] = (
+                left_a * scale,
+                left_b * scale,
+                left_c * scale,
+                left_d * scale,
+            )
+
+
+@inline
+def _substitute(matrix: Floats, count: int) -> None:
+    """Turn the extra row into the solution."""
+    solution = matrix[count]
+    for done in range(count):
+        column = INDEX(count - 1 - done)
+        value = solution[column] = solution[column] * matrix[column, column]
+        for inner in range(column):
+            solution[inner] -= value * matrix[column, inner]
+
+
+@inline
+def _room(routes: Records, space: Shifts, count: int) -> float:
+    """The share of the solution that leaves no route with a negative flow."""
+    share, basic, taken = 1.0, -1, 0.0
+    for column in range(count):
+        shift, move = space.shifts[space.free[column]], space.hessian[count, column]
+        if shift.basic != basic:
+            basic, taken = shift.basic, 0.0
+        taken += move
+        if share * move < -routes[shift.route].flow:
+            share = -routes[shift.route].flow / move
+        is_last = column + 1 == count or space.shifts[space.free[column + 1]].basic != basic
+        if is_last and share * taken > routes[shift.basic].flow:
+            share = routes[shift.basic].flow / taken
+    return share
+
+
+@routine
+def plan_newton_move(routes: Records, traffic: Traffic, space: Shifts, shifts: int, touched: Ints) -> None:
+    """Write the move into the momentum of the shifts and the links."""
+    count = _list_free(routes, space.shifts[:shifts], space.free)
+    _write_system(routes, traffic, space, count)
+    space.hessian[count + 1 : count + 4, :count] = 0.0
+    _factorise(space.hessian, count)
+    _substitute(space.hessian, count)
+    share = _room(routes, space, count)
+    for link in touched:
+        traffic.curves[link].momentum = space.tally[link] = 0
+    for column in range(count):
+        shift = space.shifts[space.free[column]]
+        shift.momentum = share * space.hessian[count, column]
+        for term in space.terms[shift.start : shift.end]:
+            traffic.curves[term.link].momentum += term.weight * shift.momentum

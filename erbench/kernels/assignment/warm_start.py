@@ -1,0 +1,57 @@
+"""Where an assignment starts: the design's effect on the links, and the routes carried over."""
+
+import numpy as np
+
+from erbench.arrays import Bools
+from erbench.kernels.assignment.link_times import load, refresh
+from erbench.kernels.jit import inline, kernel
+from erbench.kernels.layout import PRICE, Network, Pool, Traffic, Workspace
+from erbench.kernels.routing.routes import append_route, is_usable, links_of
+
+
+@inline
+def most_inherited(network: Network) -> int:
+    """Reminders that other designs needed slow the search once they pile up, global ones the sooner."""
+    return 6 if network.bars_turns else 24
+
+
+@inline
+def apply_design(network: Network, traffic: Traffic, design: Bools) -> None:
+    for arc in range(len(network.drain)):
+        supply = network.supplies[arc]
+        built = supply.project >= 0 and design[supply.project]
+        network.drain[arc] = supply.built if built else supply.unbuilt
+    for optional in network.optional:
+        traffic.curves[optional.arc].free = np.inf if network.drain[optional.arc] == np.inf else optional.free
+        refresh(traffic, optional.arc)
+
+
+@inline
+def _keep_usable(space: Workspace, saved: Pool) -> bool:
+    """Returns whether all the routes that carry flow are still usable."""
+    count, whole = 0, True
+    for source in space.trips.sources:
+        for commodity in range(source.start, source.end):
+            for route in saved.routes[saved.first[commodity] : saved.first[commodity + 1]]:
+                if is_usable(space.network, source.floor, links_of(saved, route)):
+                    count = append_route(space.pool, count, links_of(saved, route), route.flow)
+                elif route.flow > 0.0:
+                    whole = False
+            space.pool.first[commodity + 1] = count
+    return whole
+
+
+@kernel
+def begin(space: Workspace, design: Bools, saved: Pool, cutoff: float) -> None:
+    """Start from saved routes and their link times. With no routes, forget all that was ever learnt."""
+    warm = saved.first[-1] > 0
+    for source in space.trips.sources:
+        if not warm:
+            source.tree_size = 0
+        if not warm or source.reminders > most_inherited(space.network):
+            source.reminders = 0
+    apply_design(space.network, space.traffic, design)
+    load(saved, space.traffic)
+    progress = space.progress[0]
+    progress.loaded = _keep_usable(space, saved) and warm
+    progress.stage, progress.rounds, progress.work, progress.cutoff = PRICE, 0, 0, cutoff

@@ -1,0 +1,1 @@
+"""The covers behind the cuts for each pair."""

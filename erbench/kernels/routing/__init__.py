@@ -1,0 +1,1 @@
+"""The fastest usable routes at fixed link times."""

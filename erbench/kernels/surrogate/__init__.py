@@ -1,0 +1,1 @@
+"""The surrogate: known routes in a prefix tree, and a search on it."""

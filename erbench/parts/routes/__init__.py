@@ -1,0 +1,1 @@
+"""Which projects make a given route usable."""

@@ -1,0 +1,1 @@
+"""First designs, from which a search can begin."""

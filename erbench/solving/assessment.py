@@ -1,0 +1,188 @@
+"""One design, solved from cold."""
+
+import math
+from collections.abc import Iterable
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from time import perf_counter
+
+import numpy as np
+
+from erbench.arrays import Bools, Floats
+from erbench.equilibrium.solution import DEFAULT_GAP, DEFAULT_WORK_LIMIT, Equilibrium, Status
+from erbench.equilibrium.solver import Pricing, Solver
+from erbench.equilibrium.threaded_pricing import ThreadedPricing
+from erbench.errors import InputError
+from erbench.instance.loading import InstanceSource
+from erbench.instance.model import Instance
+from erbench.oracle import ledger as charging
+from erbench.oracle.evaluation import Evaluation
+from erbench.oracle.problem import Problem
+from erbench.oracle.settings import OracleSettings, require_count
+from erbench.solving.equilibrium_frames import EquilibriumFrames
+from erbench.summary import Rows, Summarised, as_line
+from erbench.wording import and_more
+
+STRANDED_PAIRS_SHOWN = 5
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Assessment(EquilibriumFrames, Summarised):
+    """What `evaluate` returns. Totals are in vehicle-hours, and None unless the design is feasible.
+
+    - `status`: "feasible", "infeasible", or "undecided" if the route search reached its work limit.
+    - `total_travel_time`, `beckmann`, `gap`: the objective, the Beckmann value and the relative gap reached.
+    - `unserved_demand`: the trips that have no usable route.
+    - `links`, `cost`, `within_budget`: the ids of the links and stations that are built, and their cost.
+    - `seconds`: of the solve alone.
+    - `instance`, `equilibrium`.
+    """
+
+    instance: Instance
+    links: list[str]
+    electrified: Bools
+    cost: float
+    within_budget: bool
+    seconds: float  # the solve alone
+    equilibrium: Equilibrium
+
+    @property
+    def status(self) -> Status:
+        return self.equilibrium.status
+
+    @property
+    def total_travel_time(self) -> float | None:
+        return self.equilibrium.total_travel_time
+
+    @property
+    def beckmann(self) -> float | None:
+        return self.equilibrium.beckmann
+
+    @property
+    def gap(self) -> float | None:
+        return self.equilibrium.gap
+
+    @property
+    def unserved_demand(self) -> float:
+        return self.equilibrium.unserved_demand
+
+    @property
+    def penalty(self) -> float | None:
+        """The part of the total that is fallback penalties, in vehicle-hours."""
+        return self.equilibrium.penalty
+
+    @property
+    def electric_trip_share(self) -> float | None:
+        """The share of all trips that electric vehicles make."""
+        routes = self.equilibrium.routes
+        return None if routes is None else _share(routes.flow, routes.electric)
+
+    @property
+    def electric_distance_share(self) -> float | None:
+        """The share of all vehicle-distance that electric vehicles drive."""
+        if (routes := self.equilibrium.routes) is None:
+            return None
+        length = np.append(self.instance.links.length, np.zeros(len(self.instance.stations.ids)))
+        return _share(routes.flow * np.add.reduceat(length[routes.links], routes.start[:-1]), routes.electric)
+
+    def __repr__(self) -> str:
+        figures = {"total_travel_time": self.total_travel_time, "cost": self.cost}
+        return as_line(self, instance=self.instance.name, status=self.status, **figures)
+
+    def _summary(self) -> Rows:
+        instance, equilibrium = self.instance, self.equilibrium
+        rows = [("Instance", instance.name), ("Status", equilibrium.status)]
+        if equilibrium.status == "feasible":
+            rows.append(("Total travel time", f"{equilibrium.total_travel_time:,.2f} vehicle-hours"))
+            if instance.has_fallback:
+                rows.append(("Fallback penalty", f"{self.penalty:,.2f} vehicle-hours of that total"))
+            trips, distance = self.electric_trip_share, self.electric_distance_share
+            rows += [
+                ("Electric", f"{trips:.1%} of trips, {distance:.1%} of vehicle-distance"),
+                ("Beckmann value", f"{equilibrium.beckmann:,.2f} vehicle-hours"),
+                ("Relative gap", f"{equilibrium.gap:.1e}"),
+            ]
+        elif equilibrium.stranded.any():
+            rows += [
+                ("Unserved demand", f"{equilibrium.unserved_demand:,.1f} trips"),
+                ("Stranded pairs", self._stranded_pairs()),
+            ]
+        stations = len(set(self.links).intersection(instance.stations.ids))
+        rows.append(
+            ("Links built", f"{len(self.links) - stations:,} of {instance.candidates.sum():,} candidates")
+        )
+        if sites := (~instance.stations.built).sum():
+            rows.append(("Stations built", f"{stations:,} of {sites:,} candidates"))
+        side = "within" if self.within_budget else "over"
+        return [
+            *rows,
+            ("Cost", f"{self.cost:,.0f}, {side} the budget of {instance.budget:,.0f}"),
+            ("Seconds", f"{self.seconds:.3g}"),
+        ]
+
+    def _stranded_pairs(self) -> str:
+        nodes, pairs = self.instance.nodes.ids, self.instance.pairs
+        stranded = self.equilibrium.stranded.nonzero()[0]
+        shown = stranded[:STRANDED_PAIRS_SHOWN]
+        names = ", ".join(
+            f"{nodes[pairs.origin[pair]]} to {nodes[pairs.destination[pair]]}" for pair in shown
+        )
+        return names + and_more(len(stranded) - len(shown))
+
+
+def _share(amounts: Floats, chosen: Bools) -> float:
+    return float(amounts[chosen].sum() / amounts.sum()) if amounts.any() else 0.0
+
+
+def evaluate(
+    instance: InstanceSource,
+    links: Iterable[str] | str = (),
+    *,
+    gap: float = DEFAULT_GAP,
+    pricing: str = "labels",
+    threads: int = 1,
+    work_limit: int = DEFAULT_WORK_LIMIT,
+) -> Assessment:
+    """The equilibrium with these links built: their ids, or "all" or "none".
+
+    - `instance`: an `Instance`, a built-in name or a path.
+    - `gap`, `work_limit`: as in `solve`.
+    - `pricing`: "milp" finds routes with the source paper's far slower program, as a cross-check.
+    - `threads`: how many share the route search. The result is the same.
+    """
+    OracleSettings(gap, work_limit)
+    require_count("The number of threads", threads)
+    if pricing not in ("labels", "milp"):
+        raise InputError(f"Pricing is 'labels' or 'milp', not '{pricing}'.")
+    problem = Problem(instance)
+    instance = problem.instance
+    if isinstance(links, str) and links in ("all", "none"):
+        design = np.full(problem.size, links == "all")
+    else:
+        design = problem.design([links] if isinstance(links, str) else links)
+    electrified = problem.electrified(design)
+    if pricing == "milp":
+        from erbench.equilibrium.milp_pricing import MilpPricing  # Pyomo is slow to import
+
+    charging.check_limits()
+    solver = Solver(instance, gap, work_limit)
+    with ThreadPoolExecutor(threads) as executor:
+        started = perf_counter()
+        method: Pricing | None = None
+        if pricing == "milp":
+            method = MilpPricing(solver, design)
+        elif threads > 1:
+            method = ThreadedPricing(solver, executor, threads)
+        solver.start(design)
+        status = solver.run(charging.check_time, method)
+        seconds = perf_counter() - started
+    equilibrium, cost, affordable = (
+        solver.equilibrium(status),
+        problem.cost(design),
+        problem.affordable(design),
+    )
+    total = math.inf if equilibrium.total_travel_time is None else equilibrium.total_travel_time
+    design.flags.writeable = False
+    evaluation = Evaluation(design, status, total, equilibrium.unserved_demand, cost, affordable)
+    charging.charge_evaluation(evaluation, instance, gap)
+    return Assessment(instance, problem.links(design), electrified, cost, affordable, seconds, equilibrium)
