@@ -10,9 +10,10 @@ from erbench.errors import InputError, InputWarning
 from erbench.version import __version__
 
 if TYPE_CHECKING:
-    from erbench import plot
+    from erbench import parts, plot
     from erbench.api.experiments import compare, run
     from erbench.designers.base import Designer
+    from erbench.equilibrium.solution import Equilibrium
     from erbench.instance.loading import load_instance
     from erbench.instance.model import Instance
     from erbench.oracle.evaluation import Evaluation
@@ -28,6 +29,7 @@ if TYPE_CHECKING:
 # Imported on first use, so that `erbench --help` does not wait for NumPy, Numba or pandas.
 _HOMES = {
     "Designer": "designers.base",
+    "Equilibrium": "equilibrium.solution",
     "Evaluation": "oracle.evaluation",
     "Instance": "instance.model",
     "Oracle": "oracle.oracle",
@@ -45,6 +47,7 @@ _HOMES = {
 
 __all__ = [
     "Designer",
+    "Equilibrium",
     "Evaluation",
     "InputError",
     "InputWarning",
@@ -59,6 +62,7 @@ __all__ = [
     "evaluate",
     "load_instance",
     "load_results",
+    "parts",
     "plot",
     "run",
     "solve",
@@ -66,8 +70,8 @@ __all__ = [
 
 
 def __getattr__(name: str) -> Any:
-    if name == "plot":
-        return import_module("erbench.plot")
+    if name in ("parts", "plot"):
+        return import_module(f"erbench.{name}")
     if name not in _HOMES:
         raise AttributeError(f"module 'erbench' has no attribute '{name}'")
     return getattr(import_module(f"erbench.{_HOMES[name]}"), name)

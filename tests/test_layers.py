@@ -15,8 +15,10 @@ ORDER = {
     "erbench": [
         "*",
         "instance",
+        "kernels",
         "equilibrium",
         "oracle",
+        "parts",
         "designers",
         "solving",
         "results",
@@ -50,8 +52,19 @@ ORDER = {
         "assembly",
         "sources",
     ],
-    "erbench.equilibrium": ["kernel_cache", "jit", "kernels", "*"],
-    "erbench.designers": ["base", "parts", "*", "loading"],
+    "erbench.kernels": [
+        "cache",
+        "jit",
+        "*",
+        "layout",
+        "routing",
+        "assignment",
+        "surrogate",
+        "covers",
+        "compiling",
+    ],
+    "erbench.parts": ["*", "surrogate", "routes", "local_search", "starts", "evolution", "__init__"],
+    "erbench.designers": ["base", "route_search", "incumbents", "bounds", "*", "exact", "loading"],
     "erbench.results": ["*", "verification", "best_known_update"],
     "erbench.experiment": ["workers", "*"],
     "erbench.report": [
@@ -67,9 +80,6 @@ ORDER = {
         "*",
     ],
 }
-
-# The cycles that are still to be broken, each as the set of its modules.
-KNOWN_CYCLES = [{"erbench.oracle.oracle", "erbench.oracle.ledger", "erbench.oracle.active_runs"}]
 
 
 def import_graph(root):
@@ -93,7 +103,13 @@ def imported_names(module, path):
             yield from (alias.name for alias in node.names)
         elif isinstance(node, ast.ImportFrom):
             source = resolve_name("." * node.level + (node.module or ""), package)
-            yield from (f"{source}.{alias.name}" for alias in node.names)
+            yield from (defined_at(source, alias.name) for alias in node.names)
+
+
+def defined_at(source, name):
+    if source == "erbench" and name in erbench.__all__:
+        return f"{getattr(getattr(erbench, name), '__module__', source)}.{name}"
+    return f"{source}.{name}"
 
 
 def modules_run(name, importer, files):
@@ -128,6 +144,7 @@ def against_the_order(graph, package, order):
 
 @cache
 def erbench_graph():
+    """A public name counts as an import of the module that defines it: that is all which Python runs."""
     return import_graph(Path(erbench.__file__).parent)
 
 
@@ -139,17 +156,38 @@ def test_imports_run_one_way(package):
 
 
 def test_no_modules_import_each_other():
-    assert sorted(map(sorted, cycles(erbench_graph()))) == sorted(map(sorted, KNOWN_CYCLES))
+    assert cycles(erbench_graph()) == []
 
 
-def test_designers_and_reports_never_reach_the_solver():
+def test_reports_never_reach_the_solver():
     reached = {
         imported
         for importer, imported in erbench_graph().edges
-        if importer.startswith(("erbench.designers.", "erbench.report."))
-        and imported.startswith("erbench.equilibrium.")
+        if importer.startswith("erbench.report.")
+        and imported.startswith(("erbench.equilibrium.", "erbench.kernels."))
     }
-    assert reached == {"erbench.equilibrium.__init__", "erbench.equilibrium.solution"}
+    results = {f"erbench.equilibrium.{name}" for name in ("__init__", "solution", "error_bound")}
+    assert set() < reached <= results
+
+
+def test_the_oracle_and_the_solver_hold_no_method_code():
+    graph = erbench_graph()
+    reached = nx.descendants(graph, "erbench.oracle.oracle")
+    assert "erbench.kernels.routing.pricing" in reached
+    methods = (
+        "erbench.parts.",
+        "erbench.designers.",
+        "erbench.kernels.surrogate.",
+        "erbench.kernels.covers.",
+    )
+    assert [module for module in reached if module.startswith(methods)] == []
+
+
+def test_no_test_imports_another():
+    graph = import_graph(Path(__file__).parent)
+    imported = {module for _, module in graph.edges}
+    assert "tests.support.cases" in imported
+    assert [module for module in imported if ".test_" in module or module.endswith(".conftest")] == []
 
 
 @pytest.mark.parametrize(

@@ -8,15 +8,8 @@ from typing import Any, ClassVar, Literal
 import numpy as np
 import pyomo.environ as pyo
 
-from erbench.arrays import Bools, Floats
-from erbench.designers.base import Designer
-from erbench.errors import InputError
-from erbench.highs import NO_HEURISTICS, Program
-from erbench.oracle.evaluation import TIE, Evaluation
-from erbench.oracle.oracle import Oracle
-from erbench.parts.parameter_checks import require_flag, require_number
-from erbench.parts.starts.constructive import constructive_start
-from erbench.parts.starts.restarts import new_starts
+from erbench import Designer, Evaluation, InputError, Oracle
+from erbench.parts import TIE, MilpSolver, constructive_start, new_starts, require_flag, require_number
 
 _START_ATTEMPTS = 10
 
@@ -37,18 +30,20 @@ class ActiveSet(Designer):
     def __post_init__(self) -> None:
         if self.multipliers not in ("flip", "dual"):
             raise InputError(f"multipliers must be 'flip' or 'dual', not {self.multipliers!r}.")
-        require_number(self, "epsilon", low=1e-7, high=1)
-        require_flag(self, "restart")
+        require_number("epsilon", self.epsilon, low=1e-7, high=1)
+        require_flag("restart", self.restart)
 
     def search(self, oracle: Oracle, rng: np.random.Generator) -> None:
         # The algorithm is defined only from a feasible design.
         for _ in range(_START_ATTEMPTS):
-            if (start := constructive_start(oracle, rng)).feasible:
-                self._descend(oracle, start)
-                break
-        for start in new_starts(oracle, rng) if self.restart else ():
+            start = constructive_start(oracle, rng)
             if start.feasible:
                 self._descend(oracle, start)
+                break
+        if self.restart:
+            for start in new_starts(oracle, rng):
+                if start.feasible:
+                    self._descend(oracle, start)
 
     def _descend(self, oracle: Oracle, current: Evaluation | None) -> None:
         while current is not None and current.total_travel_time > 0:
@@ -56,9 +51,9 @@ class ActiveSet(Designer):
 
     def _improve(self, oracle: Oracle, current: Evaluation) -> Evaluation | None:
         """The first of the knapsack's designs that is really better, or None at a stationary point."""
-        price = flip_multipliers if self.multipliers == "flip" else dual_multipliers
+        multipliers = flip_multipliers if self.multipliers == "flip" else dual_multipliers
         # In whole steps of epsilon the solver's noise is exactly zero, and theta rises by at least one.
-        steps = np.round(price(oracle, current) / (self.epsilon * current.total_travel_time))
+        steps = np.round(multipliers(oracle, current) / (self.epsilon * current.total_travel_time))
         for design in knapsack_designs(oracle, current.design, steps):
             trial = oracle.evaluate(design)
             if trial.total_travel_time < current.total_travel_time * (1 - TIE):
@@ -66,17 +61,18 @@ class ActiveSet(Designer):
         return None
 
 
-def flip_multipliers(oracle: Oracle, current: Evaluation) -> Floats:
+def flip_multipliers(oracle: Oracle, current: Evaluation) -> np.ndarray:
     """The change in total travel time when each project is flipped; inf unless the result is feasible."""
     totals = [oracle.evaluate(design).total_travel_time for design in _flips(current.design)]
     return np.array(totals) - current.total_travel_time
 
 
-def dual_multipliers(oracle: Oracle, current: Evaluation) -> Floats:
+def dual_multipliers(oracle: Oracle, current: Evaluation) -> np.ndarray:
     """The same to first order: demand times the change in its fastest usable route, at the present times."""
     instance = oracle.problem.instance
     times = oracle.equilibrium(current.design).arc_times
-    weight = instance.pairs.demand * (instance.vehicle.electric_share or 1) * instance.hours_per_time_unit
+    share = instance.vehicle.electric_share or 1  # with no electric trips, the routes found are everyone's
+    weight = instance.pairs.demand * share * instance.hours_per_time_unit
     now = oracle.fastest_routes(current.design, times).time
     changes = [
         weight @ (oracle.fastest_routes(design, times).time - now) for design in _flips(current.design)
@@ -84,14 +80,14 @@ def dual_multipliers(oracle: Oracle, current: Evaluation) -> Floats:
     return np.where(np.isfinite(changes), changes, math.inf)
 
 
-def _flips(design: Bools) -> Iterator[Bools]:
+def _flips(design: np.ndarray) -> Iterator[np.ndarray]:
     for project in range(len(design)):
         flipped = design.copy()
         flipped[project] = not design[project]
         yield flipped
 
 
-def knapsack_designs(oracle: Oracle, design: Bools, steps: Floats) -> Iterator[Bools]:
+def knapsack_designs(oracle: Oracle, design: np.ndarray, steps: np.ndarray) -> Iterator[np.ndarray]:
     """Solve [22-26] for rising theta [27], until no set of flips promises a gain.
 
     ``steps`` holds each flip's multiplier as a whole number of epsilons, or inf to forbid it.
@@ -115,18 +111,13 @@ def knapsack_designs(oracle: Oracle, design: Bools, steps: Floats) -> Iterator[B
     if extra[movable].any():
         spending = sum(extra[project] / scale * model.flip[project] for project in model.flip)
         model.budget = pyo.Constraint(expr=spending <= left / scale)  # [24]
-    program = Program(model, oracle.checkpoint, mip_abs_gap=0.5, **NO_HEURISTICS)
+    solver = MilpSolver(oracle, model, mip_abs_gap=0.5)  # the objective is a whole number
 
     while True:
-        oracle.checkpoint()
-        outcome = program.solve(oracle.seconds_left)
-        if outcome.status == "infeasible":
+        flips = solver.solve(list(model.flip.values()))
+        if flips is None:
             return
-        if outcome.status == "failed":
-            raise RuntimeError("HiGHS could not solve the knapsack.")
-        if outcome.status == "stopped":
-            continue  # the time is up
-        flipped = movable[np.array(program.values(model.flip.values())) > 0.5]
+        flipped = movable[np.array(flips) > 0.5]
         promised = steps[flipped].sum()
         if promised >= 0:
             return

@@ -23,7 +23,7 @@ class Enumerate(Designer):
     deterministic: ClassVar[bool] = True
 
     def __post_init__(self) -> None:
-        require_whole(self, "max_designs")
+        require_whole("max_designs", self.max_designs)
 
     def search(self, oracle: Oracle, rng: np.random.Generator) -> None:
         problem = oracle.problem

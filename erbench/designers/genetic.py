@@ -10,18 +10,18 @@ from pymoo.core.selection import Selection
 from pymoo.core.survival import Survival
 from pymoo.core.termination import NoTermination
 
-from erbench.arrays import Ints
-from erbench.designers.base import Designer
-from erbench.oracle.evaluation import TIE
-from erbench.oracle.oracle import Oracle
-from erbench.parts.evolution.operators import Mating, OracleEvaluator, first_generation
-from erbench.parts.evolution.problem import DesignProblem
-from erbench.parts.local_search.acceptance import worsening
-from erbench.parts.local_search.moves import Moves
-from erbench.parts.local_search.unserved_flow import unserved_flow
-from erbench.parts.parameter_checks import require_number, require_whole
-from erbench.parts.random_numbers import uniforms
-from erbench.parts.starts.constructive import constructive_start
+from erbench import Designer, Oracle, as_pymoo_problem
+from erbench.parts import (
+    TIE,
+    Mating,
+    Moves,
+    OracleEvaluator,
+    constructive_start,
+    first_generation,
+    require_number,
+    require_whole,
+    worsening,
+)
 
 
 @dataclass(frozen=True)
@@ -47,39 +47,47 @@ class Genetic(Designer):
     }
 
     def __post_init__(self) -> None:
-        require_whole(self, "population", least=2)
-        require_whole(self, "patience")
-        require_number(self, "crossover", "inherit", "mutation", "swap", "nearby", high=1)
+        require_whole("population", self.population, least=2)
+        require_whole("patience", self.patience)
+        require_number("crossover", self.crossover, high=1)
+        require_number("inherit", self.inherit, high=1)
+        require_number("mutation", self.mutation, high=1)
+        require_number("swap", self.swap, high=1)
+        require_number("nearby", self.nearby, high=1)
 
     def search(self, oracle: Oracle, rng: np.random.Generator) -> None:
         if oracle.problem.size == 0:
             constructive_start(oracle, rng)
             return
-        limit = oracle.problem.spending_limit
-        moves = Moves(oracle.problem, uniforms(rng), self.swap, self.nearby, limit, unserved_flow(oracle))
+        moves = Moves(oracle, rng, swap=self.swap, nearby=self.nearby)
+        mating = Mating(
+            _Tournament(), moves, crossover=self.crossover, inherit=self.inherit, mutation=self.mutation
+        )
         before = -1
-        while oracle.evaluations > before:
+        while oracle.evaluations > before:  # restart for as long as that finds anything new
             before = oracle.evaluations
             algorithm = _RankedGA(
                 pop_size=self.population,
                 sampling=first_generation(oracle, rng, moves, self.population),
-                mating=Mating(_Tournament(), moves, limit, self.crossover, self.inherit, self.mutation),
+                mating=mating,
                 survival=_DistinctSurvival(),
                 evaluator=OracleEvaluator(),
                 eliminate_duplicates=False,
                 advance_after_initial_infill=True,
             )
-            algorithm.setup(DesignProblem(oracle, 1), termination=NoTermination(), seed=rng.integers(2**63))
+            algorithm.setup(as_pymoo_problem(oracle), termination=NoTermination(), seed=rng.integers(2**63))
             self._evolve(algorithm)
 
     def _evolve(self, algorithm: GA) -> None:
         algorithm.next()
-        leader, stalled = algorithm.opt[0].evaluation, 0
+        leader = algorithm.opt[0].evaluation
+        stalled = 0
         while stalled < self.patience and algorithm.has_next():
             algorithm.next()
             stalled += 1
             if worsening(leader, algorithm.opt[0].evaluation) < 0:
-                leader, stalled = algorithm.opt[0].evaluation, 0
+                leader = algorithm.opt[0].evaluation
+                stalled = 0
 
 
 class _RankedGA(GA):
@@ -90,10 +98,13 @@ class _RankedGA(GA):
 
 
 class _Tournament(Selection):
+    """Binary tournaments. The population is in order of merit, so the lower index wins."""
+
     def _do(
         self, problem: Any, pop: Population, n_select: int, n_parents: int, *args: Any, **kwargs: Any
-    ) -> Ints:
-        return kwargs["random_state"].integers(len(pop), size=(2, n_select, n_parents)).min(axis=0)
+    ) -> np.ndarray:
+        rivals = kwargs["random_state"].integers(len(pop), size=(2, n_select, n_parents))
+        return rivals.min(axis=0)
 
 
 class _DistinctSurvival(Survival):
@@ -105,15 +116,17 @@ class _DistinctSurvival(Survival):
     def __init__(self) -> None:
         super().__init__(filter_infeasible=False)
 
-    def _do(self, problem: DesignProblem, pop: Population, *args: Any, **kwargs: Any) -> Population:
-        found = [individual.evaluation for individual in pop]
-        violation = np.array([problem.unserved(evaluation) for evaluation in found])
-        total = np.array([evaluation.total_travel_time for evaluation in found])
-        cost = np.array([evaluation.cost for evaluation in found])
+    def _do(self, problem: Any, pop: Population, *args: Any, **kwargs: Any) -> Population:
+        violation = np.array([individual.CV[0] for individual in pop])
+        total = np.array([individual.evaluation.total_travel_time for individual in pop])
+        cost = np.array([individual.evaluation.cost for individual in pop])
+        # np.lexsort sorts by its last key first.
         order = np.lexsort((total, violation))
-        total, violation = total[order], violation[order]
-        worse = (total[1:] > total[:-1] * (1 + TIE)) | (violation[1:] > violation[:-1])
-        order = order[np.lexsort((cost[order], np.append(0, worse.cumsum())))]
+        total = total[order]
+        violation = violation[order]
+        worse_than_previous = (total[1:] > total[:-1] * (1 + TIE)) | (violation[1:] > violation[:-1])
+        leads_its_tie = np.append(True, worse_than_previous)
+        order = order[np.lexsort((cost[order], leads_its_tie.cumsum()))]
         # Sorting within the ties has left their boundaries where they were.
-        order = order[np.lexsort((~np.append(True, worse), violation > 0))]
+        order = order[np.lexsort((~leads_its_tie, violation > 0))]
         return pop[order[: kwargs["n_survive"]]]

@@ -6,13 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from erbench.designers.base import Designer
-from erbench.oracle.evaluation import Evaluation
-from erbench.oracle.oracle import Oracle
-from erbench.parts.local_search.acceptance import worsening
-from erbench.parts.parameter_checks import require_flag
-from erbench.parts.starts.constructive import constructive_start
-from erbench.parts.starts.restarts import new_starts
+from erbench import Designer, Evaluation, Oracle
+from erbench.parts import constructive_start, new_starts, require_flag, worsening
 
 
 @dataclass(frozen=True)
@@ -22,17 +17,18 @@ class Greedy(Designer):
     restart: bool = False  # from new starts, until the run's limit
 
     def __post_init__(self) -> None:
-        require_flag(self, "restart")
+        require_flag("restart", self.restart)
 
     def search(self, oracle: Oracle, rng: np.random.Generator) -> None:
         self._descend(oracle, constructive_start(oracle, rng))
-        for start in new_starts(oracle, rng) if self.restart else ():
-            self._descend(oracle, start)
+        if self.restart:
+            for start in new_starts(oracle, rng):
+                self._descend(oracle, start)
 
     def _descend(self, oracle: Oracle, current: Evaluation) -> None:
         seen = set()
-        while (key := current.design.tobytes()) not in seen:
-            seen.add(key)
+        while current.design.tobytes() not in seen:
+            seen.add(current.design.tobytes())
             current = _add(oracle, _drop(oracle, current))
 
 
@@ -43,9 +39,13 @@ def _flipped(oracle: Oracle, current: Evaluation, project: int) -> Evaluation:
 
 
 def _drop(oracle: Oracle, current: Evaluation) -> Evaluation:
+    """Drop each project whose removal does no harm, the dearest first."""
+    if not current.feasible:
+        return current
     built = np.flatnonzero(current.design).tolist()
     for project in sorted(built, key=lambda project: -oracle.problem.costs[project]):
-        if current.feasible and (smaller := _flipped(oracle, current, project)).beats(current):
+        smaller = _flipped(oracle, current, project)
+        if smaller.beats(current):
             current = smaller
     return current
 
@@ -55,18 +55,22 @@ def _add(oracle: Oracle, current: Evaluation) -> Evaluation:
 
     Gains can also grow, which this misses. The caller therefore repeats it until nothing changes.
     """
-    costs, limit = oracle.problem.costs, oracle.problem.spending_limit
+    problem = oracle.problem
+    # Each entry is minus the gain per cost, the project, and the number of additions when it was measured.
     queue = [(-math.inf, project, -1) for project in np.flatnonzero(~current.design).tolist()]
     additions = 0
     while queue:
         _, project, measured_at = heapq.heappop(queue)
-        if current.cost + costs[project] > limit:
+        cost = problem.costs[project]
+        if current.cost + cost > problem.spending_limit:
             continue
         larger = _flipped(oracle, current, project)
+        change = worsening(current, larger)
         if measured_at == additions:
             current = larger
             additions += 1
-        elif (change := worsening(current, larger)) < 0:
-            gain = -math.expm1(change) * (current.total_travel_time if current.feasible else 1)
-            heapq.heappush(queue, (-gain / max(costs[project], 1e-100), project, additions))
+        elif change < 0:
+            saved_share = -math.expm1(change)  # of the total, or else of the unserved demand
+            gain = saved_share * current.total_travel_time if current.feasible else saved_share
+            heapq.heappush(queue, (-gain / max(cost, 1e-100), project, additions))
     return current

@@ -1,4 +1,4 @@
-"""NSGA-II, on pymoo: the front of cost against total travel time."""
+"""NSGA-II (Deb and others 2002), on pymoo: the front of cost against total travel time."""
 
 from dataclasses import dataclass
 from typing import Any, ClassVar
@@ -8,15 +8,16 @@ from pymoo.algorithms.moo.nsga2 import NSGA2, binary_tournament
 from pymoo.core.termination import NoTermination
 from pymoo.operators.selection.tournament import TournamentSelection
 
-from erbench.designers.base import Designer
-from erbench.oracle.oracle import Oracle
-from erbench.parts.evolution.operators import Mating, OracleEvaluator, first_generation
-from erbench.parts.evolution.problem import DesignProblem
-from erbench.parts.local_search.moves import Moves
-from erbench.parts.local_search.unserved_flow import unserved_flow
-from erbench.parts.parameter_checks import require_number, require_whole
-from erbench.parts.random_numbers import uniforms
-from erbench.parts.starts.constructive import constructive_start
+from erbench import Designer, Oracle, as_pymoo_problem
+from erbench.parts import (
+    Mating,
+    Moves,
+    OracleEvaluator,
+    constructive_start,
+    first_generation,
+    require_number,
+    require_whole,
+)
 
 
 @dataclass(frozen=True)
@@ -39,24 +40,32 @@ class Nsga2(Designer):
     }
 
     def __post_init__(self) -> None:
-        require_whole(self, "population", least=2)
-        require_number(self, "reach", low=1)
-        require_number(self, "crossover", "inherit", "mutation", "swap", "nearby", high=1)
+        require_whole("population", self.population, least=2)
+        require_number("reach", self.reach, low=1)
+        require_number("crossover", self.crossover, high=1)
+        require_number("inherit", self.inherit, high=1)
+        require_number("mutation", self.mutation, high=1)
+        require_number("swap", self.swap, high=1)
+        require_number("nearby", self.nearby, high=1)
 
     def search(self, oracle: Oracle, rng: np.random.Generator) -> None:
         if oracle.problem.size == 0:
             constructive_start(oracle, rng)
             return
         limit = self.reach * oracle.problem.spending_limit
-        moves = Moves(oracle.problem, uniforms(rng), self.swap, self.nearby, limit, unserved_flow(oracle))
+        moves = Moves(oracle, rng, swap=self.swap, nearby=self.nearby, limit=limit)
         selection = TournamentSelection(func_comp=binary_tournament)
         algorithm = NSGA2(
             pop_size=self.population,
             sampling=first_generation(oracle, rng, moves, self.population),
-            mating=Mating(selection, moves, limit, self.crossover, self.inherit, self.mutation),
+            mating=Mating(
+                selection, moves, crossover=self.crossover, inherit=self.inherit, mutation=self.mutation
+            ),
             evaluator=OracleEvaluator(),
             eliminate_duplicates=False,
         )
-        algorithm.setup(DesignProblem(oracle, 2), termination=NoTermination(), seed=rng.integers(2**63))
+        algorithm.setup(
+            as_pymoo_problem(oracle, objectives=2), termination=NoTermination(), seed=rng.integers(2**63)
+        )
         while algorithm.has_next():
             algorithm.next()

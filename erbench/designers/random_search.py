@@ -4,10 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from erbench.designers.base import Designer
-from erbench.oracle.oracle import Oracle
-from erbench.parts.parameter_checks import require_flag
-from erbench.parts.starts.constructive import constructive_start
+from erbench import Designer, Oracle
+from erbench.parts import constructive_start, require_flag
 
 
 @dataclass(frozen=True)
@@ -17,7 +15,7 @@ class RandomSearch(Designer):
     start: bool = True  # without it, few runs on a real network find any feasible design
 
     def __post_init__(self) -> None:
-        require_flag(self, "start")
+        require_flag("start", self.start)
 
     def search(self, oracle: Oracle, rng: np.random.Generator) -> None:
         problem = oracle.problem
@@ -25,6 +23,10 @@ class RandomSearch(Designer):
             constructive_start(oracle, rng)
         # Half of the draws spend the whole budget. The others can be any design, since more can be worse.
         affordable_share = problem.budget / max(problem.costs.sum(), problem.budget, 1e-300)
-        while oracle.evaluations < 1 << problem.size:
+        all_designs = 2**problem.size
+        while oracle.evaluations < all_designs:
             density = 2 * affordable_share * rng.random()
-            oracle.evaluate(problem.repair(rng.random(problem.size) < (density or 0.5), rng))
+            if density == 0:  # with no budget, some projects may still be free
+                density = 0.5
+            drawn = rng.random(problem.size) < density
+            oracle.evaluate(problem.repair(drawn, rng))

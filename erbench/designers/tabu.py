@@ -1,20 +1,12 @@
-"""Tabu search."""
+"""Tabu search (Glover 1986)."""
 
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
 import numpy as np
 
-from erbench.arrays import Bools
-from erbench.designers.base import Designer
-from erbench.oracle.evaluation import Evaluation
-from erbench.oracle.oracle import Oracle
-from erbench.parts.local_search.acceptance import worsening
-from erbench.parts.local_search.moves import NeighbourSampler
-from erbench.parts.parameter_checks import require_number, require_whole
-from erbench.parts.random_numbers import uniforms
-from erbench.parts.starts.constructive import constructive_start
-from erbench.parts.starts.restarts import shaken
+from erbench import Designer, Evaluation, Oracle
+from erbench.parts import NeighbourSampler, constructive_start, require_number, require_whole, worsening
 
 
 @dataclass(frozen=True)
@@ -36,16 +28,19 @@ class Tabu(Designer):
     }
 
     def __post_init__(self) -> None:
-        require_whole(self, "candidates", "tenure", "patience")
-        require_number(self, "swap", "nearby", high=1)
+        require_whole("candidates", self.candidates)
+        require_whole("tenure", self.tenure)
+        require_whole("patience", self.patience)
+        require_number("swap", self.swap, high=1)
+        require_number("nearby", self.nearby, high=1)
 
     def search(self, oracle: Oracle, rng: np.random.Generator) -> None:
-        sampler = NeighbourSampler(oracle, uniforms(rng), self.swap, self.nearby)
+        sampler = NeighbourSampler(oracle, rng, swap=self.swap, nearby=self.nearby)
         best = self._descend(constructive_start(oracle, rng), sampler, rng)
         while not sampler.exhausted:
             # Restarts alternate at random between the best design, shaken, and a new start.
             shake = best.feasible and rng.random() < 0.5
-            start = shaken(best, sampler) if shake else constructive_start(oracle, rng)
+            start = sampler.shake(best) if shake else constructive_start(oracle, rng)
             found = self._descend(start, sampler, rng)
             if found.beats(best):
                 best = found
@@ -54,30 +49,35 @@ class Tabu(Designer):
         self, current: Evaluation, sampler: NeighbourSampler, rng: np.random.Generator
     ) -> Evaluation:
         best = current
-        free_from = np.zeros(len(current.design), dtype=np.int64)
-        iteration = improved_at = 0
+        tabu_until = np.zeros(len(current.design), dtype=np.int64)  # for each project, an iteration
+        iteration = 0
+        improved_at = 0
         while iteration - improved_at < self.patience and not sampler.exhausted:
             iteration += 1
-            chosen = self._choose(current, best, free_from > iteration, sampler)
-            if chosen is not None:
-                free_from[chosen.design != current.design] = iteration + 2 + rng.integers(2 * self.tenure - 1)
-                current = chosen
-                if current.beats(best):
-                    best, improved_at = current, iteration
+            chosen = self._choose(current, best, tabu_until >= iteration, sampler)
+            if chosen is None:
+                continue
+            tenure = 1 + rng.integers(2 * self.tenure - 1)
+            tabu_until[chosen.design != current.design] = iteration + tenure
+            current = chosen
+            if current.beats(best):
+                best = current
+                improved_at = iteration
         return best
 
     def _choose(
-        self, current: Evaluation, best: Evaluation, tabu: Bools, sampler: NeighbourSampler
+        self, current: Evaluation, best: Evaluation, tabu: np.ndarray, sampler: NeighbourSampler
     ) -> Evaluation | None:
-        chosen, frozen = None, current.design[tabu].tobytes()
+        """The first sampled neighbour that improves, or else the best that changes no tabu project."""
+        chosen = None
+        # Designs are compared as bytes, which is several times faster than as arrays.
+        whole = current.design.tobytes()
+        tabu_part = current.design[tabu].tobytes()
         for _ in range(self.candidates):
-            candidate = sampler.neighbour(current)
+            candidate = sampler.neighbour(current.design)
             if candidate.beats(best):
                 return candidate  # aspiration: a new best is taken even if it is tabu
-            if (
-                candidate.design[tabu].tobytes() != frozen
-                or candidate.design.tobytes() == current.design.tobytes()
-            ):
+            if candidate.design[tabu].tobytes() != tabu_part or candidate.design.tobytes() == whole:
                 continue
             if candidate.beats(current):
                 return candidate

@@ -13,6 +13,7 @@ from erbench.instance.model import Instance
 from erbench.kernels import layout
 from erbench.kernels.assignment import workspace
 from erbench.kernels.assignment.incremental import CHOICE
+from erbench.kernels.records import INDEX, Records
 
 # Saved states share one store of routes, which only grows. Beyond this many arcs it is begun afresh.
 LEAST_STORE, STORE_PER_COMMODITY = 2**22, 400
@@ -20,7 +21,7 @@ LEAST_STORE, STORE_PER_COMMODITY = 2**22, 400
 
 class Choices(NamedTuple):
     design: Bools
-    routes: layout.Records  # per commodity
+    routes: Records  # per commodity
 
     @property
     def nbytes(self) -> int:
@@ -41,7 +42,7 @@ class IncrementalSolver(Solver):
         self._sources = max(1, 20_000 // (1 + len(self.numbering.arc)))  # searched between two checkpoints
         self._cursor = self.space.search.cursor[0]
         self.space.traffic.time[:] = self.space.traffic.curves["free"]
-        self.progress["loaded"] = True
+        self._progress["loaded"] = True
         self._forget()
 
     def fix_times(self, times: Floats) -> None:
@@ -62,7 +63,7 @@ class IncrementalSolver(Solver):
         if cold := saved is None:
             self._forget()
             saved = Choices(design, self._nothing)
-        self._design = design.copy()
+        self._begin(design)
         # Through bytes, since NumPy copies structured arrays field by field.
         self._choices = saved.routes.view(np.uint8).copy().view(CHOICE)
         self._cursor["source"] = self._cursor["work"] = 0
@@ -106,7 +107,7 @@ class IncrementalSolver(Solver):
         routes = np.zeros(len(choices), layout.ROUTE)
         routes["start"], routes["end"] = choices["start"], choices["end"]
         routes["flow"] = trips.commodities["demand"]
-        pool = layout.Pool(np.arange(len(choices) + 1, dtype=layout.INDEX), routes, trips.found)
+        pool = layout.Pool(np.arange(len(choices) + 1, dtype=INDEX), routes, trips.found)
         self.space = self.space._replace(pool=pool)
         self.kernels.load_pool(pool, self.space.traffic)
         return pool

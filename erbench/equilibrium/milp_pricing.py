@@ -10,13 +10,14 @@ from erbench.equilibrium.route_milp import RouteMilp
 from erbench.equilibrium.solver import Solver
 from erbench.kernels import layout
 from erbench.kernels.assignment import workspace
+from erbench.kernels.records import INDEX, NONE
 from erbench.kernels.routing.pricing import FASTER
 
 
 class MilpPricing:
     def __init__(self, solver: Solver, design: Bools) -> None:
         self._supf = RouteMilp(solver.instance, design)
-        self._kernel_arc = np.zeros(len(solver.instance.arcs.ids), layout.INDEX)
+        self._kernel_arc = np.zeros(len(solver.instance.arcs.ids), INDEX)
         self._kernel_arc[solver.numbering.arc] = np.arange(len(solver.numbering.arc))
 
     def __call__(self, solver: Solver) -> int:
@@ -44,5 +45,5 @@ class MilpPricing:
         if (route := self._supf.fastest(pair, times, electric)) is not None:
             yield self._kernel_arc[route]
         penalty = solver.space.trips.commodities[commodity]["penalty"]
-        if penalty != layout.NONE and (route := self._supf.fastest(pair, times, False)) is not None:
+        if penalty != NONE and (route := self._supf.fastest(pair, times, False)) is not None:
             yield np.append(self._kernel_arc[route], penalty)

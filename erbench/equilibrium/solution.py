@@ -12,6 +12,7 @@ Status = Literal["feasible", "infeasible", "undecided"]
 
 DEFAULT_GAP = 1e-8
 DEFAULT_WORK_LIMIT = 100_000_000
+NO_WORK_LIMIT = 2**62
 
 
 class Routes(NamedTuple):
@@ -50,7 +51,7 @@ class Equilibrium:
 
     - `status`, `total_travel_time`, `penalty`, `beckmann`, `gap`, `unserved_demand`: as in an `Assessment`.
     - `flows`, `times`: per link. `stops`, `stop_times`: per station. What is not there has an infinite time.
-    - `routes`: the `Routes` that carry flow.
+    - `routes`: the `Routes` that carry flow. `on_fallback` says of each whether it is the fallback.
     - `stranded`: per pair, whether it is proved to have no usable route.
     """
 

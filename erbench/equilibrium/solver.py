@@ -8,11 +8,19 @@ from typing import Any
 import numpy as np
 
 from erbench.arrays import Bools, Floats, Ints
-from erbench.equilibrium.solution import DEFAULT_GAP, DEFAULT_WORK_LIMIT, Equilibrium, Routes, Status
+from erbench.equilibrium.error_bound import total_error
+from erbench.equilibrium.solution import (
+    DEFAULT_GAP,
+    DEFAULT_WORK_LIMIT,
+    NO_WORK_LIMIT,
+    Equilibrium,
+    Routes,
+    Status,
+)
 from erbench.instance.model import Instance
 from erbench.kernels import layout
 from erbench.kernels.assignment import workspace
-from erbench.kernels.compiling import kernels
+from erbench.kernels.assignment.entry_points import solver_kernels
 
 STATUS: dict[int, Status] = {
     layout.DONE: "feasible",
@@ -21,13 +29,20 @@ STATUS: dict[int, Status] = {
 }
 
 SLICE_WORK = 500_000  # sources times arcs that are priced between two checkpoints
+MAX_ROUNDS = 2000  # of column generation, before a design is undecided
+TIGHT_GAP = 1e-14  # rounding hides any that is smaller
+PATIENCE = 40  # rounds, after which a gap that has not fallen by a tenth is taken to have stalled
 
+Checkpoint = Callable[[], None]  # called every few milliseconds; it raises to end the work
 # Prices every commodity in a solver's workspace, and returns DONE or UNDECIDED.
 Pricing = Callable[["Solver"], int]
 
 
 class Solver:
-    """Call ``start``, then ``run``, then read the result. With ``marginal`` it finds the system optimum."""
+    """Call ``start``, then ``run``, then read the result. Totals are in vehicle-hours.
+
+    With ``marginal`` it finds the system optimum, and with ``ignore_range`` no battery runs out.
+    """
 
     def __init__(
         self,
@@ -38,27 +53,77 @@ class Solver:
         ignore_range: bool = False,
     ) -> None:
         self.instance = instance
-        self.kernels = kernels()
+        self.kernels = solver_kernels()
         self.space, self.numbering = workspace.lay_out(instance, marginal, ignore_range)
-        self.progress = self.space.progress[0]
-        self.progress["target_gap"], self.progress["work_limit"] = gap, work_limit
+        self._usual_gap = gap
+        self._power = instance.arcs.highest_power
+        self._hours = instance.hours_per_time_unit
+        self._progress = self.space.progress[0]
+        self._progress["target_gap"] = gap
+        self._progress["work_limit"] = work_limit
+        self._progress["round_limit"] = MAX_ROUNDS
+        self._has_other_target = False
         self._no_routes = workspace.new_pool(len(self.numbering.pair), 0, 0)
         # Come back to Python every few milliseconds, where time limits and Ctrl-C are noticed.
         self._rounds = max(1, 500_000 // (1 + len(self.space.trips.sources) * len(self.numbering.arc)))
         self._slice = max(1, SLICE_WORK // (1 + len(self.numbering.arc)))  # sources, where one round is long
 
+    @property
+    def total(self) -> float:
+        return float(self._progress["total"]) * self._hours
+
+    @property
+    def beckmann(self) -> float:
+        return float(self._progress["beckmann"]) * self._hours
+
+    @property
+    def bound(self) -> float:
+        """No assignment has a lower Beckmann value. With marginal times, that is the total."""
+        return float(self._progress["bound"]) * self._hours
+
+    @property
+    def gap(self) -> float:
+        """The relative gap that was reached."""
+        return float(self._progress["gap"])
+
+    @property
+    def target_gap(self) -> float:
+        return float(self._progress["target_gap"])
+
+    @property
+    def unserved_demand(self) -> float:
+        return float(self._progress["unserved"])
+
+    @property
+    def work_left(self) -> int:
+        """For the route search of this design, before it is undecided."""
+        return int(self._progress["work_limit"] - self._progress["work"])
+
+    def spend(self, work: int) -> None:
+        self._progress["work"] += work
+
+    def error(self, gap: float) -> float:
+        """How far the true total can be from ``total``, if the flows meet this gap."""
+        return total_error(self.total, self.beckmann, gap, self._power)
+
     def start(self, design: Bools, saved: layout.Pool | None = None, cutoff: float = math.nan) -> None:
-        """Start from saved routes, or from cold."""
+        """Start from saved routes, or from cold. The run ends once it is known on which side of ``cutoff``
+        the least Beckmann value lies."""
         routes = self._no_routes if saved is None else saved
         # The routes may come from another solver, whose pool has grown further.
         while len(routes.routes) > len(self.space.pool.routes) or len(routes.links) > len(
             self.space.pool.links
         ):
             self.space = workspace.enlarged(self.space, layout.NEEDS_POOL)
-        self._design = design.copy()
-        self.kernels.begin(self.space, design, routes, cutoff)
+        self._begin(design)
+        self.kernels.begin(self.space, design, routes, cutoff / self._hours)
 
-    def run(self, checkpoint: Callable[[], None] | None = None, pricing: Pricing | None = None) -> Status:
+    def aim_at(self, gap: float) -> None:
+        """Take this target gap in place of the usual one, until the next start."""
+        self._progress["target_gap"] = gap
+        self._has_other_target = True
+
+    def run(self, checkpoint: Checkpoint | None = None, pricing: Pricing | None = None) -> Status:
         if checkpoint and not pricing and len(self.space.trips.sources) > 4 * self._slice:
             pricing = partial(Solver._price_in_slices, checkpoint=checkpoint)
         while (outcome := self.kernels.assign(self.space, 0 if pricing else self._rounds)) not in STATUS:
@@ -67,17 +132,62 @@ class Solver:
             elif pricing:
                 if pricing(self) == layout.UNDECIDED:
                     return "undecided"
-                self.progress["stage"] = layout.JUDGE
+                self._progress["stage"] = layout.JUDGE
             if checkpoint:
                 checkpoint()
         return STATUS[outcome]
 
+    def tighten(self, checkpoint: Checkpoint | None = None) -> None:
+        """After a feasible run: go on to the tight gap, or as near to it as the solver gets."""
+        loose_target = self.target_gap
+        self.aim_at(TIGHT_GAP)
+        while self.gap > TIGHT_GAP:
+            gap = self.gap
+            rounds = int(self._progress["rounds"])
+            routes = self.save()
+            if not self._narrows_gap(checkpoint):
+                self._return_to(routes, max(loose_target, 2 * gap), checkpoint)
+                self._progress["rounds"] = rounds  # by which `save` tells whether the routes have changed
+                break
+        # `extend` allows new routes to gain the target less the gap. It counts the gains that make up the
+        # gap among them, so the target must be twice the gap.
+        self.aim_at(2 * max(TIGHT_GAP, self.gap))
+
+    def _begin(self, design: Bools) -> None:
+        self._design = design.copy()
+        if self._has_other_target:
+            self._progress["target_gap"] = self._usual_gap
+            self._has_other_target = False
+
+    def _narrows_gap(self, checkpoint: Checkpoint | None) -> bool:
+        """Run for some more rounds. False if the route search reaches its work limit, or the gap stalls."""
+        progress = self._progress
+        before = self.gap
+        last_round = progress["rounds"] + PATIENCE
+        progress["work"] = 0
+        progress["round_limit"] = last_round
+        try:
+            if self.run(checkpoint) == "feasible":
+                return True
+        finally:
+            progress["round_limit"] = MAX_ROUNDS
+        return bool(progress["rounds"] >= last_round) and self.gap <= 0.9 * before
+
+    def _return_to(self, routes: layout.Pool, gap: float, checkpoint: Checkpoint | None) -> None:
+        """Load flows that met this gap before. Since they were priced then, no work limit applies."""
+        work_limit = int(self._progress["work_limit"])
+        self._progress["work_limit"] = NO_WORK_LIMIT
+        try:
+            self.start(self._design, routes)
+            self.aim_at(gap)
+            self.run(checkpoint)
+        finally:
+            self._progress["work_limit"] = work_limit
+
     def _price_in_slices(self, checkpoint: Callable[[], None]) -> int:
         """The kernel's own pricing, which on a large network would take seconds without a pause."""
-        sources, left = (
-            len(self.space.trips.sources),
-            int(self.progress["work_limit"] - self.progress["work"]),
-        )
+        sources = len(self.space.trips.sources)
+        left = self.work_left
         self.space.search.cursor[0] = (0, 0, 0, len(self.space.trips.found), 0)
         while (cursor := self.space.search.cursor[0])["source"] < sources:
             cursor["end"] = min(sources, cursor["source"] + self._slice)
@@ -88,7 +198,7 @@ class Solver:
             if outcome != layout.DONE:
                 self.space = workspace.enlarged(self.space, outcome)
             checkpoint()
-        self.progress["work"] += cursor["work"]
+        self.spend(cursor["work"])
         return layout.DONE
 
     def extend(self, design: Bools, projects: Ints, checkpoint: Callable[[], None]) -> None:
@@ -100,13 +210,6 @@ class Solver:
             projects = projects[tried:]
             checkpoint()
 
-    def in_hours(self, quantity: str) -> float:
-        return float(self.progress[quantity]) * self.instance.hours_per_time_unit
-
-    @property
-    def unserved_demand(self) -> float:
-        return float(self.progress["unserved"])
-
     @property
     def is_full(self) -> bool:
         """Whether the next start should be cold, to free the memory that saved states hold."""
@@ -114,9 +217,9 @@ class Solver:
 
     def save(self, status: Status = "feasible", started_from: Any = None) -> Any:
         """A state from which a later design can start, or None if this run has left none."""
-        if status != "feasible" or not self.progress["loaded"]:
+        if status != "feasible" or not self._progress["loaded"]:
             return None
-        if started_from is not None and self.progress["rounds"] == 0:
+        if started_from is not None and self._progress["rounds"] == 0:
             return started_from
         first, routes, links = self.space.pool
         count = int(first[-1])
@@ -152,9 +255,9 @@ class Solver:
             status=status,
             unserved_demand=0.0,
             stranded=stranded,
-            total_travel_time=self.in_hours("total"),
-            beckmann=self.in_hours("beckmann"),
-            gap=float(self.progress["gap"]),
+            total_travel_time=self.total,
+            beckmann=self.beckmann,
+            gap=self.gap,
             flows=flows[:links],
             times=times[:links],
             routes=used_routes,

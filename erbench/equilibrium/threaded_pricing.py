@@ -17,7 +17,7 @@ class ThreadedPricing:
         self._searches = [workspace.new_search(solver.space.network) for _ in range(shares)]
 
     def __call__(self, solver: Solver) -> int:
-        left = int(solver.progress["work_limit"] - solver.progress["work"])
+        left = solver.work_left
         self._divide(solver.space.trips)
         while True:
             network, trips, _, traffic, pool, *_ = solver.space
@@ -29,7 +29,7 @@ class ThreadedPricing:
                 break
             self._make_room(solver, outcomes)
         work = sum(int(search.cursor[0]["work"]) for search in self._searches)
-        solver.progress["work"] += work
+        solver.spend(work)
         return layout.DONE if work <= left else layout.UNDECIDED
 
     def _divide(self, trips: layout.Trips) -> None:

@@ -12,6 +12,7 @@ import numpy as np
 
 from erbench.arrays import Bools, Floats
 from erbench.instance.arcs import Arcs, arcs_of
+from erbench.instance.battery import CHARGE_TOLERANCE, NO_RANGE_LIMIT, Battery
 from erbench.instance.content import InstanceContent
 from erbench.instance.distances import shortest_distances
 from erbench.instance.network import Links, Stations
@@ -49,7 +50,11 @@ class Instance(InstanceContent, Summarised):
     - `pairs`: `origin` and `destination` (indices of nodes) and `demand`.
     - `stations`: `ids`, `node`, `stop_time`, `energy`, `capacity`, `cost` and `built`.
     - `vehicle`, `road`: the tables of instance.toml, with their keys as attributes.
-    - `budget`: as an amount.
+    - `budget`: as an amount. `hours_per_time_unit`: turns times into the hours of a total.
+    - `range_limited`: whether any vehicle has a battery that can run out.
+    - `pair_penalty`: per pair, the time that the fallback adds to a trip; inf where there is none.
+    - `has_fallback`: whether any pair has one.
+    - `new_links`: per link, whether it exists only once it is built.
     """
 
     @classmethod
@@ -179,6 +184,20 @@ class Instance(InstanceContent, Summarised):
     @cached_property
     def pair_reserve(self) -> Floats:
         return np.where(np.isnan(self.pairs.reserve), self.vehicle.reserve, self.pairs.reserve)
+
+    @cached_property
+    def battery(self) -> Battery:
+        if not self.range_limited:
+            return NO_RANGE_LIMIT
+        capacity = float(self.vehicle.battery)
+        return Battery(capacity, capacity * self.vehicle.initial_charge)
+
+    @cached_property
+    def pair_floor(self) -> Floats:
+        """The least charge that each pair's electric trips may arrive with; -inf with no range limit."""
+        if not self.range_limited:
+            return np.full(len(self.pairs.demand), -np.inf)
+        return self.pair_reserve - CHARGE_TOLERANCE
 
     @cached_property
     def pair_penalty(self) -> Floats:

@@ -1,1 +1,1 @@
-"""The compiled code: route search and assignment, in flat arrays that the caller owns."""
+"""All compiled code. docs/architecture.md has the rules that kernels follow."""

@@ -3,7 +3,7 @@
 import numpy as np
 
 from erbench.kernels.jit import inline
-from erbench.kernels.layout import INDEX, Records
+from erbench.kernels.records import INDEX, Records
 
 
 @inline

@@ -7,17 +7,25 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from numba import config, njit
+from numba import config, njit, typeof
+from numba.core.compiler_lock import global_compiler_lock
 
 from erbench.kernels.cache import KernelCache
 
 _HERE = Path(__file__).parent
+_SOLVER = ("routing", "assignment")  # these two folders are one group
 
 
 @cache
-def _stamp() -> str:
-    """Numba notices edits only to a kernel's own file, not to its callees' or to the options set here."""
-    sources = sorted(_HERE.rglob("*.py"))
+def _stamp(module: str) -> str:
+    """Stands for all the sources of a kernel in this module, and for none of another group's.
+
+    Numba notices edits only to a kernel's own file, not to its callees' or to the options set here.
+    """
+    folder = module.removeprefix("erbench.kernels.").partition(".")[0]
+    sources = [_HERE.parent / "instance" / "battery.py", *sorted(_HERE.glob("*.py"))]
+    for member in _SOLVER if folder in _SOLVER else (folder,):
+        sources += sorted((_HERE / member).glob("*.py"))
     return f"{zlib.crc32(b''.join(source.read_bytes() for source in sources)):08x}"
 
 
@@ -42,8 +50,18 @@ def _compile(function: Callable[..., Any], **options: Any) -> Any:
 def kernel(function: Callable[..., Any]) -> Any:
     """Compile a function that Python calls, and cache it on disk."""
     dispatcher = _compile(function, nogil=True)
-    dispatcher._cache = KernelCache(function, _stamp())
+    dispatcher._cache = KernelCache(function, _stamp(function.__module__))
     return dispatcher
+
+
+def entry_point(dispatcher: Any, *examples: Any) -> Callable[..., Any]:
+    """Load or compile a kernel for arguments like these, and return a way to call it without type checks.
+
+    Numba's check takes longer than a small route search. So the caller must pass exactly the types of the
+    examples, in contiguous arrays.
+    """
+    with global_compiler_lock, jit_enabled():
+        return dispatcher.compile(tuple(map(typeof, examples)))
 
 
 def routine(function: Callable[..., Any]) -> Any:

@@ -1,24 +1,18 @@
-"""The arrays in which the kernels work.
+"""The arrays in which the solver's kernels, for routing and assignment, work.
 
 Arcs are numbered as the links, then a stop at each station, then a penalty for each commodity that has a
 fallback. A fallback route ends in its penalty arc, so the assignment treats it like any other route.
-
-Indices are unsigned where they can be, which spares a test for negative values at every access.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from erbench.arrays import Bools, Floats, Ints
+from erbench.instance.battery import Battery
+from erbench.kernels.records import F, Records, S, U, record
 
-Records = Any  # a structured array, whose fields compiled code reads as attributes
-Record = Any
-
-INDEX = np.uint32
-NONE = -1
 NEWTON_SHIFTS = 96  # beyond so many shifts, factorising costs more than it saves
-CHARGE_TOLERANCE = 1e-9
 
 # What a kernel returns: an answer, or the name of the array that the caller must enlarge before resuming.
 DONE, PAUSED, INFEASIBLE, UNDECIDED = 0, 1, 2, 3
@@ -27,12 +21,6 @@ NEEDS_LABELS, NEEDS_WORDS, NEEDS_REMINDERS, NEEDS_FOUND, NEEDS_POOL, NEEDS_SHIFT
 # The stages of one round of column generation.
 PRICE, PRICING, JUDGE, MERGE, BALANCE = 0, 1, 2, 3, 4
 
-
-def record(**fields: type) -> np.dtype:
-    return np.dtype(list(fields.items()), align=True)
-
-
-F, U, S = np.float64, INDEX, np.int32
 
 # The links out of a node are numbered consecutively. A leaf is a node that no fastest path passes through.
 NODE = record(
@@ -52,9 +40,6 @@ COMMODITY = record(
 # time = free + rise * (flow * per_capacity) ** power. `step` and `momentum` are recent changes of flow.
 CURVE = record(flow=F, slope=F, step=F, momentum=F, free=F, rise=F, per_capacity=F, power=F)
 
-# What an arc takes from the battery without its project (NONE for none) and with it; inf if it is absent.
-SUPPLY = record(unbuilt=F, built=F, project=np.int64)
-
 # An arc that exists only once it is built, and its free-flow time then. Until then its time is inf.
 OPTIONAL_ARC = record(arc=U, free=F)
 
@@ -63,8 +48,6 @@ ROUTE = record(start=np.int64, end=np.int64, flow=F)
 # A shift moves flow from a commodity's basic route to another, along the terms in which the two differ.
 SHIFT = record(route=U, basic=U, start=np.int64, end=np.int64, step=F, momentum=F)
 TERM = record(link=U, weight=np.float32, column=U, earlier=U)
-
-HEAP_ENTRY = record(key=F, item=U)
 
 # `stop` is the stop made before `link`, or NONE. `rival` is the label settled before this one at its node.
 # `barred` is the node to which it may not turn back, or NONE.
@@ -86,6 +69,7 @@ CURSOR = record(source=np.int64, end=np.int64, found=np.int64, found_end=np.int6
 PROGRESS = record(
     stage=np.int64,
     rounds=np.int64,
+    round_limit=np.int64,
     work=np.int64,
     work_limit=np.int64,
     loaded=np.bool_,  # all demand is on routes
@@ -108,8 +92,7 @@ class Network(NamedTuple):
     supplies: Records
     optional: Records
     drain: Floats  # net kWh spent on each link and stop under the current design
-    battery: float
-    initial_charge: float
+    battery: Battery
     simple: bool
     bars_turns: bool  # whether the label search eliminates 2-cycles outright, and tracks few nodes
 

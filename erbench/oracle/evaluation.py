@@ -7,14 +7,16 @@ from erbench.equilibrium.solution import Status
 from erbench.summary import Rows, as_html, as_line, as_text
 
 TIE = 1e-6  # totals that agree to this relative difference are equal
-# What "optimal" promises of true totals. It is a tie between the bound and the lowest total, one between
-# that and the cheapest design that ties with it, and one for the error in that design's total.
+# "Optimal" promises a true total within this of the bound. It allows for three differences of a tie each:
+# - between the bound and the lowest total found,
+# - between that total and the cheapest design which ties with it,
+# - between that design's computed total and its true one.
 OPTIMALITY_TOLERANCE = 3 * TIE
 
 
 def cheaper_than(cost: float) -> float:
     """The most that a design may cost if it is to win a tie. Nothing is cheaper than a free design."""
-    return cost * (1 - 1e-12) or -1.0
+    return cost * (1 - 1e-12) if cost > 0 else -1.0
 
 
 class Evaluation(NamedTuple):
@@ -47,10 +49,8 @@ class Evaluation(NamedTuple):
             return self.feasible
         if self.status != other.status:
             return other.status == "undecided"
-        if self.feasible:
-            mine, theirs = self.total_travel_time, other.total_travel_time
-        else:
-            mine, theirs = self.unserved_demand, other.unserved_demand
+        mine = self.total_travel_time if self.feasible else self.unserved_demand
+        theirs = other.total_travel_time if other.feasible else other.unserved_demand
         if abs(mine - theirs) > TIE * max(mine, theirs):
             return mine < theirs
         return self.cost < other.cost

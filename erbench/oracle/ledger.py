@@ -1,83 +1,181 @@
-"""A run pays for every equilibrium that its designer gets, also from another oracle or from ``evaluate``.
+"""The accounts of a run: its clock, its counts and its trace.
 
-``source`` is the oracle that does the work, if there is one. It keeps its own count.
+Each oracle has a ledger. Work is entered there, and also in the ledger of every *active run*: the run whose
+designer is searching in this thread, and any around it, since a designer may call ``solve``. So a designer
+pays for the equilibria that it gets from a second oracle or from ``evaluate``.
 """
 
 import math
 import threading
 import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from time import perf_counter
-from typing import TYPE_CHECKING, NoReturn
+from typing import NoReturn
 
 from erbench.arrays import Bools
+from erbench.equilibrium.solution import Status
 from erbench.instance.model import Instance
-from erbench.oracle.active_runs import Run, active_runs
 from erbench.oracle.evaluation import Evaluation
-from erbench.oracle.search_over import SearchOver
+from erbench.oracle.settings import Limits
+from erbench.oracle.trace import Trace
 
-if TYPE_CHECKING:
-    from erbench.oracle.oracle import Oracle
-
-# Guards the counts and the trace of every oracle. No other lock is taken while it is held.
-COUNTING = threading.RLock()
+_ENTERING = threading.RLock()  # guards all counts and traces; no other lock is taken while it is held
 
 
-def _payers(source: "Oracle | None") -> list[tuple[Run, "Oracle"]]:
-    runs = active_runs()
-    if not runs or (len(runs) == 1 and runs[0].oracle is source):
-        return []
-    return [(run, oracle) for run in runs if (oracle := run.oracle) is not None and oracle is not source]
+class SearchOver(BaseException):
+    """Ends a search. Like KeyboardInterrupt, it passes through a designer's ``except Exception``."""
+
+    def __init__(self, reason: str, ledger: "Ledger | None" = None) -> None:
+        super().__init__(reason)
+        self.reason = reason
+        self.ledger = ledger  # the one whose limit was reached
 
 
-def _end(run: Run, reason: str) -> NoReturn:
-    end = SearchOver(reason)
-    end.run = run
-    raise end
+class _ThreadOver(SearchOver, SystemExit):
+    """For a thread that the designer has started, which SystemExit ends without a traceback."""
 
 
-def seconds_left(source: "Oracle") -> float:
-    return min((oracle._deadline for _, oracle in _payers(source)), default=math.inf) - perf_counter()
+class Ledger:
+    """``gap`` is the one to which this ledger's designs are solved. The clock starts at once."""
+
+    def __init__(self, instance: Instance, gap: float, limits: Limits | None = None) -> None:
+        self.instance = instance
+        self.gap = gap
+        self.limits = limits or Limits()
+        self.trace = Trace()
+        self.evaluations = 0
+        self.relaxations = 0
+        self.undecided = 0
+        self.checksum = 0  # of the designs evaluated, in order: equal for two runs that searched alike
+        self.busy_seconds = 0.0  # spent in the oracle
+        self.stopped_by = "designer"  # or the limit that ended one of the designer's threads
+        self.searching_thread: int | None = None  # while this is an active run
+        self.started = perf_counter()
+        self.deadline = self.started + (self.limits.seconds or math.inf)
+
+    @property
+    def seconds(self) -> float:
+        return perf_counter() - self.started
+
+    @property
+    def seconds_left(self) -> float:
+        deadline = min(payer.deadline for payer in self._payers())
+        return max(0.0, deadline - perf_counter())
+
+    def checkpoint(self) -> None:
+        """End the search if any payer's time is up."""
+        now = perf_counter()
+        for payer in self._payers():
+            if now >= payer.deadline:
+                payer.stop("seconds")
+
+    def check_limits(self) -> None:
+        """End the search unless each payer can pay for one more equilibrium."""
+        now = perf_counter()
+        for payer in self._payers():
+            if now >= payer.deadline:
+                payer.stop("seconds")
+            if payer.evaluations == payer.limits.evaluations:
+                payer.stop("evaluations")
+
+    def stop(self, reason: str) -> NoReturn:
+        runs = (self, *active_runs())
+        searching = {run.searching_thread for run in runs} - {None}
+        if searching and threading.get_ident() not in searching:
+            self.stopped_by = reason
+            raise _ThreadOver(reason, self)
+        raise SearchOver(reason, self)
+
+    def add_equilibrium(self, design: Bools, status: Status, evaluation: Evaluation | None = None) -> None:
+        """Count an evaluation, unless it has come too late. One that was solved roughly scores no design.
+
+        A payer's trace takes the design if it is of the payer's instance, and solved as closely as its own.
+        """
+        with _ENTERING:
+            self.check_limits()
+            for payer in self._payers():
+                payer.evaluations += 1
+                payer.undecided += status == "undecided"
+                payer.checksum = zlib.crc32(design.tobytes(), payer.checksum)
+                if evaluation is not None and payer.instance is self.instance and self.gap <= payer.gap:
+                    payer.add_design(evaluation)
+
+    def add_design(self, evaluation: Evaluation) -> None:
+        """Offer the trace a design that has been paid for."""
+        if evaluation.feasible:
+            with _ENTERING:
+                # It was in time when the limits were checked, a moment ago.
+                seconds = min(perf_counter(), self.deadline) - self.started
+                self.trace.add(evaluation, self.evaluations, seconds)
+
+    def add_bound(self, bound: float) -> None:
+        with _ENTERING:
+            self.trace.add_bound(bound, self.evaluations, self.seconds)
+
+    def add_relaxation(self) -> None:
+        with _ENTERING:
+            for payer in self._payers():
+                payer.relaxations += 1
+
+    @contextmanager
+    def busy(self) -> Iterator[None]:
+        """Count the block's time as the oracle's, not the designer's."""
+        self.checkpoint()
+        entered = perf_counter()
+        try:
+            yield
+        finally:
+            self.busy_seconds += perf_counter() - entered
+
+    @contextmanager
+    def heuristic_start(self) -> Iterator[None]:
+        """Mark the run's start, so that a report can say whether the search improved on it.
+
+        Only the first such block of a run counts, with any that it encloses. Later ones are restarts.
+        """
+        is_first = self.trace.start_evaluations is None
+        try:
+            yield
+        finally:  # a limit may end the run within its start
+            if is_first:
+                self.trace.start_evaluations = self.evaluations
+
+    def _payers(self) -> tuple["Ledger", ...]:
+        """The ledgers in which this one's work is entered, the outermost first."""
+        runs = _runs.get() or _runs_of_every_thread
+        if len(runs) == 1 and runs[0] is self:  # the usual case, which must be quick
+            return runs
+        return (*(run for run in active_runs() if run is not self), self)
 
 
-def check_time(source: "Oracle | None" = None) -> None:
-    for run, oracle in _payers(source):
-        if perf_counter() >= oracle._deadline:
-            _end(run, "seconds")
+_runs: ContextVar[tuple[Ledger, ...]] = ContextVar("erbench_runs", default=())
+_runs_of_every_thread: tuple[Ledger, ...] = ()
 
 
-def check_limits(source: "Oracle | None" = None) -> None:
-    """End any run that cannot pay for one more equilibrium."""
-    for run, oracle in _payers(source):
-        if perf_counter() >= oracle._deadline:
-            _end(run, "seconds")
-        if oracle.evaluations == oracle.limits.evaluations:
-            _end(run, "evaluations")
+def active_runs() -> tuple[Ledger, ...]:
+    """The outermost first. A copy of the context may outlive its runs, which are then left out."""
+    runs = _runs.get() or _runs_of_every_thread
+    return tuple(run for run in runs if run.searching_thread is not None)
 
 
-def charge_equilibrium(design: Bools, status: str, source: "Oracle | None") -> None:
-    with COUNTING:
-        check_limits(source)
-        for _, oracle in _payers(source):
-            oracle.evaluations += 1
-            oracle.undecided += status == "undecided"
-            oracle.checksum = zlib.crc32(design.tobytes(), oracle.checksum)
+@contextmanager
+def running(ledger: Ledger, every_thread: bool = False) -> Iterator[None]:
+    """Until the block ends, this thread works for the ledger's run.
 
-
-def charge_evaluation(
-    evaluation: Evaluation, instance: Instance, gap: float, source: "Oracle | None" = None
-) -> None:
-    """A run also gets the design, if it is one of its own instance and was solved as closely as its own."""
-    if not (payers := _payers(source)):
-        return
-    with COUNTING:
-        charge_equilibrium(evaluation.design, evaluation.status, source)
-        for _, oracle in payers:
-            if evaluation.feasible and instance is oracle.problem.instance and gap <= oracle.settings.gap:
-                oracle.trace.add(evaluation, oracle.evaluations, oracle.seconds)
-
-
-def charge_relaxation(source: "Oracle") -> None:
-    with COUNTING:
-        source.relaxations += 1
-        for _, oracle in _payers(source):
-            oracle.relaxations += 1
+    ``every_thread`` is for a process that does nothing else: then all of its threads do.
+    """
+    global _runs_of_every_thread
+    before = _runs_of_every_thread
+    token = _runs.set((*active_runs(), ledger))
+    ledger.searching_thread = threading.get_ident()
+    if every_thread:
+        _runs_of_every_thread = _runs.get()
+    try:
+        yield
+    finally:
+        if every_thread:
+            _runs_of_every_thread = before
+        ledger.searching_thread = None
+        _runs.reset(token)

@@ -2,7 +2,6 @@
 
 import math
 import threading
-import zlib
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from functools import cached_property, partial
@@ -12,24 +11,22 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from erbench.arrays import Bools, Floats
-from erbench.equilibrium.incremental_solver import IncrementalSolver
-from erbench.equilibrium.solution import Equilibrium, FastestRoutes, Status
+from erbench.equilibrium.solution import NO_WORK_LIMIT, Equilibrium, FastestRoutes, Status
 from erbench.equilibrium.solver import Solver
 from erbench.instance.loading import InstanceSource
-from erbench.oracle import ledger as charging
 from erbench.oracle.bit_sets import as_bits
-from erbench.oracle.close_calls import CloseCalls
+from erbench.oracle.close_calls import CloseCalls, sharpen
 from erbench.oracle.evaluation import Evaluation
+from erbench.oracle.ledger import Ledger
 from erbench.oracle.problem import Problem
 from erbench.oracle.route_searches import RouteSearches
-from erbench.oracle.search_over import SearchOver
 from erbench.oracle.settings import Limits, OracleSettings
-from erbench.oracle.trace import Trace
 from erbench.oracle.warm_start import WarmSolver
 
 MOST_REPEATS = 20_000  # in a row, before a search counts as stuck
 
-_NO_LIMITS, _DEFAULTS = Limits(), OracleSettings()
+_NO_LIMITS = Limits()
+_DEFAULTS = OracleSettings()
 
 
 class Oracle:
@@ -37,7 +34,6 @@ class Oracle:
 
     - `problem`: the `Problem`.
     - `limits`: the run's `seconds` and `evaluations`, each None if it does not apply.
-    - `evaluations`, `relaxations`: how many of each the run has used.
     """
 
     def __init__(
@@ -46,19 +42,15 @@ class Oracle:
         self.problem = Problem(instance)
         self.limits = limits
         self.settings = settings
-        self.trace = Trace()
-        self.evaluations = self.relaxations = self.undecided = 0
-        self.busy_seconds = 0.0
-        self.checksum = 0  # of the designs evaluated, in order: equal for two runs that searched alike
         # One float per design keeps long runs small: the total, or minus the unserved demand, or NaN.
         self._scores: dict[int, float] = {}
         self._repeats = 0
-        self._equilibria = self._new_warm_solver()
-        self._held: tuple[int, Status] | None = None  # the design whose result is in that solver
-        self._lock = threading.RLock()  # of the solvers and the cache
+        self._equilibria = WarmSolver.of(self.problem.instance, settings, self.checkpoint)
+        self._last_solved: tuple[int, Status] | None = None  # the design whose result is in that solver
+        self._lock = threading.RLock()  # of the solvers and the scores
         self._close_calls: CloseCalls | None = None  # until a proof begins
-        self._started = perf_counter()
-        self._deadline = self._started + (limits.seconds or math.inf)
+        self.ledger = Ledger(self.problem.instance, settings.gap, limits)  # last, since it starts the clock
+        self.trace = self.ledger.trace
 
     @property
     def best(self) -> Evaluation | None:
@@ -66,36 +58,56 @@ class Oracle:
         return self.trace.best
 
     @property
+    def evaluations(self) -> int:
+        """How many equilibria the run has used."""
+        return self.ledger.evaluations
+
+    @property
+    def relaxations(self) -> int:
+        """How many relaxations it has used. They take time, but no limit counts them."""
+        return self.ledger.relaxations
+
+    @property
+    def undecided(self) -> int:
+        """How many of the evaluations were undecided."""
+        return self.ledger.undecided
+
+    @property
+    def checksum(self) -> int:
+        """Of the designs evaluated, in order. It is equal for two runs that searched alike."""
+        return self.ledger.checksum
+
+    @property
     def seconds(self) -> float:
         """Since the run began."""
-        return perf_counter() - self._started
+        return self.ledger.seconds
 
     @property
     def seconds_left(self) -> float:
         """Until the time limit; inf if there is none."""
-        return max(0.0, min(self._deadline - perf_counter(), charging.seconds_left(self)))
+        return self.ledger.seconds_left
 
     @property
     def progress(self) -> float:
         """How much of the nearer limit is used, from 0 to 1."""
         limits = self.limits
         by_count = self.evaluations / limits.evaluations if limits.evaluations else 0.0
-        return min(1.0, max(by_count, self.seconds / limits.seconds if limits.seconds else 0.0))
+        by_time = self.seconds / limits.seconds if limits.seconds else 0.0
+        return min(1.0, max(by_count, by_time))
 
     def checkpoint(self) -> None:
         """End the search if its time is up. Call this in long stretches without evaluations."""
-        charging.check_time(self)
-        if perf_counter() >= self._deadline:
-            raise SearchOver("seconds")
+        self.ledger.checkpoint()
 
     def known(self, design: ArrayLike) -> bool:
         """Whether this run has evaluated the design."""
         return as_bits(self.problem.checked(design)) in self._scores
 
     def evaluate(self, design: ArrayLike) -> Evaluation:
-        """Score a design. Only the first time counts as an evaluation."""
+        """Score a design: a boolean for each project. Only the first time counts as an evaluation."""
         with self._lock:
-            self.checkpoint()
+            # As `ledger.busy`, whose generator would cost as much as a repeated design.
+            self.ledger.checkpoint()
             entered = perf_counter()
             try:
                 checked = self.problem.checked(design)
@@ -105,23 +117,24 @@ class Oracle:
                     return self._evaluate_new(checked, key)
                 self._repeats += 1
                 if self._repeats >= MOST_REPEATS:
-                    raise SearchOver("repeats")
+                    self.ledger.stop("repeats")
                 return self._describe(checked, score)
             finally:
-                self.busy_seconds += perf_counter() - entered
+                self.ledger.busy_seconds += perf_counter() - entered
 
     def equilibrium(self, design: ArrayLike) -> Equilibrium:
         """Evaluate a design, and return its flows, times and routes."""
-        self.evaluate(design)
-        with self._busy():
-            return self._equilibria.solver.equilibrium(self._hold(self.problem.checked(design)))
+        checked = self.evaluate(design).design.copy()
+        with self._lock, self.ledger.busy():
+            status = self._solve(checked, as_bits(checked))
+            return self._equilibria.solver.equilibrium(status)
 
     def begin_proof(self) -> None:
         """From now on, solve designs near the best so tightly that bounds hold for the true equilibria.
 
         Each bound that is reported is then lowered by the error that remains in the totals evaluated.
         """
-        with self._busy():
+        with self._lock, self.ledger.busy():
             if self._close_calls is None:
                 self._close_calls = CloseCalls(self.problem, self.trace)
                 self._rescore(self._close_calls.among(self._scores, self.settings.gap))
@@ -132,9 +145,8 @@ class Oracle:
             raise ValueError("A lower bound cannot be NaN.")
         self.checkpoint()
         if self._close_calls and lower_bound < math.inf:
-            lower_bound = min(lower_bound, self._close_calls.floor)
-        with charging.COUNTING:
-            self.trace.add_bound(float(lower_bound), self.evaluations, self.seconds)
+            lower_bound = min(lower_bound, self._close_calls.least_true_total)
+        self.ledger.add_bound(float(lower_bound))
 
     def fastest_routes(self, design: ArrayLike | None, times: ArrayLike | None = None) -> FastestRoutes:
         """Each pair's fastest usable route at fixed link times (free flow by default). None ignores range.
@@ -152,11 +164,12 @@ class Oracle:
         It is inf if infeasible and 0 if undecided. With a target, the work stops once its side is known.
         """
         with self._relaxation():
-            checked, optima = self.problem.checked(design), self._system_optima
-            cutoff = math.nan if target is None else target / self.problem.instance.hours_per_time_unit
-            status = optima.solve(checked, as_bits(checked), cutoff)
+            checked = self.problem.checked(design)
+            status = self.system_optima.solve(
+                checked, as_bits(checked), math.nan if target is None else target
+            )
             if status == "feasible":
-                return max(0.0, optima.solver.in_hours("bound"))
+                return max(0.0, self.system_optima.solver.bound)
             return math.inf if status == "infeasible" else 0.0
 
     def extend(self, design: ArrayLike, projects: Iterable[int]) -> Bools:
@@ -170,133 +183,100 @@ class Oracle:
         if key not in self._scores:
             self.evaluate(checked)
         with self._relaxation():
-            if self._scores[key] >= 0 and self._hold(checked, key) == "feasible":
+            if self._scores[key] >= 0 and self._solve(checked, key) == "feasible":
                 self._equilibria.solver.extend(checked, order, self.checkpoint)
             return checked
 
     def opens_faster_route(self, design: ArrayLike, larger: ArrayLike) -> bool:
         """Whether ``larger`` may make a faster route usable at the equilibrium of ``design``."""
         added = np.flatnonzero(self.problem.checked(larger))
-        return not (self.evaluate(design).feasible and self.extend(design, added)[added].all())
+        if not self.evaluate(design).feasible:
+            return True
+        return not self.extend(design, added)[added].all()
+
+    @cached_property
+    def system_optima(self) -> WarmSolver:
+        """The solver behind `system_bound`, in which the exact designers read its last flows."""
+        return WarmSolver.of(self.problem.instance, self.settings, self.checkpoint, marginal=True)
 
     def final_equilibrium(self) -> Equilibrium:
         """The best design solved from cold, outside the limits: the value that a run reports."""
         assert self.best is not None
-        solver = self._new_solver()
+        instance = self.problem.instance
+        design = self.best.design.copy()
         # A warm start may have spared the search work that a cold one needs.
-        solver.progress["work_limit"] = min(10 * self.settings.work_limit, 2**62)
-        solver.start(self.problem.checked(self.best.design))
-        checkpoint = partial(charging.check_time, self)
-        if (status := solver.run(checkpoint)) == "feasible":
+        solver = Solver(instance, self.settings.gap, min(10 * self.settings.work_limit, NO_WORK_LIMIT))
+        checkpoint = Ledger(instance, self.settings.gap).checkpoint  # only a run around this one can end it
+        solver.start(design)
+        if solver.run(checkpoint) == "feasible":
             if self._close_calls and self.trace.proved:
-                self._close_calls.sharpen(solver, self.problem.checked(self.best.design), checkpoint)
-            return solver.equilibrium(status)
+                sharpen(solver, solver.target_gap, checkpoint)
+            return solver.equilibrium("feasible")
         with self._lock:
-            self._deadline = math.inf
-            return self._equilibria.solver.equilibrium(self._hold(self.problem.checked(self.best.design)))
+            self.ledger.deadline = math.inf
+            status = self._solve(design, as_bits(design))
+            return self._equilibria.solver.equilibrium(status)
 
     def _arc_times(self, times: ArrayLike | None) -> Floats:
-        instance = self.problem.instance
-        arcs, links = instance.arcs, len(instance.links.ids)
+        """The times of all arcs, from those of the links or of all arcs that a caller has given."""
+        arcs = self.problem.instance.arcs
+        links = len(self.problem.instance.links.ids)
         given = np.asarray(arcs.free_flow_time if times is None else times, np.float64)
         if given.shape not in ((links,), (len(arcs.ids),)) or not (given >= 0).all():
             raise ValueError(f"Expected {links} link times, none negative or NaN.")
         fixed = np.append(given, arcs.free_flow_time[len(given) :])
-        # An equilibrium has no time for what it lacks. Built, that would be empty at first.
-        return np.where((fixed == math.inf) & (arcs.unbuilt_drain == math.inf), arcs.free_flow_time, fixed)
-
-    def _new_solver(self, marginal: bool = False) -> Solver:
-        return Solver(self.problem.instance, self.settings.gap, self.settings.work_limit, marginal)
-
-    def _new_warm_solver(self, marginal: bool = False) -> WarmSolver:
-        instance, settings = self.problem.instance, self.settings
-        if instance.arcs.congestible:
-            solver = self._new_solver(marginal)
-        else:  # marginal times are then the times themselves
-            solver = IncrementalSolver(instance, settings.gap, settings.work_limit)
-        return WarmSolver(solver, settings.warm_start, self.checkpoint)
-
-    @cached_property
-    def _system_optima(self) -> WarmSolver:
-        return self._new_warm_solver(marginal=True)
+        # An equilibrium gives an infinite time to a new link or station that its design does not build.
+        # Another design may build it, and it then counts as empty.
+        was_absent = (fixed == math.inf) & (arcs.unbuilt_drain == math.inf)
+        return np.where(was_absent, arcs.free_flow_time, fixed)
 
     @cached_property
     def _route_searches(self) -> RouteSearches:
         return RouteSearches(self.problem.instance, self.settings, self.checkpoint)
 
     @contextmanager
-    def _busy(self) -> Iterator[None]:
-        with self._lock:
-            self.checkpoint()
-            entered = perf_counter()
-            try:
-                yield
-            finally:
-                self.busy_seconds += perf_counter() - entered
-
-    @contextmanager
     def _relaxation(self) -> Iterator[None]:
-        with self._busy():
-            charging.charge_relaxation(self)
+        with self._lock, self.ledger.busy():
+            self.ledger.add_relaxation()
             yield
 
-    def _hold(self, design: Bools, key: int | None = None) -> Status:
-        key = as_bits(design) if key is None else key
-        if self._held is None or self._held[0] != key:
-            self._held = None
-            self._held = key, self._equilibria.solve(design, key, close_calls=self._close_calls)
-        return self._held[1]
+    def _solve(self, design: Bools, key: int) -> Status:
+        """Leave the design's equilibrium in the solver, unless it is there already."""
+        if self._last_solved is None or self._last_solved[0] != key:
+            self._last_solved = None  # a limit may end the solve halfway
+            settle = None
+            if self._close_calls:
+                settle = partial(self._close_calls.settle, self._equilibria.solver, design, self.checkpoint)
+            self._last_solved = (key, self._equilibria.solve(design, key, refine=settle))
+        return self._last_solved[1]
 
     def _evaluate_new(self, design: Bools, key: int) -> Evaluation:
-        self._check_evaluations()
-        status, solver = self._hold(design, key), self._equilibria.solver
-        finished = perf_counter()
-        if finished >= self._deadline:
-            raise SearchOver("seconds")  # a result that comes too late does not count
+        self.ledger.check_limits()
+        status = self._solve(design, key)
         if status == "feasible":
-            score = solver.in_hours("total")
+            score = self._equilibria.solver.total
         elif status == "infeasible":
-            score = -solver.unserved_demand
+            score = -self._equilibria.solver.unserved_demand
         else:
             score = math.nan
         evaluation = self._describe(design, score)
-        with charging.COUNTING:
-            self._count(design, status, evaluation)
-            if status == "feasible":
-                self.trace.add(evaluation, self.evaluations, finished - self._started)
-        self._scores[key], self._repeats = score, 0
+        self.ledger.add_equilibrium(design, status, evaluation)
+        self._scores[key] = score
+        self._repeats = 0
         return evaluation
-
-    def _check_evaluations(self) -> None:
-        if self.evaluations == self.limits.evaluations:
-            raise SearchOver("evaluations")
-        charging.check_limits(self)
-
-    def _count(self, design: Bools, status: Status, evaluation: Evaluation | None = None) -> None:
-        """One more equilibrium. It has no evaluation if it was solved too roughly to score the design."""
-        with charging.COUNTING:
-            if self.evaluations == self.limits.evaluations:  # another thread was charged meanwhile
-                raise SearchOver("evaluations")
-            if evaluation is None:
-                charging.charge_equilibrium(design, status, self)
-            else:
-                charging.charge_evaluation(evaluation, self.problem.instance, self.settings.gap, self)
-            self.evaluations += 1
-            self.undecided += status == "undecided"
-            self.checksum = zlib.crc32(design.tobytes(), self.checksum)
 
     def _rescore(self, designs: list[Bools]) -> None:
         """Choose the best afresh among these designs, whose evaluations were counted before."""
-        self._held, self.trace.lowest_total = None, math.inf
+        self._last_solved = None
+        self.trace.lowest_total = math.inf
         for design in designs:
             key = as_bits(design)
-            if self._hold(design, key) == "feasible":
-                self._scores[key] = score = self._equilibria.solver.in_hours("total")
-                with charging.COUNTING:
-                    self.trace.add(self._describe(design, score), self.evaluations, self.seconds)
+            if self._solve(design, key) == "feasible":
+                self._scores[key] = self._equilibria.solver.total
+                self.ledger.add_design(self._describe(design, self._scores[key]))
             else:
                 self._scores[key] = math.nan
-                self.undecided += 1
+                self.ledger.undecided += 1
 
     def _describe(self, design: Bools, score: float) -> Evaluation:
         design.flags.writeable = False

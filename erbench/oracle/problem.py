@@ -1,6 +1,5 @@
 """The design problem as a designer sees it: projects, their costs and a budget."""
 
-from collections import defaultdict
 from collections.abc import Iterable
 from functools import cached_property
 
@@ -10,7 +9,9 @@ from numpy.typing import ArrayLike
 from erbench.arrays import Bools, Floats, Ints
 from erbench.equilibrium.solution import Equilibrium
 from erbench.errors import InputError, suggest
+from erbench.instance import link_times
 from erbench.instance.loading import InstanceSource, as_instance
+from erbench.oracle.adjacency import Adjacency
 from erbench.summary import as_line
 
 
@@ -18,12 +19,14 @@ class Problem:
     """A design is a boolean vector with one entry for each of the instance's candidate projects.
 
     - `instance`, `budget`, and `size`, which is the number of projects.
+    - `spending_limit`: the budget, and a hair for rounding. Compare sums of costs with this.
     - `costs`: an array with the cost of each project.
     - `projects`: each `Project`, with its links and stations.
     """
 
     def __init__(self, instance: InstanceSource) -> None:
-        self.instance = instance = as_instance(instance)
+        instance = as_instance(instance)
+        self.instance = instance
         self.projects = instance.projects
         self.size = len(instance.projects)
         self.budget = instance.budget
@@ -32,7 +35,8 @@ class Problem:
         self.costs: Floats = np.array([project.cost for project in instance.projects], dtype=np.float64)
         # -1 where a link is no candidate
         self.link_project = instance.arcs.project[: len(instance.links.ids)].copy()
-        self.costs.flags.writeable = self.link_project.flags.writeable = False
+        self.costs.flags.writeable = False
+        self.link_project.flags.writeable = False
 
     def __repr__(self) -> str:
         return as_line(self, instance=self.instance.name, size=self.size, budget=self.budget)
@@ -48,11 +52,33 @@ class Problem:
         ]
         return np.array([kind.pop() if len(kind) == 1 else "mixed" for kind in kinds], dtype=np.str_)
 
+    @cached_property
+    def building_matters(self) -> bool:
+        """False if all designs have one equilibrium: with no project, or no range limit and no new link."""
+        return self.size > 0 and (self.instance.range_limited or bool(self.instance.new_links.any()))
+
+    @property
+    def congested(self) -> bool:
+        """Whether the time of any link or station depends on its flow."""
+        return self.instance.arcs.congestible
+
+    @cached_property
+    def everyone_has_a_fallback(self) -> bool:
+        return bool(np.isfinite(self.instance.pair_penalty).all())
+
+    @cached_property
+    def adjacency(self) -> Adjacency:
+        return Adjacency(self.instance.arcs, self.size)
+
     def neighbours(self, project: int) -> Ints:
         """The other projects that share a node with this one, in rising order."""
-        nodes, projects = self._incidence
-        others = set().union(*(projects[node] for node in nodes[project])) - {range(self.size)[project]}
-        return np.array(sorted(others), dtype=np.int64)
+        index = range(self.size)[project]  # a negative index counts from the end
+        return np.array(self.adjacency.touching(index), dtype=np.int64)
+
+    def marginal_times(self, times: Floats) -> Floats:
+        """What one more vehicle costs everyone on each link and station, at these `Equilibrium.arc_times`."""
+        arcs = self.instance.arcs
+        return link_times.marginal_time_at(times, arcs.free_flow_time, arcs.power)
 
     def project_flows(self, equilibrium: Equilibrium) -> Floats:
         """For each project, built or not, the sum of the flows on its links and the stops at its stations.
@@ -62,21 +88,12 @@ class Problem:
         if equilibrium.flows is None or equilibrium.stops is None:
             return np.zeros(self.size)
         flows = np.append(equilibrium.flows, equilibrium.stops)
-        return np.bincount(self.instance.arcs.project + 1, flows, self.size + 1)[1:].astype(np.float64)
+        return self.sum_by_project(flows)
 
-    @cached_property
-    def _incidence(self) -> tuple[list[set[int]], dict[int, set[int]]]:
-        """The nodes of each project, and the projects at each node."""
-        arcs = self.instance.arcs
-        nodes: list[set[int]] = [set() for _ in range(self.size)]
-        projects: dict[int, set[int]] = defaultdict(set)
-        for project, *ends in np.column_stack([arcs.project, arcs.tail, arcs.head])[
-            arcs.project >= 0
-        ].tolist():
-            nodes[project].update(ends)
-            for node in ends:
-                projects[node].add(project)
-        return nodes, projects
+    def sum_by_project(self, per_arc: Floats) -> Floats:
+        project = self.instance.arcs.project
+        has_project = project >= 0
+        return np.bincount(project[has_project], per_arc[has_project], self.size).astype(np.float64)
 
     def checked(self, design: ArrayLike) -> Bools:
         """A new boolean vector from a vector of booleans, or of zeros and ones."""
@@ -117,7 +134,8 @@ class Problem:
     def electrified(self, design: ArrayLike) -> Bools:
         """Which links charge a vehicle under this design, those that were built before included."""
         instance = self.instance
-        return self.built(design)[: len(self.link_project)] & ~instance.new_links | instance.built_links
+        built_links = self.built(design)[: len(instance.links.ids)]
+        return (built_links & ~instance.new_links) | instance.built_links
 
     def links(self, design: ArrayLike) -> list[str]:
         """The ids of the links and stations that a design builds."""

@@ -20,7 +20,9 @@ FEW_PAIRS = 1000  # up to here, a whole search costs no more than finding out wh
 
 class RouteSearches:
     def __init__(self, instance: Instance, settings: OracleSettings, checkpoint: Callable[[], None]) -> None:
-        self._instance, self._settings, self._checkpoint = instance, settings, checkpoint
+        self._instance = instance
+        self._settings = settings
+        self._checkpoint = checkpoint
         self._times: Floats | None = None
 
     def __call__(self, design: Bools | None, times: Floats) -> FastestRoutes:
@@ -33,7 +35,8 @@ class RouteSearches:
         solver = self._incremental
         if self._times is None or not np.array_equal(times, self._times):
             solver.fix_times(times)
-            self._times, self._warm = times, WarmSolver(solver, self._settings.warm_start, self._checkpoint)
+            self._times = times
+            self._warm = WarmSolver(solver, self._settings.warm_start, self._checkpoint)
         status = self._warm.solve(design, as_bits(design))
         solver.publish_routes()
         return priced_routes(solver, status != "undecided")

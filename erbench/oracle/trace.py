@@ -46,7 +46,9 @@ class Trace:
         self.lowest_total = min(self.lowest_total, total)
         # Ties are measured from the lowest total, so that a chain of ties cannot drift upwards.
         tied = self.lowest_total * (1 + TIE)
-        if total <= tied and (best is None or best.total_travel_time > tied or evaluation.cost < best.cost):
+        if total > tied:
+            return
+        if best is None or best.total_travel_time > tied or evaluation.cost < best.cost:
             self.best = evaluation
             self.improvements.append(Improvement(evaluations, seconds, total, evaluation.cost))
 
@@ -61,7 +63,9 @@ class Trace:
             self.bounds.append(BoundStep(evaluations, seconds, bound))
 
     def _extend_front(self, evaluation: Evaluation) -> None:
-        total, front = evaluation.total_travel_time, self.front
+        """Insert the design unless one that costs no more is as fast, and remove those that it dominates."""
+        total = evaluation.total_travel_time
+        front = self.front
         end = bisect_right(self._front_costs, evaluation.cost)
         if end and front[end - 1].total_travel_time <= total * (1 + TIE):
             return

@@ -1,4 +1,4 @@
-"""Checks on a designer's parameters, with messages that name the parameter."""
+"""Checks on parameters, with messages that name the parameter."""
 
 import math
 from numbers import Integral, Real
@@ -6,22 +6,22 @@ from numbers import Integral, Real
 from erbench.errors import InputError
 
 
-def require_flag(designer: object, name: str) -> None:
-    if not isinstance(value := getattr(designer, name), bool):
+def require_flag(name: str, value: object) -> None:
+    """Raise an `InputError` that names the parameter, unless its value is True or False."""
+    if not isinstance(value, bool):
         raise InputError(f"{name} must be true or false, not {value!r}.")
 
 
-def require_whole(designer: object, *names: str, least: int = 1) -> None:
-    for name in names:
-        value = getattr(designer, name)
-        if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
-            raise InputError(f"{name} must be a whole number of at least {least}, not {value!r}.")
+def require_whole(name: str, value: object, least: int = 1) -> None:
+    """Raise an `InputError` that names the parameter, unless its value is a whole number from `least` up."""
+    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
+        raise InputError(f"{name} must be a whole number of at least {least}, not {value!r}.")
 
 
-def require_number(designer: object, *names: str, low: float = 0, high: float = math.inf) -> None:
-    for name in names:
-        value = getattr(designer, name)
-        finite = isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value)
-        if not (finite and low <= value <= high):
-            span = f"from {low:g} to {high:g}" if high < math.inf else f"of at least {low:g}"
-            raise InputError(f"{name} must be a number {span}, not {value!r}.")
+def require_number(name: str, value: object, low: float = 0, high: float = math.inf) -> None:
+    """Raise an `InputError` that names the parameter, unless its value is finite and from `low` to `high`."""
+    is_number = isinstance(value, Real) and not isinstance(value, bool)
+    if is_number and math.isfinite(value) and low <= value <= high:  # type: ignore[arg-type, operator]
+        return
+    span = f"from {low:g} to {high:g}" if high < math.inf else f"of at least {low:g}"
+    raise InputError(f"{name} must be a number {span}, not {value!r}.")

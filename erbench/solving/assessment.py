@@ -15,8 +15,8 @@ from erbench.equilibrium.threaded_pricing import ThreadedPricing
 from erbench.errors import InputError
 from erbench.instance.loading import InstanceSource
 from erbench.instance.model import Instance
-from erbench.oracle import ledger as charging
 from erbench.oracle.evaluation import Evaluation
+from erbench.oracle.ledger import Ledger
 from erbench.oracle.problem import Problem
 from erbench.oracle.settings import OracleSettings, require_count
 from erbench.solving.equilibrium_frames import EquilibriumFrames
@@ -164,7 +164,8 @@ def evaluate(
     if pricing == "milp":
         from erbench.equilibrium.milp_pricing import MilpPricing  # Pyomo is slow to import
 
-    charging.check_limits()
+    ledger = Ledger(instance, gap)  # through which an active run pays
+    ledger.check_limits()
     solver = Solver(instance, gap, work_limit)
     with ThreadPoolExecutor(threads) as executor:
         started = perf_counter()
@@ -174,15 +175,13 @@ def evaluate(
         elif threads > 1:
             method = ThreadedPricing(solver, executor, threads)
         solver.start(design)
-        status = solver.run(charging.check_time, method)
+        status = solver.run(ledger.checkpoint, method)
         seconds = perf_counter() - started
-    equilibrium, cost, affordable = (
-        solver.equilibrium(status),
-        problem.cost(design),
-        problem.affordable(design),
-    )
+    equilibrium = solver.equilibrium(status)
+    cost = problem.cost(design)
+    affordable = problem.affordable(design)
     total = math.inf if equilibrium.total_travel_time is None else equilibrium.total_travel_time
     design.flags.writeable = False
     evaluation = Evaluation(design, status, total, equilibrium.unserved_demand, cost, affordable)
-    charging.charge_evaluation(evaluation, instance, gap)
+    ledger.add_equilibrium(design, status, evaluation)
     return Assessment(instance, problem.links(design), electrified, cost, affordable, seconds, equilibrium)

@@ -149,7 +149,7 @@ def conclude(designer: Designer, oracle: Oracle, stopped_by: str) -> Result:
         stopped_by=stopped_by,
         relaxations=oracle.relaxations,
         undecided=oracle.undecided,
-        oracle_seconds=oracle.busy_seconds,
+        oracle_seconds=oracle.ledger.busy_seconds,
         checksum=oracle.checksum,
         trace=trace.improvements,
         bounds=trace.bounds,

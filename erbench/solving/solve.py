@@ -1,7 +1,6 @@
 """One run: a designer, an instance, a seed and limits."""
 
 from collections.abc import Mapping
-from contextlib import nullcontext
 from numbers import Integral
 from typing import Any
 
@@ -11,10 +10,10 @@ from erbench.designers.base import Designer
 from erbench.designers.loading.registry import make_designer
 from erbench.equilibrium.solution import DEFAULT_GAP, DEFAULT_WORK_LIMIT
 from erbench.errors import InputError
-from erbench.instance.loading import InstanceSource
-from erbench.oracle.active_runs import active_runs, in_every_thread, running
+from erbench.instance.loading import InstanceSource, as_instance
+from erbench.kernels.compiling import ensure_compiled
+from erbench.oracle.ledger import SearchOver, active_runs, running
 from erbench.oracle.oracle import Oracle
-from erbench.oracle.search_over import SearchOver
 from erbench.oracle.settings import Limits, OracleSettings
 from erbench.solving.global_seeds import seeded_globals
 from erbench.solving.progress import showing_progress
@@ -60,6 +59,8 @@ def solve(
         time_limit = DEFAULT_SECONDS
     if progress is None:
         progress = in_notebook() and not active_runs()
+    instance = as_instance(instance)
+    ensure_compiled()  # before the clock starts
     oracle = Oracle(
         instance, Limits(time_limit, max_evaluations), OracleSettings(gap, work_limit, warm_start)
     )
@@ -77,15 +78,11 @@ def search(designer: Designer, oracle: Oracle, seed: int, *, whole_process: bool
 
     With ``whole_process``, the run pays for the equilibria of every thread, whoever started it.
     """
-    with (
-        seeded_globals(int(seed)),
-        running(oracle) as run,
-        in_every_thread() if whole_process else nullcontext(),
-    ):
+    with seeded_globals(int(seed)), running(oracle.ledger, every_thread=whole_process):
         try:
             designer.search(oracle, np.random.default_rng(seed))
         except SearchOver as end:
-            if end.run not in (None, run):
+            if end.ledger is not oracle.ledger and end.ledger in active_runs():
                 raise  # a designer has called `solve`, and its own run is over
             return end.reason
-        return run.stopped_by
+        return oracle.ledger.stopped_by

@@ -10,7 +10,7 @@ import pytest
 
 from erbench import Oracle, constructive_start, evaluate, load_instance
 from erbench.designers.loading.registry import make_designer
-from erbench.oracle.oracle import SearchOver
+from erbench.oracle.ledger import SearchOver
 from erbench.oracle.settings import Limits, OracleSettings
 from tests.benchmarks.commands import run_watched
 from tests.benchmarks.countries import PROVED, REACHED, generated_country

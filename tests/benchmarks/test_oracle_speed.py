@@ -9,7 +9,7 @@ import pytest
 
 from erbench import Oracle, evaluate, load_instance, solve
 from erbench.designers.loading.registry import make_designer
-from erbench.oracle.oracle import SearchOver
+from erbench.oracle.ledger import SearchOver
 from erbench.oracle.settings import Limits, OracleSettings
 from tests.benchmarks.table import duration, ratio
 

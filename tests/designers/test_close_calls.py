@@ -9,8 +9,7 @@ import pytest
 
 from erbench import Designer, Oracle, evaluate, load_instance, solve
 from erbench.designers.loading.registry import make_designer
-from erbench.equilibrium.solver import Solver
-from erbench.oracle import close_calls
+from erbench.equilibrium.solver import PATIENCE, TIGHT_GAP, Solver
 from erbench.oracle.settings import OracleSettings
 from tests.support.cases import EXACT
 from tests.support.wide_range import brute_force, outcome
@@ -88,9 +87,9 @@ def test_a_close_call_that_cannot_be_settled_blocks_the_proof(monkeypatch, desig
     run = Solver.run
 
     def gives_up(solver, checkpoint=None):
-        if solver.progress["target_gap"] > close_calls.TIGHT_GAP:
+        if solver.target_gap > TIGHT_GAP:
             return run(solver, checkpoint)
-        solver.progress["rounds"] += close_calls.PATIENCE if obstacle == "rounding" else 1
+        solver._progress["rounds"] += PATIENCE if obstacle == "rounding" else 1
         return "undecided"
 
     monkeypatch.setattr(Solver, "run", gives_up)

@@ -12,7 +12,7 @@ import pytest
 from erbench import Oracle, load_instance, solve
 from erbench.designers.loading.registry import make_designer
 from erbench.oracle.evaluation import TIE
-from erbench.oracle.oracle import SearchOver
+from erbench.oracle.ledger import SearchOver
 from tests.support.all_designs import Hesitant, brute_force
 from tests.support.cases import CASES, EXACT
 from tests.support.random_instances import FAMILIES

@@ -13,6 +13,7 @@ from erbench.designers.exact.proof import prove, raise_bound
 from erbench.designers.exact.search_tree import Tree
 from erbench.designers.exact.shared_equilibria import SharedEquilibria
 from erbench.designers.exact.subproblem import Budget, Subproblem
+from erbench.equilibrium.solver import Solver
 from erbench.oracle.bit_sets import as_bits, as_design
 from erbench.oracle.evaluation import TIE
 from erbench.oracle.warm_start import WarmSolver
@@ -95,7 +96,7 @@ def test_subsets_that_meet_the_covers_share_the_equilibrium(family, labels, monk
 
 def test_a_route_is_usable_exactly_if_it_meets_its_covers():
     oracle = Oracle(load_instance("sioux-falls", {"vehicle.battery": 20}))
-    solver, everything = oracle._new_solver(), np.ones(oracle.problem.size, bool)
+    solver, everything = Solver(oracle.problem.instance), np.ones(oracle.problem.size, bool)
     solver.start(everything)
     assert solver.run() == "feasible"
     covers, (first, routes, arcs) = route_covers.RouteCovers(solver, oracle.checkpoint), solver.used_pool()
@@ -179,7 +180,7 @@ def test_a_design_that_the_tree_cannot_decide_caps_the_bound(monkeypatch):
         def hesitant(self, design, *others, totals=totals, optimum=optimum, **options):
             status = solve(self, design, *others, **options)
             hidden = totals.get(tuple(design), 0.0) <= optimum * 1.001  # and all that are too dear
-            return "undecided" if hidden and self is not oracle._system_optima else status  # noqa: B023
+            return "undecided" if hidden and self is not oracle.system_optima else status  # noqa: B023
 
         oracle = Oracle(instance)
         with monkeypatch.context() as patch:

@@ -58,7 +58,7 @@ def test_pricing_in_slices_changes_nothing_but_the_number_of_checkpoints(source,
         checkpoints, one = [], solver.Solver(instance)
         one.start(design)
         status = one.run(lambda: checkpoints.append(None))
-        return one.equilibrium(status).flows.tolist(), int(one.progress["work"]), len(checkpoints)
+        return one.equilibrium(status).flows.tolist(), one.work_left, len(checkpoints)
 
     *whole, few = solved()
     monkeypatch.setattr(solver, "SLICE_WORK", 1)

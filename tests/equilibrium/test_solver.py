@@ -17,7 +17,7 @@ def test_more_than_64_nodes_can_be_tracked():
     assert solver.run() == "feasible"
     assert solver.space.search.labels.visits.shape[1] > 1
     # The charge lasts for two fast steps.
-    assert solver.in_hours("total") == pytest.approx(2 + 148 * 10)
+    assert solver.total == pytest.approx(2 + 148 * 10)
 
 
 def test_walks_use_the_loops_that_simple_routes_cannot():

@@ -81,19 +81,33 @@ def test_the_users_own_folder_comes_first_and_is_not_probed_with_tempfile(folder
     assert [path.parent for path in files(folder)] == [folder / "erbench" / "kernels"]
 
 
-def test_an_edit_to_the_compiler_options_changes_the_stamp(tmp_path, monkeypatch):
-    copy = shutil.copytree(Path(jit.__file__).parent, tmp_path / "copy", ignore=lambda *_: ["__pycache__"])
-    monkeypatch.setattr(jit, "_HERE", copy)
-    stamps = {jit._stamp.__wrapped__()}
-    for name in ("jit.py", "kernels/heap.py"):
-        (copy / name).write_text("edited")
-        stamps.add(jit._stamp.__wrapped__())
-    assert len(stamps) == 3
+@pytest.mark.parametrize(
+    ("edited", "groups"),
+    [
+        ("kernels/jit.py", {"assignment", "surrogate", "covers"}),
+        ("instance/battery.py", {"assignment", "surrogate", "covers"}),
+        ("kernels/routing/pricing.py", {"assignment"}),
+        ("kernels/surrogate/route_trie.py", {"surrogate"}),
+    ],
+)
+def test_an_edit_changes_the_stamps_of_the_groups_that_it_can_affect(tmp_path, monkeypatch, edited, groups):
+    copy = shutil.copytree(
+        Path(jit.__file__).parents[1], tmp_path / "copy", ignore=lambda *_: ["__pycache__"]
+    )
+    monkeypatch.setattr(jit, "_HERE", copy / "kernels")
+
+    def stamps():
+        names = ("assignment", "surrogate", "covers")
+        return {(name, jit._stamp.__wrapped__(f"erbench.kernels.{name}.any")) for name in names}
+
+    before = stamps()
+    (copy / edited).write_text("edited")
+    assert {name for name, _ in stamps() - before} == groups
 
 
 def test_another_stamp_finds_nothing(folder, monkeypatch):
     came_from_the_cache()
-    monkeypatch.setattr(jit, "_stamp", lambda: "edited")
+    monkeypatch.setattr(jit, "_stamp", lambda module: "edited")
     assert not came_from_the_cache()
 
 

@@ -6,7 +6,8 @@ import pytest
 import erbench
 from erbench.oracle import oracle as module
 from erbench.oracle.evaluation import Evaluation
-from erbench.oracle.oracle import Oracle, SearchOver
+from erbench.oracle.ledger import SearchOver
+from erbench.oracle.oracle import Oracle
 from erbench.oracle.settings import Limits, OracleSettings
 from erbench.oracle.trace import Trace
 from tests.support.cases import CASES, PAPER

@@ -6,34 +6,38 @@ import numpy as np
 import pytest
 
 from erbench import Oracle, load_instance
-from erbench.kernels.assignment.column_generation import MAX_ROUNDS
+from erbench.equilibrium.solver import Solver
 from erbench.oracle.bit_sets import as_bits
 from erbench.oracle.close_calls import CloseCalls
 
 NOTHING = np.zeros(48, dtype=bool)
 
 
-class Scripted:
+class Scripted(Solver):
     """Each run uses all its rounds and ends at the next gap. At None, the route search gives up."""
 
     def __init__(self, total, delay, *gaps):
-        self.totals, self.gaps = {"total": total, "beckmann": total - delay}, list(gaps)
-        self.progress = {"target_gap": 1e-8, "gap": 8e-9, "rounds": 3, "work": 5, "work_limit": 9}
+        super().__init__(load_instance("sioux-falls"), work_limit=9)  # in minutes, with a power of 4
+        self._begin(NOTHING)
+        for name, value in {"total": 60 * total, "beckmann": 60 * (total - delay), "gap": 8e-9}.items():
+            self._progress[name] = value
+        self.gaps = list(gaps)
         self.restarted = False
 
-    def in_hours(self, quantity):
-        return self.totals[quantity]
-
     def save(self):
-        return self.progress["gap"]
+        return self.gap
 
     def start(self, design, saved):
-        self.restarted, self.gaps = True, [saved]
+        self.restarted = True
+        self.gaps = [saved]
 
     def run(self, checkpoint):
-        if (gap := self.gaps.pop(0)) is not None:
-            self.progress |= {"gap": gap, "rounds": MAX_ROUNDS}
-        return "feasible" if gap is not None and gap <= self.progress["target_gap"] else "undecided"
+        gap = self.gaps.pop(0)
+        if gap is None:
+            return "undecided"
+        self._progress["gap"] = gap
+        self._progress["rounds"] = 0 if self.restarted else self._progress["round_limit"]
+        return "feasible" if gap <= self.target_gap else "undecided"
 
 
 @pytest.fixture
@@ -47,15 +51,15 @@ def calls():
 def test_a_close_call_may_tie_with_the_best(calls, total, close):
     solver = Scripted(total, 2e5, 1e-14)  # whose error is 100.05
     calls.settle(solver, NOTHING)
-    assert (solver.gaps == [], solver.progress["target_gap"]) == (close, 2e-14 if close else 1e-8)
-    assert calls.floor == (pytest.approx(total - 0.2, abs=1e-3) if close else math.inf)
+    assert (solver.gaps == [], solver.target_gap) == (close, 2e-14 if close else 1e-8)
+    assert calls.least_true_total == (pytest.approx(total - 0.2, abs=1e-3) if close else math.inf)
 
 
 def test_a_negligible_error_only_lowers_the_floor(calls):
     calls.settle(Scripted(1e6, 0.0), NOTHING)
-    assert calls.floor == pytest.approx(1e6 - 0.05, abs=1e-3)
+    assert calls.least_true_total == pytest.approx(1e6 - 0.05, abs=1e-3)
     calls.settle(Scripted(0.0, 0.0), NOTHING)
-    assert calls.floor == 0
+    assert calls.least_true_total == 0
 
 
 @pytest.mark.parametrize(
@@ -65,10 +69,9 @@ def test_a_negligible_error_only_lowers_the_floor(calls):
 def test_tightening_goes_on_while_the_gap_falls(calls, gaps, reached, restarted):
     solver = Scripted(1e6, 2e5, *gaps)
     calls.settle(solver, NOTHING)
-    progress = solver.progress
-    assert (progress["gap"], progress["work_limit"], solver.restarted) == (reached, 9, restarted)
-    assert progress["target_gap"] == 2 * max(reached, 1e-14)
-    assert progress["rounds"] > 3  # so that the tighter routes are kept as a warm start
+    assert (solver.gap, solver.work_left, solver.restarted) == (reached, 9, restarted)
+    assert solver.target_gap == 2 * max(reached, 1e-14)
+    assert solver._progress["rounds"] > 0  # so that the tighter routes are kept as a warm start
 
 
 def test_earlier_designs_are_close_calls_within_twice_the_widest_error(calls):

@@ -8,7 +8,6 @@ from erbench.designers.route_search.current_design import CurrentDesign
 from erbench.oracle.bit_sets import as_bits, members
 from erbench.oracle.oracle import Oracle
 from erbench.parts.random_numbers import uniforms
-from erbench.parts.routes.fixed_route import RouteCache
 from erbench.parts.routes.set_cover import SetCover
 from tests.support.cases import CASES
 
@@ -18,38 +17,37 @@ def oracle(request):
     return Oracle(load_instance(CASES / request.param))
 
 
-def fastest(oracle, cache, design):
+def fastest(oracle, set_cover, design):
     routes = oracle.fastest_routes(design).routes
-    return cache.fixed_routes(routes, np.arange(len(routes.pair)))
+    return set_cover.fixed_routes(routes, np.arange(len(routes.pair)))
 
 
 def test_bits_and_designs_convert_both_ways(oracle):
-    cache = RouteCache(oracle.problem)
-    design = np.random.default_rng(0).random(cache.size) < 0.5
+    set_cover = SetCover(oracle, np.random.default_rng(0))
+    design = np.random.default_rng(0).random(oracle.problem.size) < 0.5
     bits = as_bits(design)
     assert list(members(bits)) == np.flatnonzero(design).tolist()
-    assert cache.design(bits).tolist() == design.tolist()
-    assert cache.cost(bits) == pytest.approx(oracle.problem.cost(design))
+    assert set_cover.design(bits).tolist() == design.tolist()
+    assert set_cover.cost(bits) == pytest.approx(oracle.problem.cost(design))
 
 
 def test_usability_agrees_with_the_route_search(oracle):
-    cache, rng = RouteCache(oracle.problem), np.random.default_rng(0)
-    dense = cache.design(cache.everything)
-    ideal, ideal_time = fastest(oracle, cache, dense), oracle.fastest_routes(dense).time
+    set_cover, rng = SetCover(oracle, np.random.default_rng(0)), np.random.default_rng(0)
+    dense = np.ones(oracle.problem.size)
+    ideal, ideal_time = fastest(oracle, set_cover, dense), oracle.fastest_routes(dense).time
     for _ in range(40):
-        design = rng.random(cache.size) < rng.random()
-        assert all(route.remedies(as_bits(design)) is None for route in fastest(oracle, cache, design))
+        design = rng.random(oracle.problem.size) < rng.random()
+        assert all(route.remedies(as_bits(design)) is None for route in fastest(oracle, set_cover, design))
         slower = oracle.fastest_routes(design).time > ideal_time * (1 + 1e-9)
         assert all(route.remedies(as_bits(design)) for route in ideal if slower[route.pair])
 
 
 def test_a_pruned_cover_serves_everyone_and_has_nothing_to_spare(oracle):
     set_cover = SetCover(oracle, uniforms(np.random.default_rng(0)), noise=2)
-    cache = set_cover.cache
-    routes = dict.fromkeys(fastest(oracle, cache, cache.design(cache.everything)), 1.0)
+    routes = dict.fromkeys(fastest(oracle, set_cover, np.ones(oracle.problem.size)), 1.0)
     for _ in range(10):
         built = set_cover.prune(routes, set_cover.cover(routes, 0))
-        assert oracle.evaluate(cache.design(built)).feasible
+        assert oracle.evaluate(set_cover.design(built)).feasible
         for project in members(built):
             assert any(route.remedies(built ^ 1 << project) for route in routes)
 
@@ -58,6 +56,6 @@ def test_dropping_idle_projects_leaves_the_equilibrium_alone(oracle):
     set_cover = SetCover(oracle, uniforms(np.random.default_rng(0)), noise=2)
     dense = oracle.evaluate(np.ones(oracle.problem.size, dtype=bool))
     position = CurrentDesign(oracle, set_cover, dense, oracle.equilibrium(dense.design))
-    lean = oracle.evaluate(set_cover.cache.design(position.built))
+    lean = oracle.evaluate(set_cover.design(position.built))
     assert lean.cost < dense.cost
     assert lean.total_travel_time == pytest.approx(dense.total_travel_time, rel=1e-6)

@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pytest
 
-from erbench import Evaluation, Problem, load_instance
+from erbench import Evaluation, Oracle, load_instance
 from erbench.parts.evolution.operators import trimmed
 from erbench.parts.local_search.acceptance import MetropolisCriterion, worsening
 from erbench.parts.local_search.moves import Moves
@@ -13,11 +13,12 @@ from erbench.parts.random_numbers import uniforms
 
 
 def test_a_walk_stays_within_the_budget_and_reaches_every_affordable_project():
-    problem = Problem(load_instance("sioux-falls", {"road.budget": 3e7}))
-    moves = Moves(problem, uniforms(np.random.default_rng(0)), 0.4, 0.5, problem.spending_limit)
+    oracle = Oracle(load_instance("sioux-falls", {"road.budget": 3e7}))
+    problem = oracle.problem
+    moves = Moves(oracle, np.random.default_rng(0), nearby=0.5)
     design = ever_built = np.zeros(problem.size, dtype=bool)
     for step in range(3000):
-        design = moves.apply(design, problem.cost(design), 1 + step % 3)
+        design = moves.apply(design, 1 + step % 3)
         assert problem.affordable(design)
         ever_built = ever_built | design
     assert ever_built.tolist() == (problem.costs <= 3e7).tolist()

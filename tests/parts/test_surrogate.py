@@ -22,7 +22,7 @@ def test_the_gain_is_never_overstated_and_is_exact_once_the_routes_are_known(see
     understated = 0
     for design in rng.random((20, oracle.problem.size)) < 0.4:
         gain = nothing.total_travel_time - oracle.evaluate(design).total_travel_time
-        surrogate.restart(design)
+        surrogate.move_to(design)
         assert surrogate.gain <= gain + 1e-9
         understated += surrogate.gain < gain - 1e-6
         surrogate.learn(design)
@@ -34,11 +34,10 @@ def test_the_gain_is_never_overstated_and_is_exact_once_the_routes_are_known(see
 def test_its_searches_keep_an_affordable_best_design_and_its_gain(seed):
     oracle = oracle_of(seed)
     surrogate = Surrogate(oracle, np.random.default_rng(seed))
-    while surrogate.build_corridor(10):
-        pass
+    surrogate.greedy(10)
     greedy = surrogate.best_gain
     surrogate.anneal(2000, temperature=0.1)
     best, gain = surrogate.best, surrogate.best_gain
-    surrogate.restart(best)
+    surrogate.move_to(best)
     assert oracle.problem.affordable(best)
     assert 0 < greedy <= gain == pytest.approx(surrogate.gain)

@@ -34,5 +34,5 @@ class Hesitant(Oracle):
         super().__init__(instance)
         self.hidden = hidden
 
-    def _hold(self, design, key=None):
-        return "undecided" if tuple(design) in self.hidden else super()._hold(design, key)
+    def _solve(self, design, key):
+        return "undecided" if tuple(design) in self.hidden else super()._solve(design, key)

@@ -13,7 +13,7 @@ from erbench.instance.distances import least_sums
 from erbench.instance.model import Instance
 from erbench.kernels.covers.layout import no_energy_cuts
 from erbench.kernels.covers.pair_covers import EnergyCuts
-from erbench.kernels.layout import INDEX, Records
+from erbench.kernels.records import INDEX, Records
 
 _MOST_ENTRIES = 2**25  # trips times projects, and origins or destinations times nodes
 _AT_ONCE = 2**18  # trips times arcs between two checkpoints
@@ -54,7 +54,7 @@ def energy_cuts(
         used = np.minimum.reduceat(
             energy_from[start][:, tail] + drain + energy_to[end][:, head], first, axis=1
         )
-        lacking = used - (vehicle.battery * vehicle.initial_charge - trip["floor"])
+        lacking = used - (instance.battery.initial_charge - trip["floor"])
         share = np.divide(supply, lacking, out=np.ones_like(lacking), where=lacking > supply)
         gain = trip["weight"] * np.maximum(trip["ceiling"] - np.maximum(via, trip["ideal"]), 0.0) * share
         rows, places = np.nonzero(gain)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from erbench.arrays import Bools
-from erbench.oracle.bit_sets import as_bits, members
+from erbench.oracle.bit_sets import as_bits, as_design, members
 from erbench.oracle.evaluation import TIE
 from erbench.oracle.oracle import Oracle
 from erbench.parts.routes.fixed_route import RouteCache
@@ -60,18 +60,18 @@ class CutGenerator:
 
     def _same_equilibrium(self, design: Bools) -> Cut:
         """Designs that keep the used routes usable, and open no faster one, share this equilibrium."""
-        oracle, cache = self._oracle, self._cache
+        oracle = self._oracle
         routes = oracle.equilibrium(design).routes
         assert routes is not None
-        used = cache.fixed_routes(routes, np.flatnonzero(routes.flow > 0))
+        used = self._cache.fixed_routes(routes, np.flatnonzero(routes.flow > 0))
         needed = as_bits(design)
-        for project in sorted(members(needed), key=lambda project: -cache.costs[project]):
+        for project in sorted(members(needed), key=lambda project: -oracle.problem.costs[project]):
             oracle.checkpoint()
             bit = 1 << project
             if all(route.remedies(needed ^ bit) is None for route in used if route.projects & bit):
                 needed ^= bit
         most = oracle.extend(design, self._by_cost.tolist())
-        least = cache.design(needed)
+        least = as_design(needed, len(design))
         oracle.evaluate(least)  # it ties with the design, and is the cheapest of those removed
         return Cut(least, most)
 

@@ -12,13 +12,13 @@ from erbench.arrays import Bools, Floats, Ints
 from erbench.designers.bounds.energy_cuts import energy_cuts
 from erbench.designers.bounds.tangent import Tangent
 from erbench.equilibrium.solution import Routes
+from erbench.instance.battery import CHARGE_TOLERANCE
 from erbench.instance.model import Instance
-from erbench.kernels.compiling import kernels
+from erbench.kernels.covers.entry_points import cover_kernels
 from erbench.kernels.covers.layout import new_covers, new_pair_search, new_point, no_energy_cuts, words_for
 from erbench.kernels.covers.pair_covers import Effort, EnergyCuts
 from erbench.kernels.covers.pair_search import TRIP
-from erbench.kernels.layout import CHARGE_TOLERANCE, Records
-from erbench.oracle import ledger as charging
+from erbench.kernels.records import Records
 from erbench.oracle.oracle import Oracle
 
 _MOST_WORDS = 2**24  # of all covers together: 128 MB
@@ -53,21 +53,23 @@ class PairCuts:
 
     def search(self, shares: Floats, order: Ints, chosen: Bools | None = None) -> None:
         """Look for covers that this fractional design violates, adding projects in this order."""
-        charging.charge_relaxation(self._oracle)
+        self._oracle.ledger.add_relaxation()
         self._round += 1
         point = new_point(shares, order, self._round)
         waiting = np.arange(len(self.stakes)) if chosen is None else np.flatnonzero(chosen)
         waiting = waiting.astype(np.int64)
         while len(waiting):
             self._oracle.checkpoint()
-            done = kernels().find_covers(self._search, self._covers, point, waiting, _EFFORT)
+            done = cover_kernels().find_covers(self._search, self._covers, point, waiting, _EFFORT)
             waiting = waiting[done:]
 
     def strongest(self, shares: Floats) -> Cuts:
         """For each group, the known cut that gives this fractional design the most delay."""
         self._round += 1
         cuts = Cuts(np.zeros(self.groups), np.zeros((self.groups, len(shares))))
-        kernels().sum_cuts(self._covers, self._energy, new_point(shares, np.arange(0), self._round), *cuts)
+        cover_kernels().sum_cuts(
+            self._covers, self._energy, new_point(shares, np.arange(0), self._round), *cuts
+        )
         return cuts
 
 
@@ -110,7 +112,7 @@ def _trips(instance: Instance, share: float, ideal: Floats, ceiling: Floats) -> 
     pairs = instance.pairs
     trips = np.zeros(len(pairs.demand), TRIP)
     trips["origin"], trips["destination"] = pairs.origin, pairs.destination
-    trips["floor"] = instance.pair_reserve - 1.1 * CHARGE_TOLERANCE  # sums may round another way here
+    trips["floor"] = instance.pair_floor - CHARGE_TOLERANCE / 10  # sums may round another way here
     trips["penalty"], trips["ideal"], trips["ceiling"] = instance.pair_penalty, ideal, ceiling
     trips["weight"] = share * pairs.demand * instance.hours_per_time_unit
     return trips

@@ -8,7 +8,6 @@ from erbench.arrays import Bools, Floats
 from erbench.equilibrium.solver import Solver
 from erbench.instance import link_times
 from erbench.instance.model import Instance
-from erbench.oracle import ledger as charging
 from erbench.oracle.oracle import Oracle
 
 _GAP = 1e-7  # any flows give a valid tangent, so this decides only how close it is
@@ -38,7 +37,7 @@ def system_flows(oracle: Oracle, design: Bools) -> Floats:
     """
     instance = oracle.problem.instance
     if instance.arcs.congestible:
-        charging.charge_relaxation(oracle)
+        oracle.ledger.add_relaxation()
         solver = Solver(instance, _GAP, oracle.settings.work_limit, marginal=True)
         solver.start(oracle.problem.checked(design))
         if solver.run(oracle.checkpoint) == "feasible":

@@ -28,7 +28,7 @@ class BranchAndCut(Designer):
     deterministic: ClassVar[bool] = True
 
     def __post_init__(self) -> None:
-        require_whole(self, "groups", least=1)
+        require_whole("groups", self.groups, least=1)
 
     def search(self, oracle: Oracle, rng: np.random.Generator) -> None:
         if first_bound(oracle) == math.inf:

@@ -16,12 +16,10 @@ from erbench.designers.branch_and_cut.search import Search
 from erbench.designers.exact.equal_times import equal_time_bound
 from erbench.designers.exact.proof import prove, raise_bound
 from erbench.designers.exact.shared_equilibria import SharedEquilibria
-from erbench.designers.incumbents.rounding import everyone_has_a_fallback
 from erbench.designers.incumbents.threshold_accepting import STEPS_PER_PROJECT, improve
 from erbench.oracle.oracle import Oracle
 from erbench.oracle.problem import Problem
 from erbench.parts.starts.constructive import constructive_start
-from erbench.parts.starts.heuristic_start import heuristic_start
 
 TURN = 25  # oracle calls for each share of the work
 # For the proof, the two bounds and the incumbent. With many projects, a proof is unlikely.
@@ -70,7 +68,7 @@ class Exact(Designer):
         shares = SHARES_WITH_MANY_PROJECTS if problem.size > MANY_PROJECTS else SHARES
         turns = list(zip((proof, equal_times, ceilings, incumbent), shares, strict=True))
         if oracle.trace.lower_bound == math.inf or not _suits_pair_cuts(problem):
-            with heuristic_start(oracle):
+            with oracle.ledger.heuristic_start():
                 incumbent.work(min(2 * STEPS_PER_PROJECT * problem.size, LONGEST_HEAD_START))
             _take_turns(turns, until=[proof])
             return
@@ -78,7 +76,7 @@ class Exact(Designer):
         with closing(Search(oracle).steps()) as steps:
             cuts = task(steps, least_calls=POINT_CALLS)
             # With fixed times the cuts for each pair are exact, and rounding finds the designs.
-            alone = everyone_has_a_fallback(problem) and not problem.instance.arcs.congestible
+            alone = problem.everyone_has_a_fallback and not problem.instance.arcs.congestible
             _take_turns([(cuts, sum(shares)), *([] if alone else turns)], until=[cuts, proof])
 
 

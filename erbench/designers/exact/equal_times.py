@@ -12,7 +12,6 @@ from scipy.sparse import block_diag, bmat, csr_array, hstack, identity
 
 from erbench.arrays import Bools, Floats
 from erbench.designers.exact.marginal_network import MarginalNetwork
-from erbench.oracle import ledger as charging
 from erbench.oracle.evaluation import TIE
 from erbench.oracle.oracle import Oracle
 
@@ -103,7 +102,7 @@ class _Excess:
 
     def least(self, oracle: Oracle, allowed: Bools) -> float:
         """0 if the LP is not solved."""
-        charging.charge_relaxation(oracle)
+        oracle.ledger.add_relaxation()
         self._bounds[: len(allowed), 1] = allowed
         options = {"time_limit": min(oracle.seconds_left, 1e9)}
         result = linprog(self._costs, A_eq=self._rows, b_eq=self._sides, bounds=self._bounds, options=options)

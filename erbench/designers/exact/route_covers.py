@@ -7,6 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from erbench.equilibrium.solver import Solver
+from erbench.instance.battery import after_arc, runs_out
 
 _MOST_LABELS = 300  # on one route, before it is given up
 _MOST_KNOWN = 500_000  # covers that are remembered, and that the routes of one assignment may have
@@ -69,16 +70,16 @@ class RouteCovers:
         if floor == -np.inf or arcs[-1] >= len(supplies):  # no range limit, or the fallback
             return [supplies[arc][2] for arc in arcs if arc < len(supplies) and supplies[arc][0] == np.inf]
         covers: list[int] = []
-        labels = [(0, network.initial_charge)]  # the projects that are left out, and the charge then
+        labels = [(0, network.battery.initial_charge)]  # the projects that are left out, and the charge then
         for arc in arcs:
             unbuilt, built, project = supplies[arc]
             before, labels = labels + [(out | project, c) for out, c in labels if project & ~out], []
             for out, charge in before:
                 drain = built if project & ~out else unbuilt
-                charge = min(network.battery, charge - drain)
+                charge = after_arc(network.battery, charge, drain)
                 if 0 in map((~out).__and__, covers):
                     continue
-                if drain == np.inf or (charge < floor and arc < len(network.tail)):
+                if drain == np.inf or runs_out(charge, floor, arc >= len(network.tail)):
                     covers.append(out)
                 elif all(other & ~out or level > charge for other, level in labels):
                     labels.append((out, charge))

@@ -1,16 +1,16 @@
 """The subsets of a design that share its equilibrium: those that keep its used routes usable."""
 
 import math
+from dataclasses import replace
 from typing import NamedTuple
 
 from erbench.arrays import Bools
 from erbench.designers.exact.route_covers import RouteCovers
-from erbench.equilibrium.error_bound import total_error
 from erbench.equilibrium.solution import DEFAULT_GAP, Status
-from erbench.oracle import ledger as charging
 from erbench.oracle.bit_sets import as_design, members
-from erbench.oracle.close_calls import NEGLIGIBLE, tighten
+from erbench.oracle.close_calls import sharpen
 from erbench.oracle.oracle import Oracle
+from erbench.oracle.warm_start import WarmSolver
 
 ROUGH_GAP = 1e-4  # enough to tell most equilibria from the target
 
@@ -27,10 +27,10 @@ class SharedEquilibria:
 
     def __init__(self, oracle: Oracle) -> None:
         oracle.begin_proof()
-        self._oracle, self._warm = oracle, oracle._new_warm_solver()
+        self._oracle = oracle
+        rough = replace(oracle.settings, gap=ROUGH_GAP)
+        self._warm = WarmSolver.of(oracle.problem.instance, rough, oracle.checkpoint)
         self._covers = RouteCovers(self._warm.solver, oracle.checkpoint)
-        self._power = oracle.problem.instance.arcs.highest_power
-        self._hours = oracle.problem.instance.hours_per_time_unit
         self._paid_for: set[int] = set()
 
     @property
@@ -43,45 +43,37 @@ class SharedEquilibria:
 
         Only a total that may be below the target is solved closely, and with ``tightly`` as a close call is.
         """
-        oracle, solver = self._oracle, self._warm.solver
+        oracle = self._oracle
+        solver = self._warm.solver
         design = as_design(projects, oracle.problem.size)
-        with oracle._busy():
+        with oracle.ledger.busy():
             status = self._solve(design, projects)
+            if status == "feasible" and self._least_true_total() <= target < solver.total:
+                solver.aim_at(DEFAULT_GAP)
+                status = solver.run(oracle.checkpoint)
             if status == "feasible":
-                least, total = self._range()
-                if least <= target < total:
-                    solver.progress["target_gap"] = DEFAULT_GAP
-                    status = solver.run(oracle.checkpoint)
-                    least, total = self._range()
-            if status == "feasible":
-                if tightly and total - least > NEGLIGIBLE * total:
-                    tighten(solver, design, oracle.checkpoint)
-                    least, total = self._range()
-                return Shared(least, self._covers.in_use(solver, projects, built))
+                if tightly:
+                    sharpen(solver, solver.gap, oracle.checkpoint)
+                return Shared(self._least_true_total(), self._covers.in_use(solver, projects, built))
         if status == "infeasible":
             return Shared(math.inf, {})
         return Shared(oracle.system_bound(design), {1 << bit: 0.0 for bit in members(projects ^ built)})
 
     def of_last_system_optimum(self, projects: int, built: int) -> dict[int, float]:
         """The covers of the flows at which ``system_bound`` has just stopped. They only say what matters."""
-        return self._covers.in_use(self._oracle._system_optima.solver, projects, built)
+        return self._covers.in_use(self._oracle.system_optima.solver, projects, built)
 
     def _solve(self, design: Bools, projects: int) -> Status:
-        oracle = self._oracle
-        if new := projects not in self._paid_for and projects not in oracle._scores:
-            oracle._check_evaluations()
-        self._warm.solver.progress["target_gap"] = ROUGH_GAP
+        ledger = self._oracle.ledger
+        if projects in self._paid_for or self._oracle.known(design):
+            ledger.add_relaxation()
+            return self._warm.solve(design, projects)
+        ledger.check_limits()
         status = self._warm.solve(design, projects)
-        if new:
-            oracle._count(design, status)
-            self._paid_for.add(projects)
-        else:
-            charging.charge_relaxation(oracle)
+        ledger.add_equilibrium(design, status)
+        self._paid_for.add(projects)
         return status
 
-    def _range(self) -> tuple[float, float]:
-        """The least that the true total can be, and the total found."""
-        progress = self._warm.solver.progress
-        total, beckmann = float(progress["total"]), float(progress["beckmann"])
-        error = total_error(total, beckmann, float(progress["gap"]), self._power)
-        return max(0.0, total - error) * self._hours, total * self._hours
+    def _least_true_total(self) -> float:
+        solver = self._warm.solver
+        return max(0.0, solver.total - solver.error(solver.gap))

@@ -6,7 +6,7 @@ A set of projects is the bits of an integer. A cover is a set of which a design 
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from erbench.oracle.bit_sets import members
+from erbench.oracle.bit_sets import cost_of, members
 from erbench.oracle.evaluation import cheaper_than
 
 
@@ -24,7 +24,7 @@ class Budget:
         self._dearest = max(costs, default=0.0)
 
     def cost(self, projects: int) -> float:
-        return sum(map(self.costs.__getitem__, members(projects)))
+        return cost_of(projects, self.costs)
 
     def narrowed(self, available: int, fixed: int, covers: Iterable[int]) -> Subproblem | None:
         """The same affordable designs, with the easy consequences drawn. None if there are none."""

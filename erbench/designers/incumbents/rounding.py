@@ -5,20 +5,15 @@ from collections.abc import Iterator
 import numpy as np
 
 from erbench.arrays import Bools, Floats
-from erbench.designers.route_search.corridor_search import SWEEPS, TEMPERATURE, CorridorSearch
+from erbench.designers.route_search.corridor_search import SWEEPS, TEMPERATURE, corridor_cycles
 from erbench.oracle.oracle import Oracle
 from erbench.oracle.problem import Problem
-from erbench.parts.starts.corridor import surrogate_at
 from erbench.parts.surrogate import Surrogate
 
 _TEMPERATURES = (0.2, 0.1, 0.05, 0.02, 0.0)
 _SWEEPS = 10  # moves for each project, at each temperature
 _LONGEST_WAIT = 100  # calls
 _PROJECTS_PER_CYCLE = 100  # with more projects an LP says less, and cycles of the corridor search are added
-
-
-def everyone_has_a_fallback(problem: Problem) -> bool:
-    return bool(np.isfinite(problem.instance.pair_penalty).all())
 
 
 def rounded(problem: Problem, shares: Floats) -> Bools:
@@ -48,19 +43,17 @@ class Rounding:
         self._due += min(self._due, _LONGEST_WAIT)
         oracle = self._oracle
         design = rounded(oracle.problem, shares)
-        if design.any() and everyone_has_a_fallback(oracle.problem):
-            surrogate = self._surrogate = self._surrogate or surrogate_at(oracle, self._rng, oracle.best)
+        if design.any() and oracle.problem.everyone_has_a_fallback:
+            surrogate = self._surrogate = self._surrogate or Surrogate(oracle, self._rng, at=oracle.best)
             surrogate.learn(design)
-            surrogate.restart(design)
-            for temperature in _TEMPERATURES:
-                surrogate.anneal(_SWEEPS * oracle.problem.size, temperature)
-                surrogate.learn(surrogate.design)
+            surrogate.move_to(design)
+            surrogate.cool(_SWEEPS * oracle.problem.size, _TEMPERATURES)
             design = oracle.problem.repair(surrogate.best, self._rng)
         if not oracle.known(design):
             oracle.evaluate(design)
-        if oracle.best and everyone_has_a_fallback(oracle.problem):
+        if oracle.best and oracle.problem.everyone_has_a_fallback:
             for _ in range(oracle.problem.size // _PROJECTS_PER_CYCLE):
-                self._cycles = self._cycles or CorridorSearch(oracle, self._rng, TEMPERATURE, SWEEPS).cycles(
-                    oracle.best
+                self._cycles = self._cycles or corridor_cycles(
+                    oracle, self._rng, oracle.best, TEMPERATURE, SWEEPS
                 )
                 next(self._cycles, None)

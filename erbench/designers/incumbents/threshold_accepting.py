@@ -5,7 +5,6 @@ from itertools import islice
 
 import numpy as np
 
-from erbench.designers.incumbents.rounding import everyone_has_a_fallback
 from erbench.oracle.oracle import Oracle
 from erbench.parts.starts.constructive import constructive_start
 
@@ -17,7 +16,7 @@ PATIENCE = 200  # known designs in a row, after which the neighbourhood counts a
 
 def improve_unless_rounding_does(oracle: Oracle, rng: np.random.Generator) -> Iterator[None]:
     """With a fallback for every trip, annealing from an LP's solution does better with fewer evaluations."""
-    return iter(()) if everyone_has_a_fallback(oracle.problem) else improve(oracle, rng)
+    return iter(()) if oracle.problem.everyone_has_a_fallback else improve(oracle, rng)
 
 
 def advance(steps: Iterator[None], count: int) -> None:

@@ -10,24 +10,34 @@ from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
 
+from erbench import parts
 from erbench.designers.base import Designer
 from erbench.designers.loading.registry import BUILT_IN
 from erbench.designers.loading.user_files import FILE_MODULE_PREFIX
 
-_PACKAGE = Path(__file__).resolve().parents[1]
-# What runs a designer is no part of it. The model version in a run's key answers for that.
-_FRAMEWORK = {_PACKAGE / f"{name}.py" for name in ("__init__", "base", "loading/registry")}
-# Code that designers reach by name rather than by an import of its module.
-_BY_ATTRIBUTE = {
-    "constructive_start": "erbench.parts.starts.constructive",
-    "as_pymoo_problem": "erbench.parts.evolution.problem",
+_ROOT = Path(__file__).resolve().parents[3]
+# The code of methods: the designers, their parts, and their kernels with what those are compiled from.
+# The oracle and the solver are no part of a designer. The model version in a run's key answers for them.
+_METHOD_CODE = (
+    "erbench.designers.",
+    "erbench.parts.",
+    "erbench.highs.",
+    *(f"erbench.kernels.{name}." for name in ("surrogate", "covers", "battery", "heap", "records")),
+)
+# These only list or run designers.
+_FRAMEWORK = {
+    _ROOT / "erbench" / f"{name}.py"
+    for name in ("designers/__init__", "designers/base", "designers/loading/registry", "parts/__init__")
 }
+# Public names, which designers reach as attributes of a package rather than by an import of their module.
+_BY_ATTRIBUTE = {name: f"erbench.{home}" for name, home in parts.HOMES.items()}
+_BY_ATTRIBUTE["as_pymoo_problem"] = "erbench.parts.evolution.problem"
 _BY_CALL = {"make_designer", "designer_class", "solve"}
 
 
 @cache
 def source_files(cls: type[Designer]) -> Mapping[Path, bytes]:
-    """The files of the class and its bases, with all that they import from their own project or designers.
+    """The files of the class and its bases, with what they import of their own project or our methods.
 
     They are read once for each class, so that they stay the text from which it was made.
     """
@@ -35,7 +45,7 @@ def source_files(cls: type[Designer]) -> Mapping[Path, bytes]:
 
 
 def user_sources(modules: Iterable[str]) -> list[bytes]:
-    """The texts of those modules that are the user's own or among our designers, with what they import."""
+    """The texts of those modules that are the user's own or our methods', with what they import."""
     pending = []
     for name in modules:
         top = name.partition(".")[0]
@@ -89,7 +99,7 @@ def _home(module_name: str) -> _Source | None:
         return None
     path = Path(file).resolve()
     if top == "erbench":
-        return _locate(module_name, _PACKAGE, "")
+        return _locate(module_name, _ROOT, "")
     depth = 0 if top.startswith(FILE_MODULE_PREFIX) else module_name.count(".") + (path.stem == "__init__")
     root = path.parents[depth]
     # The neighbours of an installed package are other people's libraries.
@@ -103,8 +113,11 @@ def _is_installed(root: Path) -> bool:
 def _locate(name: str, root: Path, package: str) -> _Source | None:
     top = name.partition(".")[0]
     if top == "erbench":
-        root, package = _PACKAGE.parent.parent, "erbench.designers."
-    if not name or top in sys.stdlib_module_names or not f"{name}.".startswith(package):
+        root = _ROOT
+        is_own = f"{name}.".startswith(_METHOD_CODE)
+    else:
+        is_own = bool(name) and top not in sys.stdlib_module_names and f"{name}.".startswith(package)
+    if not is_own:
         return None
     stem = root.joinpath(*name.split("."))
     paths = (stem / "__init__.py", stem.with_suffix(".py"))
@@ -120,7 +133,11 @@ def _imports(tree: ast.AST, path: Path, root: Path) -> Iterator[Iterable[str]]:
             above = path.relative_to(root).parts[: -node.level] if node.level else ()
             module = ".".join([*above, *filter(None, [node.module])])
             for alias in node.names:
-                yield [f"{module}.{alias.name}", module, _BY_ATTRIBUTE.get(alias.name, "")]
+                if module in ("erbench", "erbench.parts"):
+                    named = _BY_ATTRIBUTE if alias.name == "*" else {alias.name} & _BY_ATTRIBUTE.keys()
+                    yield from ([_BY_ATTRIBUTE[name]] for name in named)
+                else:
+                    yield [f"{module}.{alias.name}", module]
         elif isinstance(node, ast.Attribute) and node.attr in _BY_ATTRIBUTE:
             yield [_BY_ATTRIBUTE[node.attr]]
         elif isinstance(node, ast.Call) and ast.unparse(node.func).rpartition(".")[2] in _BY_CALL:

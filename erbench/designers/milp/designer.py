@@ -15,7 +15,6 @@ from erbench.designers.milp.master import Master
 from erbench.oracle.oracle import Oracle
 from erbench.parts.parameter_checks import require_whole
 from erbench.parts.starts.constructive import constructive_start
-from erbench.parts.starts.heuristic_start import heuristic_start
 
 _LEAST_LPS, _MOST_LPS = 4, 50  # between two searches of the MILP
 _HEAD_START, _MOVES = 2000, 200  # of the local search: before the master's first solve, and after each
@@ -30,7 +29,7 @@ class Milp(Designer):
     deterministic: ClassVar[bool] = True
 
     def __post_init__(self) -> None:
-        require_whole(self, "max_flows", least=0)
+        require_whole("max_flows", self.max_flows, least=0)
 
     def search(self, oracle: Oracle, rng: np.random.Generator) -> None:
         # `bound` holds for the designs that no cut has removed, and `generator.floor` for the rest.
@@ -40,7 +39,7 @@ class Milp(Designer):
         # With a generator of its own, every run takes the same course.
         own = np.random.default_rng(0)
         local_search, rounding = improve_unless_rounding_does(oracle, own), Rounding(oracle, own)
-        with heuristic_start(oracle):
+        with oracle.ledger.heuristic_start():
             start = constructive_start(oracle, own).design
             if bound < generator.target:
                 advance(local_search, _HEAD_START)

@@ -13,9 +13,10 @@ import numpy as np
 import pyomo.environ as pyo
 
 from erbench.arrays import Floats, Ints
+from erbench.instance.battery import CHARGE_TOLERANCE, after_arc
 from erbench.oracle.problem import Problem
 
-_SLACK = 1e-6  # kWh off the reserve: more than the model's own tolerance, which only relaxes
+_MARGIN = 1000 * CHARGE_TOLERANCE  # off the least charge, against rounding; it only relaxes
 
 
 class Commodity(NamedTuple):
@@ -53,8 +54,7 @@ class CommodityFlow:
         self._instance = instance = problem.instance
         self._origin = int(instance.pairs.origin[commodity.pairs[0]])
         self._destinations: list[int] = instance.pairs.destination[commodity.pairs].tolist()
-        self._reserve = float(instance.pair_reserve[commodity.pairs[0]]) - _SLACK
-        self._initial = instance.vehicle.battery * instance.vehicle.initial_charge
+        self._floor = float(instance.pair_floor[commodity.pairs[0]]) - _MARGIN
 
         tail, head = instance.links.tail, instance.links.head
         allowed = ~instance.arcs.closed[: len(tail)] & (tail != head) & (head != self._origin)
@@ -86,7 +86,7 @@ class CommodityFlow:
         """Vehicles that have not charged yet stay within reach of the origin, until a built link."""
         block, instance, project = self._block, self._instance, self._problem.link_project
         level = self._highest_uncharged()[instance.links.tail[self._links]]
-        near = self._links[level - instance.link_energy[self._links] >= self._reserve]
+        near = self._links[level - instance.link_energy[self._links] >= self._floor]
         block.uncharged = pyo.Var(near.tolist(), bounds=(0, 1))
         charging = (project >= 0) & ~instance.new_links | instance.built_links
         chargers = self._links[np.isfinite(level) & charging[self._links]]
@@ -113,10 +113,11 @@ class CommodityFlow:
             instance.link_energy[links],
         )
         level = np.full(len(instance.nodes.ids), -np.inf)
-        level[self._origin] = self._initial
+        level[self._origin] = instance.battery.initial_charge
         for _ in self._nodes:  # Bellman-Ford; a simple route has fewer links than there are nodes
-            after = np.minimum(level[tail] - energy, instance.vehicle.battery)
-            better = (after >= self._reserve) & (after > level[head])
+            steps = zip(level[tail].tolist(), energy.tolist(), strict=True)
+            after = np.array([after_arc(instance.battery, charge, drain) for charge, drain in steps])
+            better = (after >= self._floor) & (after > level[head])
             if not better.any():
                 break
             np.maximum.at(level, head[better], after[better])

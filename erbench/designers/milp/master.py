@@ -11,7 +11,6 @@ import pyomo.environ as pyo
 from erbench.arrays import Bools, Floats
 from erbench.designers.bounds.delay_model import DelayModel, Row
 from erbench.designers.bounds.exclusion_cuts import Cut
-from erbench.designers.incumbents.rounding import everyone_has_a_fallback
 from erbench.designers.milp.flows import CommodityFlow, commodities
 from erbench.highs import NO_HEURISTICS, Program
 from erbench.instance import link_times
@@ -41,7 +40,7 @@ class Master:
 
         everyone = commodities(problem)
         # Without congestion, flows say nothing of trips with a fallback that the delays do not.
-        useful = instance.arcs.congestible or not everyone_has_a_fallback(problem)
+        useful = instance.arcs.congestible or not problem.everyone_has_a_fallback
         modelled = everyone[: useful * max_flows // len(instance.links.ids)]
         roads = np.flatnonzero(~instance.closed).tolist() if modelled else []
         left_out = instance.pairs.demand.copy()

@@ -1,5 +1,6 @@
 """Route search: a neighbourhood search whose moves open, close and re-equip routes."""
 
-from erbench.designers.route_search.designer import RouteSearch
+# Imports within this folder are relative, so that a copy of it works under any name.
+from .designer import RouteSearch
 
 __all__ = ["RouteSearch"]

@@ -4,19 +4,14 @@ from functools import cached_property
 
 import numpy as np
 
-from erbench.arrays import Floats
-from erbench.equilibrium.solution import Equilibrium
-from erbench.oracle.bit_sets import as_bits
-from erbench.oracle.evaluation import Evaluation
-from erbench.oracle.oracle import Oracle
-from erbench.parts.routes.fixed_route import FixedRoute
-from erbench.parts.routes.set_cover import SetCover, unusable
+from erbench import Equilibrium, Evaluation, Oracle
+from erbench.parts import FixedRoute, SetCover, as_bits
 
 _MOST_ROUTES = 100  # the most routes taken from one route search
 
 
 class CurrentDesign:
-    """A feasible design without its idle projects.
+    """A feasible design without its idle projects. Sets of projects are the bits of integers.
 
     Dropping projects only takes routes away, so while the used routes stay usable the equilibrium stands.
     """
@@ -26,53 +21,51 @@ class CurrentDesign:
     ) -> None:
         assert equilibrium.routes is not None
         assert equilibrium.arc_times is not None
-        self._oracle, self._set_cover, self._cache = oracle, set_cover, set_cover.cache
-        self._routes, self.times, self.evaluation = equilibrium.routes, equilibrium.arc_times, evaluation
         assert equilibrium.on_fallback is not None
+        self.evaluation = evaluation
+        self._oracle = oracle
+        self._instance = oracle.problem.instance
+        self._sets = set_cover
+        self._times = equilibrium.arc_times
         self._on_fallback = equilibrium.on_fallback
+        routes = equilibrium.routes
+        self._routes = routes
         # The trips that `fastest_routes` speaks of: those of the electric share, if there is one.
-        watched = (
-            self._routes.electric | self._on_fallback | (oracle.problem.instance.vehicle.electric_share == 0)
-        )
-        self._used = np.flatnonzero(watched & (self._routes.flow > 0))
-        self._fixed_routes = self._cache.fixed_routes(self._routes, self._used)
-        used = zip(self._fixed_routes, self._routes.flow[self._used].tolist(), strict=True)
-        self.flows = {route: flow for route, flow in used if route.projects}
-        if self._cache.optional:  # the trips with no range limit may rely on new links too
+        watched = routes.electric | self._on_fallback | (self._instance.vehicle.electric_share == 0)
+        self._watched = np.flatnonzero(watched)
+        self._fixed_routes = set_cover.fixed_routes(routes, self._watched)
+        # The used routes that need some project, with their flows.
+        self.flows = _needing_projects(self._fixed_routes, routes.flow[self._watched])
+        if self._instance.new_links.any():  # the trips with no range limit may rely on new links too
             others = np.flatnonzero(~watched)
-            rest = zip(
-                self._cache.fixed_routes(self._routes, others),
-                self._routes.flow[others].tolist(),
-                strict=True,
-            )
-            self.flows |= {route: flow for route, flow in rest if route.projects}
+            self.flows |= _needing_projects(set_cover.fixed_routes(routes, others), routes.flow[others])
         self.built = set_cover.prune(self.flows, as_bits(evaluation.design))
-        self.losses: dict[int, float] = {}
+        self.losses: dict[int, float] = {}  # by project, as the moves have estimated them
 
     def carries_over(self, evaluation: Evaluation) -> bool:
         """Move to a design that ties, if it keeps the used routes usable. That needs no new equilibrium."""
         built = as_bits(evaluation.design)
-        if unusable(self.flows, built, self.built & ~built):
+        if self._sets.unusable(self.flows, built, over=self.built & ~built):
             return False
         if built != self.built:
-            self.built = self._set_cover.prune(self.flows, built)
+            self.built = self._sets.prune(self.flows, built)
         return True
 
     @cached_property
-    def pair_times(self) -> Floats:
-        routes, used = self._routes, self._used
-        times = np.add.reduceat(self.times[routes.links], routes.start[:-1])[used]
-        times += np.where(
-            self._on_fallback[used], self._oracle.problem.instance.pair_penalty[routes.pair[used]], 0
-        )
-        size = len(self._cache.reserve)
-        spent = np.bincount(routes.pair[used], routes.flow[used] * times, size)
-        return spent / np.maximum(np.bincount(routes.pair[used], routes.flow[used], size), 1e-300)
+    def pair_times(self) -> np.ndarray:
+        """The mean time of each pair's trips, with any fallback penalty."""
+        pair = self._routes.pair[self._watched]
+        flow = self._routes.flow[self._watched]
+        penalty = np.where(self._on_fallback[self._watched], self._instance.pair_penalty[pair], 0)
+        times = self._route_times(self._times) + penalty
+        pairs = len(self._instance.pairs.demand)
+        return np.bincount(pair, flow * times, pairs) / np.maximum(np.bincount(pair, flow, pairs), 1e-300)
 
     def reliance(self, project: int) -> float:
         """The flow on the routes that cannot do without this project."""
         self._oracle.checkpoint()
-        broken = unusable(self.flows, self.built & ~(1 << project), 1 << project)
+        bit = 1 << project
+        broken = self._sets.unusable(self.flows, self.built & ~bit, over=bit)
         return sum([self.flows[route] for route in broken])
 
     def loss(self, project: int) -> float:
@@ -80,39 +73,48 @@ class CurrentDesign:
 
         A stranded trip counts double, not infinitely: a cheaper project may yet serve it.
         """
-        fastest = self._oracle.fastest_routes(self._cache.design(self.built & ~(1 << project)), self.times)
+        without = self._sets.design(self.built & ~(1 << project))
+        fastest = self._oracle.fastest_routes(without, self._times)
         delay = np.fmin(fastest.time - self.pair_times, self.pair_times)
-        return max(float(self._oracle.problem.instance.pairs.demand @ delay), 0.0)
-
-    @cached_property
-    def marginal_times(self) -> Floats:
-        """What one more vehicle on a link costs everyone."""
-        links = self._oracle.problem.instance.arcs
-        open_ = np.isfinite(self.times)
-        delay = np.subtract(self.times, links.free_flow_time, out=np.zeros_like(self.times), where=open_)
-        return self.times + links.power * np.maximum(delay, 0)
+        return max(float(self._instance.pairs.demand @ delay), 0.0)
 
     @cached_property
     def harm(self) -> dict[FixedRoute, float]:
         """The share of each used route's marginal time that its pair's best route for society would save."""
-        routes, used = self._routes, self._used
-        own = np.add.reduceat(self.marginal_times[routes.links], routes.start[:-1])[used]
-        least = self._oracle.fastest_routes(None, self.marginal_times).time[routes.pair[used]]
-        return dict(zip(self._fixed_routes, (1 - least / np.maximum(own, 1e-300)).tolist(), strict=True))
+        own = self._route_times(self._marginal_times)
+        best_for_society = self._oracle.fastest_routes(None, self._marginal_times)
+        least = best_for_society.time[self._routes.pair[self._watched]]
+        shares = 1 - least / np.maximum(own, 1e-300)
+        return dict(zip(self._fixed_routes, shares.tolist(), strict=True))
 
     def detour(self, pair: int, projects: int) -> FixedRoute | None:
         """The pair's best route for society among those that these projects make usable."""
-        routes = self._oracle.fastest_routes(self._cache.design(projects), self.marginal_times).routes
-        return next(iter(self._cache.fixed_routes(routes, np.flatnonzero(routes.pair == pair))), None)
+        routes = self._oracle.fastest_routes(self._sets.design(projects), self._marginal_times).routes
+        found = self._sets.fixed_routes(routes, np.flatnonzero(routes.pair == pair))
+        return found[0] if found else None
 
     def faster_routes(self, offer: int, rng: np.random.Generator) -> dict[FixedRoute, float]:
         """Faster routes that the offered projects would open, each with the time that it would save."""
-        fastest = self._oracle.fastest_routes(self._cache.design(self.built | offer), self.times)
+        fastest = self._oracle.fastest_routes(self._sets.design(self.built | offer), self._times)
         pairs = fastest.routes.pair
-        saving = (self.pair_times - fastest.time)[pairs]
-        chosen = np.flatnonzero(saving > 1e-6 * self.pair_times[pairs])
-        saving *= self._oracle.problem.instance.pairs.demand[pairs]
+        saving_per_trip = (self.pair_times - fastest.time)[pairs]
+        saving = saving_per_trip * self._instance.pairs.demand[pairs]
+        chosen = np.flatnonzero(saving_per_trip > 1e-6 * self.pair_times[pairs])
         if len(chosen) > _MOST_ROUTES:
-            chosen = chosen[np.argsort(rng.exponential(size=len(chosen)) / saving[chosen])[:_MOST_ROUTES]]
-        found = zip(self._cache.fixed_routes(fastest.routes, chosen), saving[chosen].tolist(), strict=True)
+            # A sample without replacement, weighted by the saving.
+            keys = rng.exponential(size=len(chosen)) / saving[chosen]
+            chosen = chosen[np.argsort(keys)[:_MOST_ROUTES]]
+        found = zip(self._sets.fixed_routes(fastest.routes, chosen), saving[chosen].tolist(), strict=True)
         return {route: saved for route, saved in found if route.remedies(self.built)}
+
+    @cached_property
+    def _marginal_times(self) -> np.ndarray:
+        return self._oracle.problem.marginal_times(self._times)
+
+    def _route_times(self, arc_times: np.ndarray) -> np.ndarray:
+        routes = self._routes
+        return np.add.reduceat(arc_times[routes.links], routes.start[:-1])[self._watched]
+
+
+def _needing_projects(routes: list[FixedRoute], flows: np.ndarray) -> dict[FixedRoute, float]:
+    return {route: flow for route, flow in zip(routes, flows.tolist(), strict=True) if route.projects}

@@ -5,18 +5,23 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from erbench.designers.base import Designer
-from erbench.designers.route_search.corridor_search import SWEEPS, TEMPERATURE, CorridorSearch
-from erbench.designers.route_search.current_design import CurrentDesign
-from erbench.designers.route_search.route_moves import RouteMoves
-from erbench.oracle.evaluation import Evaluation
-from erbench.oracle.oracle import Oracle
-from erbench.parts.local_search.acceptance import MetropolisCriterion, worsening
-from erbench.parts.local_search.moves import NeighbourSampler
-from erbench.parts.parameter_checks import require_number, require_whole
-from erbench.parts.random_numbers import uniforms
-from erbench.parts.routes.fixed_route import FixedRoute
-from erbench.parts.starts.constructive import building_is_optional, constructive_start
+from erbench import Designer, Evaluation, Oracle
+from erbench.parts import (
+    FixedRoute,
+    MetropolisCriterion,
+    NeighbourSampler,
+    SetCover,
+    building_is_optional,
+    constructive_start,
+    require_number,
+    require_whole,
+    uniforms,
+    worsening,
+)
+
+from .corridor_search import SWEEPS, TEMPERATURE, corridor_cycles
+from .current_design import CurrentDesign
+from .route_moves import RouteMoves
 
 _REPEATS = 3  # proposals in a row that were evaluated before, after which a blind move is made
 
@@ -49,20 +54,22 @@ class RouteSearch(Designer):
     }
 
     def __post_init__(self) -> None:
-        require_number(self, "opening", "closing", high=1)
-        require_number(self, "chain", high=0.9)
-        require_number(self, "noise", high=20)
-        require_number(self, "acceptance", low=1e-6, high=0.99)
-        require_whole(self, "patience", "excursions", "sweeps")
-        require_number(self, "temperature", low=1e-6, high=100)
+        require_number("opening", self.opening, high=1)
+        require_number("closing", self.closing, high=1)
+        require_number("chain", self.chain, high=0.9)
+        require_number("noise", self.noise, high=20)
+        require_number("acceptance", self.acceptance, low=1e-6, high=0.99)
+        require_whole("patience", self.patience)
+        require_whole("excursions", self.excursions)
+        require_whole("sweeps", self.sweeps)
+        require_number("temperature", self.temperature, low=1e-6, high=100)
 
     def search(self, oracle: Oracle, rng: np.random.Generator) -> None:
         start = constructive_start(oracle, rng)
-        instance = oracle.problem.instance
-        if oracle.problem.size == 0 or not (instance.range_limited or instance.new_links.any()):
+        if not oracle.problem.building_matters:
             return
-        if instance.has_fallback and building_is_optional(oracle):
-            for _ in CorridorSearch(oracle, rng, self.temperature, self.sweeps).cycles(start):
+        if oracle.problem.instance.has_fallback and building_is_optional(oracle):
+            for _ in corridor_cycles(oracle, rng, start, self.temperature, self.sweeps):
                 pass
             return
         local_search = _LocalSearch(self, oracle, rng)
@@ -74,20 +81,24 @@ class RouteSearch(Designer):
 
 
 class _LocalSearch:
+    """A *blind* move is a random add, drop or swap, which looks at no route."""
+
     def __init__(self, settings: RouteSearch, oracle: Oracle, rng: np.random.Generator) -> None:
-        self.settings, self.oracle, self.uniform = settings, oracle, uniforms(rng)
+        self.settings = settings
+        self.oracle = oracle
+        self.uniform = uniforms(rng)
         self.route_moves = RouteMoves(oracle, rng, settings.noise, settings.opening, settings.closing)
-        self.cache = self.route_moves.set_cover.cache
+        self.sets: SetCover = self.route_moves.sets
         self.blind = NeighbourSampler(oracle, self.uniform, swap=0.4, nearby=0.8)
-        self.criterion = MetropolisCriterion(self.uniform, settings.acceptance, settings.acceptance)
+        self.criterion = MetropolisCriterion(self.uniform, settings.acceptance)
         self._repeats = 0
 
     def to_feasibility(self, current: Evaluation) -> Evaluation:
         """An infeasible design has no equilibrium to learn from, so a near miss is mended blindly."""
-        for _ in range(self.settings.patience * self.cache.size):
+        for _ in range(self.settings.patience * self.oracle.problem.size):
             if current.feasible or self.blind.exhausted:
                 break
-            candidate = self.blind.neighbour(current)
+            candidate = self.blind.neighbour(current.design)
             if worsening(current, candidate) <= 0:
                 current = candidate
         return current
@@ -98,32 +109,38 @@ class _LocalSearch:
         Withholding often pays only once the rest of the design has adapted, and a free descent would
         simply reopen the route.
         """
-        if (first := self._current_design(start)) is None:
-            self.blind.neighbour(start)  # so that the search ends if it is only ever given this design
+        first = self._current_design(start)
+        if first is None:
+            self.blind.neighbour(start.design)  # so that the search ends if it is only ever given this design
             return
         elite = self._descend(first)
         failures = 0
         while failures < self.settings.excursions and elite.flows and not self.blind.exhausted:
             failures += 1
             built, route = self.route_moves.withhold(elite)
-            if kicked := self._current_design(self.oracle.evaluate(self.cache.design(built))):
-                found = self._descend(kicked, route)
-                if worsening(elite.evaluation, found.evaluation) < 0:
-                    elite, failures = self._descend(found), 0
+            kicked = self._current_design(self.oracle.evaluate(self.sets.design(built)))
+            if kicked is None:
+                continue
+            found = self._descend(kicked, route)
+            if worsening(elite.evaluation, found.evaluation) < 0:
+                elite = self._descend(found)
+                failures = 0
 
     def _descend(self, current: CurrentDesign, withheld: FixedRoute | None = None) -> CurrentDesign:
-        leader, stalled = current, 0
+        leader = current
+        stalled = 0
         while stalled < self.settings.patience * (leader.built.bit_count() + 1):
             stalled += 1
             candidate = self._propose(current, withheld)
             change = worsening(current.evaluation, candidate)
             if candidate.feasible and self.criterion.accepts(change):
                 if change == 0 and current.carries_over(candidate):
-                    self._claim_savings(current)
+                    self._evaluate_if_cheaper(current)
                 else:
                     current = self._current_design(candidate) or current
                 if worsening(leader.evaluation, current.evaluation) < 0:
-                    leader, stalled = current, 0
+                    leader = current
+                    stalled = 0
         return leader
 
     def _propose(self, current: CurrentDesign, withheld: FixedRoute | None) -> Evaluation:
@@ -132,14 +149,10 @@ class _LocalSearch:
             moves = 1
             while self.uniform() < self.settings.chain:
                 moves += 1
-            candidate = self.oracle.evaluate(
-                self.cache.design(self.route_moves.propose(current, moves, withheld))
-            )
+            proposal = self.route_moves.propose(current, moves, withheld)
+            candidate = self.oracle.evaluate(self.sets.design(proposal))
         else:
-            lean = self.cache.design(current.built)
-            candidate = self.blind.neighbour(
-                current.evaluation._replace(design=lean, cost=self.cache.cost(current.built))
-            )
+            candidate = self.blind.neighbour(self.sets.design(current.built))
         self._repeats = self._repeats + 1 if self.oracle.evaluations == before else 0
         return candidate
 
@@ -150,16 +163,14 @@ class _LocalSearch:
         equilibrium = self.oracle.equilibrium(evaluation.design)
         if equilibrium.status != "feasible":
             return None
-        current = CurrentDesign(self.oracle, self.route_moves.set_cover, evaluation, equilibrium)
-        self._claim_savings(current)
+        current = CurrentDesign(self.oracle, self.sets, evaluation, equilibrium)
+        self._evaluate_if_cheaper(current)
         return current
 
-    def _claim_savings(self, current: CurrentDesign) -> None:
+    def _evaluate_if_cheaper(self, current: CurrentDesign) -> None:
         """Of designs that tie the cheapest wins, but the oracle knows only those that it has evaluated."""
         best = self.oracle.best
-        if (
-            best
-            and worsening(best, current.evaluation) <= 0
-            and self.cache.cost(current.built) < best.cost * (1 - 1e-9)
-        ):
-            self.oracle.evaluate(self.cache.design(current.built))
+        if best is None or worsening(best, current.evaluation) > 0:
+            return
+        if self.sets.cost(current.built) < best.cost * (1 - 1e-9):  # by more than rounding
+            self.oracle.evaluate(self.sets.design(current.built))

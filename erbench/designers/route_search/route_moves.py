@@ -7,12 +7,10 @@ from typing import TypeVar
 
 import numpy as np
 
-from erbench.designers.route_search.current_design import CurrentDesign
-from erbench.oracle.bit_sets import as_bits, members
-from erbench.oracle.oracle import Oracle
-from erbench.parts.random_numbers import uniforms
-from erbench.parts.routes.fixed_route import FixedRoute
-from erbench.parts.routes.set_cover import SetCover, merits, unusable
+from erbench import Oracle
+from erbench.parts import FixedRoute, SetCover, as_bits, members, uniforms
+
+from .current_design import CurrentDesign
 
 T = TypeVar("T")
 
@@ -41,14 +39,20 @@ class RouteMoves:
     def __init__(
         self, oracle: Oracle, rng: np.random.Generator, noise: float, opening: float, closing: float
     ) -> None:
-        self._rng, self._uniform = rng, uniforms(rng)
-        self._noise, self._opening, self._closing = noise, opening, closing
-        self.set_cover = SetCover(oracle, self._uniform, noise)
-        self._cache = self.set_cover.cache
+        self._oracle = oracle
+        self._rng = rng
+        self._uniform = uniforms(rng)
+        self._noise = noise
+        self._opening = opening
+        self._closing = closing
+        self.sets = SetCover(oracle, self._uniform, noise)
+        self._costs: list[float] = oracle.problem.costs.tolist()
         self._limit = oracle.problem.spending_limit
         self._too_dear = as_bits(oracle.problem.costs > self._limit)
         self._demand: list[float] = oracle.problem.instance.pairs.demand.tolist()
-        self._losses: dict[int, tuple[float, float]] = {}
+        self._losses: dict[
+            int, tuple[float, float]
+        ] = {}  # by project, the flow that relied on it and its loss
         self._faster_routes: dict[FixedRoute, float] = {}
         self._uses_left = 0
 
@@ -65,7 +69,8 @@ class RouteMoves:
         if withheld is not None:
             candidate.banned |= _openers(withheld, candidate.built)
         for _ in range(moves):
-            if (self._uniform() < self._opening or not candidate.built) and self._open(candidate, current):
+            tries_to_open = self._uniform() < self._opening or not candidate.built
+            if tries_to_open and self._open(candidate, current):
                 continue
             if not candidate.built or self._uniform() < _BLIND:
                 self._add_any(candidate)
@@ -79,16 +84,17 @@ class RouteMoves:
     def _open(self, candidate: _Candidate, current: CurrentDesign) -> bool:
         """Build for a route that drivers would like, first a project that saves much for its cost."""
         if self._uses_left <= 0:
-            offer = as_bits(self._rng.random(self._cache.size) < 1.5 * self._uniform() ** 2)
-            self._faster_routes, self._uses_left = current.faster_routes(offer, self._rng), _ROUTE_USES
+            offer = as_bits(self._rng.random(len(self._costs)) < 1.5 * self._uniform() ** 2)
+            self._faster_routes = current.faster_routes(offer, self._rng)
+            self._uses_left = _ROUTE_USES
         self._uses_left -= 1
-        first = self.set_cover.choose(merits(self._faster_routes, candidate.built), candidate.banned)
+        first = self.sets.choose(self._faster_routes, candidate.built, candidate.banned)
         if first is None:
             self._uses_left -= 1
             return False
-        helped = unusable(self._faster_routes, candidate.built, 1 << first)
+        helped = self.sets.unusable(self._faster_routes, candidate.built, 1 << first)
         target = max(helped, key=lambda route: self._faster_routes[route] * self._uniform())
-        built = self.set_cover.cover({target: 1.0}, candidate.built | 1 << first, candidate.banned)
+        built = self.sets.cover({target: 1.0}, candidate.built | (1 << first), candidate.banned)
         for route in helped:
             if route.remedies(built) is None:
                 candidate.routes[route] = self._demand[route.pair]
@@ -101,7 +107,8 @@ class RouteMoves:
 
     def _add_any(self, candidate: _Candidate) -> None:
         """A route that is not faster today may be so once another move has shifted the traffic."""
-        added = 1 << int(self._uniform() * self._cache.size) & ~candidate.banned
+        project = int(self._uniform() * len(self._costs))
+        added = (1 << project) & ~candidate.banned
         candidate.built |= added
         candidate.pinned |= added
 
@@ -121,10 +128,10 @@ class RouteMoves:
 
     def _reroute(self, candidate: _Candidate, pair: int, current: CurrentDesign) -> None:
         """Give the drivers of a withheld route a better one for society, though it is slower for them."""
-        offer = as_bits(self._rng.random(self._cache.size) < 0.1 + self._uniform()) & ~candidate.banned
+        offer = as_bits(self._rng.random(len(self._costs)) < 0.1 + self._uniform()) & ~candidate.banned
         route = current.detour(pair, candidate.built | offer)
         if route is not None and route.projects:
-            built = self.set_cover.cover({route: 1.0}, candidate.built, candidate.banned)
+            built = self.sets.cover({route: 1.0}, candidate.built, candidate.banned)
             if route.remedies(built) is None:
                 candidate.routes[route] = self._demand[pair]
                 candidate.pinned |= built & ~candidate.built
@@ -134,53 +141,67 @@ class RouteMoves:
         """Keep the same routes usable with other projects, which may cost less or open something new."""
         dropped = 1 << self._pick(members(candidate.built))
         candidate.banned |= dropped
-        if self._uniform() < 0.5 and (
-            routes := [route for route in candidate.routes if route.projects & dropped]
-        ):
-            dropped |= 1 << self._pick(members(candidate.built & self._pick(routes).projects))
+        if self._uniform() < 0.5:  # drop a second project from one of the same routes
+            routes = [route for route in candidate.routes if route.projects & dropped]
+            if routes:
+                route = self._pick(routes)
+                dropped |= 1 << self._pick(members(candidate.built & route.projects))
         self._drop(candidate, dropped, rebuild=True)
 
     def _drop(
         self, candidate: _Candidate, dropped: int, rebuild: bool, money: float = math.inf, loose: int = 0
     ) -> None:
+        """With ``rebuild``, other projects for up to ``money`` keep the broken routes usable."""
         built = candidate.built & ~dropped
-        broken = {route: candidate.routes[route] for route in unusable(candidate.routes, built, dropped)}
+        broken = {
+            route: candidate.routes[route] for route in self.sets.unusable(candidate.routes, built, dropped)
+        }
         if rebuild:
-            built = self.set_cover.cover(broken, built, candidate.banned, money)
-        for route in unusable(broken, built, dropped):
+            built = self.sets.cover(broken, built, candidate.banned, money)
+        for route in self.sets.unusable(broken, built, dropped):
             del candidate.routes[route]
             loose |= route.projects
         self._settle(candidate, built, loose)
 
     def _settle(self, candidate: _Candidate, built: int, loose: int = 0) -> None:
-        """Only projects on abandoned routes (``loose``), or beside a new one, can have become idle."""
-        if added := built & ~candidate.built:
+        """Take these projects, less the idle ones.
+
+        Only those on abandoned routes (``loose``), or on a route with an added project, can have become idle.
+        """
+        added = built & ~candidate.built
+        if added:
             for route in candidate.routes:
                 if route.projects & added:
                     loose |= route.projects
-        candidate.built = self.set_cover.prune(candidate.routes, built, among=loose & ~candidate.pinned)
+        candidate.built = self.sets.prune(candidate.routes, built, among=loose & ~candidate.pinned)
 
     def _fit_budget(self, candidate: _Candidate, current: CurrentDesign) -> None:
-        cache = self._cache
-        if candidate.outdone and cache.cost(candidate.built) > self._limit and self._uniform() < 0.7:
+        if candidate.outdone and self.sets.cost(candidate.built) > self._limit and self._uniform() < 0.7:
             # The drivers of a new route may well leave their old ones, and then need nothing on those.
-            routes = candidate.routes.items()
             candidate.routes = {
-                r: flow for r, flow in routes if r.pair not in candidate.outdone or r in candidate.opened
+                route: flow
+                for route, flow in candidate.routes.items()
+                if route.pair not in candidate.outdone or route in candidate.opened
             }
-            candidate.built = self.set_cover.prune(candidate.routes, candidate.built, among=~candidate.pinned)
-        while (excess := cache.cost(candidate.built) - self._limit) > 0:
-            cache.checkpoint()
-            old = candidate.built & current.built & ~candidate.pinned
-            thrift = {
-                project: self._loss(current, project) / min(cache.costs[project], 2 * excess) / self._jitter()
-                for project in members(old)
-                if cache.costs[project]
-            }
-            project = min(thrift, key=thrift.__getitem__) if thrift else self._pick(members(candidate.built))
+            candidate.built = self.sets.prune(candidate.routes, candidate.built, among=~candidate.pinned)
+        while (excess := self.sets.cost(candidate.built) - self._limit) > 0:
+            self._oracle.checkpoint()
+            project = self._least_missed(candidate, current, excess)
             candidate.banned |= 1 << project
-            money = cache.costs[project] - excess
+            money = self._costs[project] - excess
             self._drop(candidate, 1 << project, rebuild=money > 0, money=money)
+
+    def _least_missed(self, candidate: _Candidate, current: CurrentDesign, excess: float) -> int:
+        """The project whose loss delays drivers least for the money that it frees, with noise."""
+        old = candidate.built & current.built & ~candidate.pinned
+        loss_per_cost = {}
+        for project in members(old):
+            useful_money = min(self._costs[project], 2 * excess)
+            if useful_money > 0:
+                loss_per_cost[project] = self._loss(current, project) / useful_money / self._jitter()
+        if not loss_per_cost:
+            return self._pick(members(candidate.built))
+        return min(loss_per_cost, key=lambda project: loss_per_cost[project])
 
     def _loss(self, current: CurrentDesign, project: int) -> float:
         if project in current.losses:

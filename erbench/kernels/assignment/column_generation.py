@@ -18,15 +18,14 @@ from erbench.kernels.layout import (
     PRICING,
     UNDECIDED,
     Pool,
-    Record,
     Traffic,
     Trips,
     Workspace,
 )
+from erbench.kernels.records import Record
 from erbench.kernels.routing.pricing import price, rewind
 from erbench.kernels.routing.routes import append_route, copy_pool, links_of, links_used, route_time
 
-MAX_ROUNDS = 2000
 GAP_REDUCTION = 0.02
 GUESSED_GAP = 0.05  # of demand that has just been loaded
 NEARLY_FASTEST, SMALL_POOL = 1.1, 64
@@ -51,7 +50,7 @@ def _judge(trips: Trips, traffic: Traffic, progress: Record) -> int:
         progress.gap = max(0.0, 1.0 - fastest / progress.total) if progress.total > 0.0 else 0.0
         if progress.gap <= progress.target_gap or progress.beckmann < progress.cutoff:
             return DONE
-    return PAUSED if progress.rounds < MAX_ROUNDS else UNDECIDED
+    return PAUSED if progress.rounds < progress.round_limit else UNDECIDED
 
 
 @inline

@@ -6,7 +6,8 @@ move to the best point in the plane of that pass's step and the previous move, a
 
 from erbench.arrays import Ints
 from erbench.kernels.jit import inline
-from erbench.kernels.layout import Record, Records, Traffic
+from erbench.kernels.layout import Traffic
+from erbench.kernels.records import Record, Records
 
 
 @inline

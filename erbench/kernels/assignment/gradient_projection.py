@@ -6,7 +6,8 @@ from erbench.kernels.assignment.link_times import add_flow
 from erbench.kernels.assignment.newton import plan_newton_move
 from erbench.kernels.assignment.shifts import list_shifts
 from erbench.kernels.jit import inline, routine
-from erbench.kernels.layout import NEWTON_SHIFTS, NONE, Pool, Record, Records, Shifts, Traffic
+from erbench.kernels.layout import NEWTON_SHIFTS, Pool, Shifts, Traffic
+from erbench.kernels.records import NONE, Record, Records
 
 MAX_PASSES = 60
 CROWDED, LARGE_SHIFTS = 8, 3  # shifts per touched link

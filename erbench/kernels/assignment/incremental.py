@@ -10,18 +10,11 @@ import numpy as np
 
 from erbench.arrays import Bools, Floats, Ints
 from erbench.kernels.assignment.warm_start import apply_design, most_inherited
+from erbench.kernels.battery import after_arc
 from erbench.kernels.heap import pop, push
 from erbench.kernels.jit import inline, kernel, routine
-from erbench.kernels.layout import (
-    DONE,
-    INFEASIBLE,
-    PAUSED,
-    UNDECIDED,
-    Network,
-    Records,
-    Workspace,
-    record,
-)
+from erbench.kernels.layout import DONE, INFEASIBLE, PAUSED, UNDECIDED, Network, Workspace
+from erbench.kernels.records import Records, record
 from erbench.kernels.routing.pricing import improve_source
 from erbench.kernels.routing.routes import is_usable
 
@@ -33,6 +26,7 @@ CHARGE_STEPS = 6  # a bounding search keeps at most so many labels at a node
 CHARGE_BANDS = 2  # the bound is taken for each band of the charge just after the new arc
 SOURCES_PER_ARC = 6  # bounding one new arc costs about as much as searching so many sources
 _ROUNDING = 1 - 1e-13
+_CHARGE_ROUNDING = 1e-9  # of the capacity: the backward search adds the same drains in another order
 
 
 class Screening(NamedTuple):
@@ -84,7 +78,7 @@ def _reach(
     earliest = space.before if backward else space.after
     for node in range(len(earliest)):
         earliest[node], space.fullest[node] = np.inf, -np.inf
-    step = (network.battery - floor) / CHARGE_STEPS
+    step = (network.battery.capacity - floor) / CHARGE_STEPS
     count, queued = _queue(space, start, 0.0, charge, 0, 0)
     while queued:
         now, label, queued = pop(space.heap, queued)
@@ -92,20 +86,20 @@ def _reach(
         if charge <= space.fullest[node]:
             continue
         if space.fullest[node] > -np.inf:  # extra charge keeps the bound valid, and the labels few
-            charge = min(network.battery, max(charge, space.fullest[node] + step))
+            charge = min(network.battery.capacity, max(charge, space.fullest[node] + step))
         space.fullest[node] = charge
         if charge >= goal:
             earliest[node] = min(earliest[node], now)
         place = network.nodes[node]
         for stop in range(place.stop_start, place.stop_end):
-            level = min(network.battery, charge - network.drain[stop])
+            level = after_arc(network.battery, charge, network.drain[stop])
             count, queued = _queue(space, node, now + time[stop], level, count, queued)
         if node != start and not place.through:
             continue
         first, last = (place.in_start, place.in_end) if backward else (place.out_start, place.out_end)
         for index in range(first, last):
             link = network.incoming[index] if backward else index
-            level = min(network.battery, charge - network.drain[link])
+            level = after_arc(network.battery, charge, network.drain[link])
             if level >= floor or (floor == -np.inf and time[link] < np.inf):
                 other = network.tail[link] if backward else network.head[link]
                 count, queued = _queue(space, other, now + time[link], level, count, queued)
@@ -126,7 +120,7 @@ def _mark_faster(space: Workspace, screening: Screening, choices: Records, cross
 
 @routine
 def _screen_arc(space: Workspace, screening: Screening, choices: Records, arc: int, floor: float) -> None:
-    network, time, battery = space.network, space.traffic.time, space.network.battery
+    network, time, battery = space.network, space.traffic.time, space.network.battery.capacity
     tail = head = np.int64(0)
     if arc < len(network.tail):
         tail, head = np.int64(network.tail[arc]), np.int64(network.head[arc])
@@ -142,10 +136,10 @@ def _screen_arc(space: Workspace, screening: Screening, choices: Records, arc: i
     if floor == np.inf or floor > battery:  # no vehicle needs charge, or none can hold enough
         return
     # The charge may be below the reserve at the origin, and after a stop there.
-    floor = min(floor, network.initial_charge) - 1e-9 * battery
-    goal, band = battery + floor - network.initial_charge, (battery - floor) / CHARGE_BANDS
+    floor = min(floor, network.battery.initial_charge) - _CHARGE_ROUNDING * battery
+    goal, band = battery + floor - network.battery.initial_charge, (battery - floor) / CHARGE_BANDS
     for number in range(CHARGE_BANDS):
-        spare = min(battery, battery - number * band - network.drain[arc])
+        spare = after_arc(network.battery, battery - number * band, network.drain[arc])
         if spare >= floor:
             _reach(network, time, screening, tail, spare, floor, goal, True)
             _reach(network, time, screening, head, floor + (number + 1) * band, floor, floor, False)

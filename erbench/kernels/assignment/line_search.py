@@ -3,7 +3,8 @@
 from erbench.arrays import Ints
 from erbench.kernels.assignment.link_times import refresh
 from erbench.kernels.jit import inline
-from erbench.kernels.layout import Records, Traffic
+from erbench.kernels.layout import Traffic
+from erbench.kernels.records import Records
 
 
 @inline

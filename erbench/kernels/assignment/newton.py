@@ -4,7 +4,8 @@ import numpy as np
 
 from erbench.arrays import Floats, Ints
 from erbench.kernels.jit import inline, routine
-from erbench.kernels.layout import INDEX, Records, Shifts, Traffic
+from erbench.kernels.layout import Shifts, Traffic
+from erbench.kernels.records import INDEX, Records
 
 # Route flows are not unique, so the Hessian is singular. A little damping picks the solution that moves
 # the routes with little flow the least.

@@ -4,7 +4,8 @@ import numpy as np
 
 from erbench.arrays import Ints
 from erbench.kernels.jit import inline, routine
-from erbench.kernels.layout import NONE, Pool, Shifts
+from erbench.kernels.layout import Pool, Shifts
+from erbench.kernels.records import NONE
 from erbench.kernels.routing.routes import links_of
 
 

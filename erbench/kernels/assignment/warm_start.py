@@ -4,6 +4,7 @@ import numpy as np
 
 from erbench.arrays import Bools
 from erbench.kernels.assignment.link_times import load, refresh
+from erbench.kernels.battery import drain_under
 from erbench.kernels.jit import inline, kernel
 from erbench.kernels.layout import PRICE, Network, Pool, Traffic, Workspace
 from erbench.kernels.routing.routes import append_route, is_usable, links_of
@@ -18,9 +19,7 @@ def most_inherited(network: Network) -> int:
 @inline
 def apply_design(network: Network, traffic: Traffic, design: Bools) -> None:
     for arc in range(len(network.drain)):
-        supply = network.supplies[arc]
-        built = supply.project >= 0 and design[supply.project]
-        network.drain[arc] = supply.built if built else supply.unbuilt
+        network.drain[arc] = drain_under(design, network.supplies[arc])
     for optional in network.optional:
         traffic.curves[optional.arc].free = np.inf if network.drain[optional.arc] == np.inf else optional.free
         refresh(traffic, optional.arc)

@@ -8,7 +8,7 @@ from erbench.arrays import Bools, Floats, Ints
 from erbench.instance.model import Instance
 from erbench.kernels import layout
 from erbench.kernels.assignment.incremental import CHARGE_STEPS, REACH, Screening
-from erbench.kernels.layout import INDEX, NONE, Records
+from erbench.kernels.records import HEAP_ENTRY, INDEX, NONE, Records, supplies_of
 
 TREE_MEMORY = 2**26  # entries; sources beyond that grow their trees from nothing each time
 
@@ -73,9 +73,7 @@ def _network(instance: Instance, order: Ints, curves: Records) -> layout.Network
     some_neighbour[ends] = others
     has_two_neighbours = np.bincount(ends[others != some_neighbour[ends]], minlength=len(nodes)) > 0
     nodes["leaf"] = ~(through & has_two_neighbours)
-    supplies = np.zeros(len(order), layout.SUPPLY)
-    supplies["unbuilt"], supplies["built"] = arcs.unbuilt_drain[order], arcs.built_drain[order]
-    supplies["project"] = arcs.project[order]
+    supplies = supplies_of(arcs)[order]
     absent = np.flatnonzero(supplies["unbuilt"] == np.inf)
     optional = np.zeros(len(absent), layout.OPTIONAL_ARC)
     optional["arc"], optional["free"] = absent, curves["free"][absent]
@@ -88,8 +86,7 @@ def _network(instance: Instance, order: Ints, curves: Records) -> layout.Network
         supplies=supplies,
         optional=optional,
         drain=supplies["unbuilt"].copy(),
-        battery=float(vehicle.battery),
-        initial_charge=float(vehicle.battery * vehicle.initial_charge) if instance.range_limited else np.inf,
+        battery=instance.battery,
         simple=vehicle.routes == "simple",
         # That pays where a fallback limits the detours. Without a limit, walks just find longer cycles.
         bars_turns=vehicle.routes == "simple" and instance.has_fallback,
@@ -101,8 +98,7 @@ def _trips(instance: Instance, first_penalty: int, ignore_range: bool) -> tuple[
     classes = [(electric, part) for electric, part in ((True, share), (False, 1 - share)) if part > 0]
     pair = np.tile(np.arange(len(pairs.demand)), len(classes))
     electric = np.repeat([electric for electric, _ in classes], len(pairs.demand))
-    limited = electric & (instance.range_limited and not ignore_range)
-    floor = np.where(limited, instance.pair_reserve[pair] - layout.CHARGE_TOLERANCE, -np.inf)
+    floor = np.where(electric & (not ignore_range), instance.pair_floor[pair], -np.inf)
     order = np.lexsort((floor, electric, pairs.origin[pair]))
     pair, electric, floor = pair[order], electric[order], floor[order]
     origin = pairs.origin[pair]
@@ -160,7 +156,7 @@ def new_search(network: layout.Network) -> layout.Search:
         order=np.zeros(nodes, INDEX),
         moved=np.zeros(nodes, np.bool_),
         # A link is relaxed at most twice: in the scan of the old tree, and when its tail is settled.
-        heap=np.zeros(2 * links + nodes + 1, layout.HEAP_ENTRY),
+        heap=np.zeros(2 * links + nodes + 1, HEAP_ENTRY),
     )
     return layout.Search(tree, _new_labels(nodes, 4 * links + 1, 1), np.zeros(1, layout.CURSOR))
 
@@ -175,7 +171,7 @@ def new_screening(space: layout.Workspace) -> Screening:
         after=np.zeros(nodes),
         fullest=np.zeros(nodes),
         labels=np.zeros(labels, REACH),
-        heap=np.zeros(labels + 1, layout.HEAP_ENTRY),
+        heap=np.zeros(labels + 1, HEAP_ENTRY),
     )
 
 
@@ -184,7 +180,7 @@ def _new_labels(nodes: int, labels: int, words: int) -> layout.Labels:
     marks["bit"] = marks["place"] = NONE
     return layout.Labels(
         labels=np.zeros(labels, layout.LABEL),
-        heap=np.zeros(labels + 1, layout.HEAP_ENTRY),
+        heap=np.zeros(labels + 1, HEAP_ENTRY),
         marks=marks,
         visits=np.zeros((labels, words), np.uint64),
         remembered=np.zeros((nodes, words), np.uint64),

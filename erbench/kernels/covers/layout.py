@@ -6,7 +6,7 @@ from erbench.arrays import Floats, Ints
 from erbench.instance.model import Instance
 from erbench.kernels.covers import pair_search
 from erbench.kernels.covers.pair_covers import SLOT, Covers, EnergyCuts, Point
-from erbench.kernels.layout import HEAP_ENTRY, INDEX, Records
+from erbench.kernels.records import HEAP_ENTRY, INDEX, Records
 
 _LABELS = 50_000
 _NO_SHARE = 1e-6
@@ -35,10 +35,6 @@ def new_pair_search(instance: Instance, times: Floats) -> pair_search.PairSearch
 
     state = np.zeros(1, pair_search.STATE)
     state["simple"] = vehicle.routes == "simple"
-    if instance.range_limited:
-        state["battery"], state["initial_charge"] = vehicle.battery, vehicle.battery * vehicle.initial_charge
-    else:
-        state["initial_charge"] = np.inf
     members, labels = np.argsort(arcs["project"], kind="stable"), _LABELS + 4 * len(arcs)
     return pair_search.PairSearch(
         nodes=nodes,
@@ -52,6 +48,7 @@ def new_pair_search(instance: Instance, times: Floats) -> pair_search.PairSearch
         settled=np.zeros(labels, INDEX),
         tracked=np.zeros(pair_search.MOST_TRACKED, INDEX),
         state=state,
+        battery=instance.battery,
     )
 
 

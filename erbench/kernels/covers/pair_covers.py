@@ -18,7 +18,7 @@ from erbench.kernels.covers.pair_search import (
     stop_tracking,
 )
 from erbench.kernels.jit import inline, kernel, routine
-from erbench.kernels.layout import NONE, F, Records, record
+from erbench.kernels.records import NONE, F, Records, record
 
 FASTER = 1 - 1e-9  # a route counts as faster than a threshold if it is below this share of it
 LIGHTER = 0.02  # a cover is worth finishing if it weighs this much less than those known

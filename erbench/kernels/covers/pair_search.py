@@ -9,9 +9,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from erbench.arrays import Bools, Ints
+from erbench.instance.battery import Battery
+from erbench.kernels.battery import after_arc
 from erbench.kernels.heap import pop, push
 from erbench.kernels.jit import inline, routine
-from erbench.kernels.layout import INDEX, NONE, F, Record, Records, S, U, record
+from erbench.kernels.records import INDEX, NONE, F, Record, Records, S, U, record
 
 GAVE_UP = -1.0  # in place of a time, and below every true one
 MOST_TRACKED = 62
@@ -45,8 +47,6 @@ STATE = record(
     work_limit=np.int64,
     complete=np.bool_,
     simple=np.bool_,
-    battery=F,
-    initial_charge=F,
 )
 
 
@@ -62,6 +62,7 @@ class PairSearch(NamedTuple):
     settled: Ints  # the labels that the present attempt has put on their nodes' lists
     tracked: Ints  # the nodes that no label may visit twice
     state: Records
+    battery: Battery
 
 
 @routine
@@ -117,7 +118,7 @@ def _extend(search: PairSearch, trip: Record, index: int, arc: Record, limit: fl
         return
     child = search.labels[INDEX(state.labels)]
     child.time, child.node, child.parent, child.barred, child.visits = time, arc.head, index, NONE, 0
-    child.charge = np.inf if label.charge == np.inf else min(state.battery, label.charge - drain)
+    child.charge = np.inf if label.charge == np.inf else after_arc(search.battery, label.charge, drain)
     if arc.stop:
         if label.visits & STOPPED or child.charge <= label.charge:
             return
@@ -143,7 +144,9 @@ def _extend(search: PairSearch, trip: Record, index: int, arc: Record, limit: fl
         state.complete = False
         return
     # Where all times are zero, the fullest label goes first.
-    key = time + head.remaining - 1e-16 * min(child.charge, state.battery)
+    key = time + head.remaining
+    if search.battery.capacity < np.inf:
+        key -= 1e-16 * min(child.charge, search.battery.capacity)
     state.queued = push(search.heap, state.queued, key, state.labels)
     state.labels += 1
 
@@ -216,7 +219,7 @@ def search_afresh(search: PairSearch, trip: Record, limit: float) -> float:
         for node in search.nodes:
             node.first = NONE
         state.labels, state.queued, state.complete = 0, 0, True
-        for time, charge in ((0.0, state.initial_charge), (trip.penalty, np.inf)):
+        for time, charge in ((0.0, search.battery.initial_charge), (trip.penalty, np.inf)):
             key = time + search.nodes[trip.origin].remaining
             if key < limit:
                 label = search.labels[state.labels]

@@ -9,7 +9,8 @@ nothing is the best simple route.
 import numpy as np
 
 from erbench.kernels.jit import inline, routine
-from erbench.kernels.layout import EVERYWHERE, INDEX, NONE, Labels, Network, Record, Records, Tree
+from erbench.kernels.layout import EVERYWHERE, Labels, Network, Tree
+from erbench.kernels.records import INDEX, NONE, Record, Records
 
 MOST_HOLDERS = 12  # a node that so many must remember is a bottleneck, and is then remembered everywhere
 

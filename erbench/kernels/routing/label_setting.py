@@ -12,19 +12,11 @@ from typing import Any
 import numpy as np
 
 from erbench.arrays import Floats
+from erbench.kernels.battery import after_arc
 from erbench.kernels.heap import pop, push
 from erbench.kernels.jit import inline, routine
-from erbench.kernels.layout import (
-    DONE,
-    INDEX,
-    NEEDS_LABELS,
-    NONE,
-    UNDECIDED,
-    Labels,
-    Network,
-    Record,
-    Tree,
-)
+from erbench.kernels.layout import DONE, NEEDS_LABELS, UNDECIDED, Labels, Network, Tree
+from erbench.kernels.records import INDEX, NONE, Record
 from erbench.kernels.routing.cycle_elimination import (
     has_visited,
     inherit_visits,
@@ -125,7 +117,7 @@ def _start(network: Network, origin: int, space: Labels, words: int) -> None:
         mark.free_charge, mark.settled, mark.arrival = -np.inf, NONE, NONE
         mark.barred_charge = -np.inf
     first = space.labels[0]
-    first.node, first.charge, first.parent, first.barred = origin, network.initial_charge, NONE, NONE
+    first.node, first.charge, first.parent, first.barred = origin, network.battery.initial_charge, NONE, NONE
     for word in range(words):
         space.visits[0, word] = 0
 
@@ -151,7 +143,7 @@ def _leave(
     node = labels[label].node
     for link in range(network.nodes[node].out_start, network.nodes[node].out_end):
         head = network.head[link]
-        level = min(network.battery, charge - network.drain[link])
+        level = after_arc(network.battery, charge, network.drain[link])
         later = delay + max(0.0, tree.time[node] + time[link] - tree.time[head])
         if later >= marks[head].slack or level < source.floor or level <= marks[head].free_charge:
             continue
@@ -216,7 +208,7 @@ def set_labels(
         # A stop belongs to the step that leaves its node. So a visit has one at most, and all the labels at
         # a node are arrivals, which can be compared.
         for stop in range(network.nodes[node].stop_start, network.nodes[node].stop_end):
-            filled, later = min(network.battery, charge - network.drain[stop]), delay + time[stop]
+            filled, later = after_arc(network.battery, charge, network.drain[stop]), delay + time[stop]
             if filled > charge and count != NONE:
                 count, queued = _leave(
                     network,

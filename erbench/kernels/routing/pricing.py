@@ -10,16 +10,14 @@ from erbench.kernels.layout import (
     NEEDS_FOUND,
     NEEDS_REMINDERS,
     NEEDS_WORDS,
-    NONE,
     UNDECIDED,
     Labels,
     Network,
     Pool,
-    Record,
-    Records,
     Search,
     Trips,
 )
+from erbench.kernels.records import NONE, Record, Records
 from erbench.kernels.routing.cycle_elimination import (
     forbid_cycles,
     forbid_one_repeat,

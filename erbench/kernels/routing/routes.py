@@ -3,8 +3,10 @@
 import numpy as np
 
 from erbench.arrays import Floats, Ints
+from erbench.kernels.battery import after_arc, runs_out
 from erbench.kernels.jit import inline, view
-from erbench.kernels.layout import Network, Pool, Record
+from erbench.kernels.layout import Network, Pool
+from erbench.kernels.records import Record
 
 
 @view
@@ -33,10 +35,10 @@ def _exists(network: Network, links: Ints) -> bool:
 def is_usable(network: Network, floor: float, links: Ints) -> bool:
     if floor == -np.inf or links[-1] >= len(network.drain):  # no range limit, or the fallback
         return _exists(network, links)
-    charge = network.initial_charge
+    charge = network.battery.initial_charge
     for link in links:
-        charge = min(network.battery, charge - network.drain[link])
-        if charge < floor and link < len(network.tail):  # the reserve holds on arrival, not after a stop
+        charge = after_arc(network.battery, charge, network.drain[link])
+        if runs_out(charge, floor, link >= len(network.tail)):
             return False
     return True
 

@@ -5,7 +5,8 @@ import numpy as np
 from erbench.arrays import Floats, Ints
 from erbench.kernels.heap import pop, push
 from erbench.kernels.jit import inline, routine
-from erbench.kernels.layout import INDEX, Network, Tree
+from erbench.kernels.layout import Network, Tree
+from erbench.kernels.records import INDEX
 
 
 @inline

@@ -4,7 +4,7 @@ They work on a whole generation at once: pymoo's stock operators spend longer on
 oracle does on a small instance.
 """
 
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from pymoo.core.evaluator import Evaluator
@@ -17,70 +17,102 @@ from erbench.arrays import Bools, Floats
 from erbench.oracle.oracle import Oracle
 from erbench.parts.evolution.problem import NO_TOTAL, DesignProblem
 from erbench.parts.local_search.moves import Moves
+from erbench.parts.parameter_checks import require_number, require_whole
 from erbench.parts.starts.constructive import constructive_start
 
 _CONFIG = default_config()
-_RETRIES = 8  # mutations of a child that was evaluated before
+_RETRIES = 8  # of a whole mating that yields nothing new
+_MOVE_COUNTS = (0, 1, 1, 2, 2, 3, 3, 4)  # tried in turn on a child, until it is new
 _STARTS = 5  # constructive starts in a first generation
 
 
-def population_of(designs: list[Bools]) -> Population:
+def _population_of(designs: list[Bools]) -> Population:
     population = np.empty(len(designs), dtype=object).view(Population)
     for position, design in enumerate(designs):
-        population[position] = individual = Individual(_CONFIG)
+        individual = Individual(_CONFIG)
         individual.X = design
+        population[position] = individual
     return population
 
 
 def first_generation(oracle: Oracle, rng: np.random.Generator, moves: Moves, size: int) -> Population:
-    """A few constructive starts, and variants of them."""
-    starts = [constructive_start(oracle, rng) for _ in range(min(_STARTS, size))]
-    designs = [start.design for start in starts]
+    """A pymoo `sampling` of so many designs: five constructive starts, and variants a few moves away."""
+    require_whole("size", size)
+    starts = [constructive_start(oracle, rng).design for _ in range(min(_STARTS, size))]
+    designs = list(starts)
     while len(designs) < size:
         oracle.checkpoint()
         start = starts[len(designs) % len(starts)]
-        designs.append(moves.apply(start.design, start.cost, int(rng.integers(1, 4))))
-    return population_of(designs)
+        designs.append(moves.apply(start, int(rng.integers(1, 4))))
+    return _population_of(designs)
 
 
 def trimmed(designs: Bools, priority: Floats, costs: Floats, limit: float) -> Bools:
     """Budget repair: in each row, keep the projects of highest priority for as long as the money lasts."""
-    order = np.argsort(np.where(designs, -priority, np.inf), axis=1)[:, : designs.sum(axis=1).max(initial=0)]
+    most_built = designs.sum(axis=1).max(initial=0)
+    order = np.argsort(np.where(designs, -priority, np.inf), axis=1)[:, :most_built]
     rows = np.arange(len(designs))[:, None]
-    ranked = designs[rows, order]
+    built = designs[rows, order]
+    spent = np.where(built, costs[order], 0.0).cumsum(axis=1)
     repaired = np.zeros_like(designs)
-    repaired[rows, order] = ranked & ((ranked * costs[order]).cumsum(axis=1) <= limit)
+    repaired[rows, order] = built & (spent <= limit)
     return repaired
 
 
 class OracleEvaluator(Evaluator):
-    """Sets what the algorithms read, and keeps the oracle's verdict as ``individual.evaluation``."""
+    """A fast pymoo `evaluator` for `erbench.as_pymoo_problem`, whose individuals are boolean designs.
+
+    It sets `F`, sets `CV` to the unserved share of the demand, and keeps the oracle's `Evaluation` as
+    `individual.evaluation`. The budget is left to `Mating`.
+    """
 
     def eval(self, problem: DesignProblem, pop: Population, *args: Any, **kwargs: Any) -> Population:
         found = [problem.oracle.evaluate(individual.X) for individual in pop]
-        table = np.array([(min(e.total_travel_time, NO_TOTAL), e.cost, problem.unserved(e)) for e in found])
-        objectives, violations = table[:, : problem.n_obj], table[:, 2:]
-        for individual, evaluation, values, violation in zip(pop, found, objectives, violations, strict=True):
-            individual.evaluation, individual.F, individual.CV = evaluation, values, violation
+        objectives = np.array([(min(one.total_travel_time, NO_TOTAL), one.cost) for one in found])
+        violations = np.array([(problem.unserved(one),) for one in found])
+        rows = zip(pop, found, objectives[:, : problem.n_obj], violations, strict=True)
+        for individual, evaluation, values, violation in rows:
+            individual.evaluation = evaluation
+            individual.F = values
+            individual.CV = violation
         self.n_eval += len(pop)
         return pop
 
 
 class Mating(InfillCriterion):
-    """Selection, uniform crossover, budget repair and mutation. It yields only designs not yet evaluated."""
+    """A pymoo `mating`: selection, uniform crossover, budget repair, and the moves as mutation.
+
+    The repair gives up last what both parents built. A child that was evaluated before is mutated until it
+    is new, and an algorithm ends when no new one is found.
+
+    - `selection`: a pymoo `Selection`. `moves`: `Moves`, whose `limit` no child exceeds.
+    - `crossover`: the chance that a child has two parents.
+    - `inherit`: the chance that it gets a project which only one of them has.
+    - `mutation`: the chance of a move.
+    """
 
     def __init__(
         self,
         selection: Selection,
         moves: Moves,
-        limit: float,
-        crossover: float,
-        inherit: float,
-        mutation: float,
+        *,
+        crossover: float = 0.8,
+        inherit: float = 0.6,
+        mutation: float = 0.5,
     ) -> None:
         super().__init__()
-        self.selection, self.moves, self.limit = selection, moves, limit
-        self.crossover, self.inherit, self.mutation = crossover, inherit, mutation
+        require_number("crossover", crossover, high=1)
+        require_number("inherit", inherit, high=1)
+        require_number("mutation", mutation, high=1)
+        self._selection = selection
+        self._moves = moves
+        self._crossover = crossover
+        self._inherit = inherit
+        self._mutation = mutation
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> Self:
+        # pymoo's `minimize` copies its algorithm, but the moves must go on with the run's random numbers.
+        return self
 
     def do(
         self,
@@ -90,29 +122,32 @@ class Mating(InfillCriterion):
         random_state: Any = None,
         **kwargs: Any,
     ) -> Population:
-        oracle, rng = problem.oracle, random_state
+        oracle = problem.oracle
+        rng = random_state
+        designs = np.array([individual.X for individual in pop])
         fresh: dict[bytes, Bools] = {}
         for _ in range(_RETRIES):
-            parents = self.selection.do(problem, pop, n_offsprings, 2, False, random_state=rng, **kwargs)
-            children = self._cross(np.array([one.X for one in pop]), parents, oracle.problem.costs, rng)
-            costs = (children @ oracle.problem.costs).tolist()
-            mutated = (rng.random(n_offsprings) < self.mutation).tolist()
-            for child, cost, mutate in zip(children, costs, mutated, strict=True):
+            parents = self._selection.do(problem, pop, n_offsprings, 2, False, random_state=rng, **kwargs)
+            children = self._cross(designs, parents, oracle.problem.costs, rng)
+            mutated = (rng.random(n_offsprings) < self._mutation).tolist()
+            for child, is_mutated in zip(children, mutated, strict=True):
                 oracle.checkpoint()
-                for count in range(mutate, _RETRIES):
-                    design = self.moves.apply(child, cost, (count + 1) // 2) if count else child
-                    if (key := design.tobytes()) not in fresh and not oracle.known(design):
+                for count in _MOVE_COUNTS[1:] if is_mutated else _MOVE_COUNTS:
+                    design = self._moves.apply(child, count) if count else child
+                    key = design.tobytes()
+                    if key not in fresh and not oracle.known(design):
                         fresh[key] = design
                         break
             if fresh:
                 break
-        return population_of(list(fresh.values()))
+        return _population_of(list(fresh.values()))
 
     def _cross(self, designs: Bools, parents: Any, costs: Floats, rng: np.random.Generator) -> Bools:
         mothers = designs[parents[:, 0]]
-        crossed = rng.random(len(parents)) < self.crossover
+        crossed = rng.random(len(parents)) < self._crossover
         fathers = designs[np.where(crossed, parents[:, 1], parents[:, 0])]
-        shared, draws = mothers & fathers, rng.random(mothers.shape)
-        children = shared | (mothers | fathers) & (draws < self.inherit)
-        # What both parents built is given up last.
-        return trimmed(children, shared + draws, costs, self.limit)
+        draws = rng.random(mothers.shape)
+        shared = mothers & fathers
+        inherited = (mothers | fathers) & (draws < self._inherit)
+        priority = np.where(shared, 1 + draws, draws)
+        return trimmed(shared | inherited, priority, costs, self._moves.limit)

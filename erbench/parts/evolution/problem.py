@@ -54,4 +54,5 @@ class DesignProblem(Problem):
             excess = 0.0 if found.within_budget else (found.cost - budget) / (budget or found.cost)
             rows.append((total, found.cost, excess, unserved))
         table = np.array(rows).reshape(-1, 4)
-        out["F"], out["G"] = table[:, : self.n_obj], table[:, 2:]
+        out["F"] = table[:, : self.n_obj]
+        out["G"] = table[:, 2:]

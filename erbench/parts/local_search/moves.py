@@ -1,126 +1,149 @@
-"""The add, drop and swap moves that the black-box designers share. No move exceeds the budget."""
-
-from collections import defaultdict
+"""Random add, drop and swap moves, and a sampler that evaluates them."""
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from erbench.arrays import Bools, Floats
+from erbench.arrays import Bools
 from erbench.oracle.evaluation import Evaluation
 from erbench.oracle.oracle import Oracle
-from erbench.oracle.problem import Problem
 from erbench.parts.local_search.unserved_flow import unserved_flow
-from erbench.parts.random_numbers import Uniform
+from erbench.parts.parameter_checks import require_number, require_whole
+from erbench.parts.random_numbers import Randomness, uniforms
 
-_LONGEST = 12  # moves in one proposal
+_MOST_EXTRA_MOVES = 12  # in one proposal
 _EXHAUSTED = 1000  # proposals in a row that were all evaluated before
-_SHARES = 10  # the busiest project is drawn this many times more often than an idle one
+_SHAKE_STEPS = 30
+_BUSIEST = 10  # the busiest project is drawn this many times more often than an idle one
 _CORRIDOR = 0.25  # chance that an addition goes on to a neighbouring project
 
 
 class Moves:
-    """``swap`` is the share of swaps; adds and drops share the rest. ``nearby`` is the chance that an added
-    project lies next to a built one (in a swap, the one that it replaces) and not just anywhere.
+    """Random moves that add a project, drop one, or swap one for another.
 
-    Given each project's ``flow``, the busy ones are added more often, and at times as a corridor of several.
+    An addition drops random projects until it fits. With a fallback, a project is added the more often the
+    more fallback traffic passes it, and one addition in four goes on to a neighbour. Finding that traffic
+    takes one relaxation.
+
+    - `swap`: the share of swaps. Adds and drops share the rest.
+    - `nearby`: the chance that an added project is sought within one link of a built one, which in a swap is
+      the one that it replaces.
+    - `limit`: the most that a design may cost; by default the budget.
     """
 
     def __init__(
         self,
-        problem: Problem,
-        uniform: Uniform,
-        swap: float,
-        nearby: float,
-        limit: float,
-        flow: Floats | None = None,
+        oracle: Oracle,
+        rng: Randomness,
+        *,
+        swap: float = 0.4,
+        nearby: float = 0.8,
+        limit: float | None = None,
     ) -> None:
-        self._uniform, self._swap, self._nearby, self._limit = uniform, swap, nearby, limit
+        require_number("swap", swap, high=1)
+        require_number("nearby", nearby, high=1)
+        problem = oracle.problem
+        self.limit = problem.spending_limit if limit is None else limit
+        require_number("limit", self.limit)
+        self._problem = problem
+        self._uniform = uniforms(rng)
+        self._swap = swap
+        self._nearby = nearby
         self._costs: list[float] = problem.costs.tolist()
-        self._buildable: list[int] = np.flatnonzero(problem.costs <= limit).tolist()
-        self._neighbours = _neighbours(problem, self._buildable)
-        self._corridors = flow is not None
-        if flow is not None:
-            # Each project is listed once, and once more for each share of the flow that it carries.
-            copies: list[int] = (1 + np.round(_SHARES * flow / flow.max())).astype(int).tolist()
-            for choices in (self._buildable, *self._neighbours.values()):
-                choices[:] = [project for project in choices for _ in range(copies[project])]
 
-    def apply(self, design: Bools, cost: float, count: int = 1) -> Bools:
-        """A copy of the design after this many random moves."""
-        uniform, costs = self._uniform, self._costs
-        design = design.copy()
-        built: list[int] = design.nonzero()[0].tolist()
+        # A draw is uniform over a list, in which each project stands as many times as its weight says.
+        weights = np.ones(problem.size, np.int64)
+        flow = unserved_flow(oracle)
+        if flow is not None:
+            weights += np.round(_BUSIEST * flow / flow.max()).astype(np.int64)
+        weights[problem.costs > self.limit] = 0
+        copies = [[project] * weight for project, weight in enumerate(weights.tolist())]
+        self._builds_corridors = flow is not None
+        self._anywhere = [copy for own in copies for copy in own]
+        self._near: list[list[int]] = []
+        for project, own in enumerate(copies):
+            near = problem.adjacency.within_one_link(project) if own else []
+            self._near.append([copy for other in near for copy in copies[other]])
+
+    def apply(self, design: ArrayLike, count: int = 1) -> Bools:
+        """A copy of the design after this many moves. It is within the limit if the design was."""
+        if type(count) is not int or count < 0:  # spares the usual call a slower check
+            require_whole("count", count, least=0)
+        moved = self._problem.checked(design)
+        built: list[int] = moved.nonzero()[0].tolist()
+        cost = self._problem.cost(moved)
         for _ in range(count):
-            kind = uniform()
-            swap = kind < self._swap
-            drop = not swap and 2 * kind < 1 + self._swap
-            position = int(uniform() * len(built))
-            anchor = built[position] if built else None
-            added = None if drop and built else self._unbuilt(design, anchor, self._nearby)
-            if built and (swap or added is None):
-                design[built[position]] = False
-                cost -= costs[built.pop(position)]
-            while added is not None:
-                cost += costs[added]
-                while cost > self._limit and built:
-                    dropped = built.pop(int(uniform() * len(built)))
-                    design[dropped] = False
-                    cost -= costs[dropped]
-                design[added] = True
-                built.append(added)
-                goes_on = self._corridors and uniform() < _CORRIDOR
-                added = self._unbuilt(design, added, nearby=1.0) if goes_on else None
-        return design
+            cost = self._move(moved, built, cost)
+        return moved
+
+    def _move(self, design: Bools, built: list[int], cost: float) -> float:
+        """Change the design and its list of built projects, and return its new cost."""
+        uniform = self._uniform
+        kind = uniform()
+        is_swap = kind < self._swap
+        is_drop = not is_swap and kind < (1 + self._swap) / 2
+        position = int(uniform() * len(built))
+        anchor = built[position] if built else None
+        added = None if is_drop and built else self._unbuilt(design, anchor, self._nearby)
+        if built and (is_swap or added is None):
+            cost -= self._drop(design, built, position)
+        while added is not None:
+            cost += self._costs[added]
+            while cost > self.limit and built:
+                cost -= self._drop(design, built, int(uniform() * len(built)))
+            design[added] = True
+            built.append(added)
+            goes_on = self._builds_corridors and uniform() < _CORRIDOR
+            added = self._unbuilt(design, added, nearby=1.0) if goes_on else None
+        return cost
+
+    def _drop(self, design: Bools, built: list[int], position: int) -> float:
+        """Returns the money that this frees."""
+        project = built.pop(position)
+        design[project] = False
+        return self._costs[project]
 
     def _unbuilt(self, design: Bools, anchor: int | None, nearby: float) -> int | None:
+        """The first unbuilt project in two draws near the anchor, by that chance, and three from anywhere."""
         uniform = self._uniform
-        near = anchor is not None and uniform() < nearby and self._neighbours[anchor]
-        for choices in (near, near, self._buildable, self._buildable, self._buildable):
-            if choices and not design[project := choices[int(uniform() * len(choices))]]:
-                return project
+        near = self._near[anchor] if anchor is not None and uniform() < nearby else []
+        for choices in (near, near, self._anywhere, self._anywhere, self._anywhere):
+            if choices:
+                project = choices[int(uniform() * len(choices))]
+                if not design[project]:
+                    return project
         return None
 
 
 class NeighbourSampler:
-    """Evaluates neighbours of a design, and reaches further out while it meets only designs already seen."""
+    """Evaluates random neighbours of a design. `swap` and `nearby` are those of `Moves`.
 
-    def __init__(self, oracle: Oracle, uniform: Uniform, swap: float, nearby: float) -> None:
-        problem = oracle.problem
-        self.moves = Moves(problem, uniform, swap, nearby, problem.spending_limit, unserved_flow(oracle))
+    While it meets only designs that were evaluated before, it chains more and more moves.
+    """
+
+    def __init__(self, oracle: Oracle, rng: Randomness, *, swap: float = 0.4, nearby: float = 0.8) -> None:
         self._oracle = oracle
+        self._moves = Moves(oracle, rng, swap=swap, nearby=nearby)
         self._repeats = 0
 
     @property
     def exhausted(self) -> bool:
+        """Whether the last 1,000 neighbours were all known, so that the search may as well end."""
         return self._repeats >= _EXHAUSTED
 
-    def neighbour(self, current: Evaluation, distance: int = 1) -> Evaluation:
+    def neighbour(self, design: ArrayLike) -> Evaluation:
+        """Evaluate a random neighbour of this design."""
         oracle = self._oracle
-        count = distance + min(self._repeats // 2, _LONGEST)
+        count = 1 + min(self._repeats // 2, _MOST_EXTRA_MOVES)
         before = oracle.evaluations
-        found = oracle.evaluate(self.moves.apply(current.design, current.cost, count))
+        found = oracle.evaluate(self._moves.apply(design, count))
         self._repeats = self._repeats + 1 if oracle.evaluations == before else 0
         return found
 
-
-def _neighbours(problem: Problem, buildable: list[int]) -> dict[int, list[int]]:
-    """For each project, those that touch it or are one link away."""
-    arcs = problem.instance.arcs
-    tails, heads = arcs.tail.tolist(), arcs.head.tolist()
-    adjacent: defaultdict[int, set[int]] = defaultdict(set)
-    nodes: defaultdict[int, set[int]] = defaultdict(set)
-    for tail, head, project in zip(tails, heads, arcs.project.tolist(), strict=True):
-        nodes[project].update((tail, head))
-        adjacent[tail].add(head)
-        adjacent[head].add(tail)
-    touching: defaultdict[int, list[int]] = defaultdict(list)
-    for project in buildable:
-        for node in nodes[project]:
-            touching[node].append(project)
-    neighbours: defaultdict[int, list[int]] = defaultdict(list)
-    for project in buildable:
-        # A project is listed once for each of its ends in reach, so the closest are drawn most often.
-        reach = nodes[project].union(*(adjacent[node] for node in nodes[project]))
-        neighbours[project] = [
-            other for node in sorted(reach) for other in touching[node] if other != project
-        ]
-    return neighbours
+    def shake(self, start: Evaluation) -> Evaluation:
+        """The end of a random walk of 30 steps from the start, which takes only the feasible ones."""
+        current = start
+        for _ in range(_SHAKE_STEPS):
+            step = self.neighbour(current.design)
+            if step.feasible:
+                current = step
+        return current

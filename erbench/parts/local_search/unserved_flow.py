@@ -11,15 +11,19 @@ def unserved_flow(oracle: Oracle) -> Floats | None:
 
     None on an instance with no such flow.
     """
-    problem, instance = oracle.problem, oracle.problem.instance
+    problem = oracle.problem
+    instance = problem.instance
     if not instance.has_fallback:
         return None
-    routes, arcs = oracle.fastest_routes(np.zeros(problem.size, dtype=np.bool_)).routes, instance.arcs
-    on_route = np.repeat(routes.flow * ~routes.electric, np.diff(routes.start))
-    on_arc = np.bincount(routes.links, on_route, len(arcs.ids))
+    arcs = instance.arcs
+    routes = oracle.fastest_routes(np.zeros(problem.size, dtype=np.bool_)).routes
+    conventional_flow = np.where(routes.electric, 0.0, routes.flow)
+    on_arc = np.bincount(routes.links, np.repeat(conventional_flow, np.diff(routes.start)), len(arcs.ids))
     # A station is passed by all that leaves its node.
-    first_stop = len(instance.links.ids)
-    on_arc[first_stop:] = np.bincount(arcs.tail, on_arc, len(instance.nodes.ids))[arcs.tail[first_stop:]]
-    flow = np.zeros(problem.size + 1)
-    np.maximum.at(flow, arcs.project, on_arc)
-    return flow[:-1] if flow[:-1].any() else None
+    stops = slice(len(instance.links.ids), None)
+    leaving_node = np.bincount(arcs.tail, on_arc, len(instance.nodes.ids))
+    on_arc[stops] = leaving_node[arcs.tail[stops]]
+    flow = np.zeros(problem.size)
+    has_project = arcs.project >= 0
+    np.maximum.at(flow, arcs.project[has_project], on_arc[has_project])
+    return flow if flow.any() else None

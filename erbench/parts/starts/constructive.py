@@ -6,26 +6,33 @@ from erbench.oracle.evaluation import Evaluation
 from erbench.oracle.oracle import Oracle
 from erbench.parts.starts.corridor import corridor_start
 from erbench.parts.starts.covering import covering_start
-from erbench.parts.starts.heuristic_start import heuristic_start
 
 
 def constructive_start(oracle: Oracle, rng: np.random.Generator) -> Evaluation:
     """A feasible, affordable design if one is found, otherwise an affordable near miss.
 
-    It takes route searches, which count as relaxations, and as a rule one to three evaluations.
+    Where building nothing is feasible, it builds whole corridors greedily. Elsewhere it covers one route of
+    each pair. It takes route searches, which count as relaxations, and as a rule one to three evaluations.
     """
     problem = oracle.problem
-    with heuristic_start(oracle):
-        if problem.size == 0 or not (problem.instance.range_limited or problem.instance.new_links.any()):
+    with oracle.ledger.heuristic_start():
+        if not problem.building_matters:
             return oracle.evaluate(np.zeros(problem.size, dtype=np.bool_))
-        return (corridor_start if building_is_optional(oracle) else covering_start)(oracle, rng)
+        if building_is_optional(oracle):
+            return corridor_start(oracle, rng)
+        return covering_start(oracle, rng)
 
 
 def building_is_optional(oracle: Oracle) -> bool:
-    """Whether a fallback, or the roads that exist already, serve every trip with nothing built."""
-    instance = oracle.problem.instance
+    """Whether trips have a fallback or no range limit, and all of them are served with nothing built.
+
+    These are the instances that the `Surrogate` is made for. Finding out may take one relaxation.
+    """
+    problem = oracle.problem
+    instance = problem.instance
     if instance.range_limited and not instance.has_fallback:
         return False
-    if np.isfinite(instance.pair_penalty).all() and not instance.new_links.any():
+    if problem.everyone_has_a_fallback and not instance.new_links.any():
         return True
-    return bool(np.isfinite(oracle.fastest_routes(np.zeros(oracle.problem.size, dtype=np.bool_)).time).all())
+    unbuilt = oracle.fastest_routes(np.zeros(problem.size, dtype=np.bool_))
+    return bool(np.isfinite(unbuilt.time).all())

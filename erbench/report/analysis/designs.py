@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from erbench.arrays import Bools, Floats, Ints
+from erbench.instance.battery import after_arc
 from erbench.instance.model import Instance
 from erbench.report.analysis.reference import design_of
 from erbench.results.run_file import StoredRun
@@ -57,9 +58,10 @@ class ChargeProfile(NamedTuple):
 
 
 def charge_profile(instance: Instance, route: Ints, built: set[str]) -> ChargeProfile:
-    battery, links = instance.vehicle.battery, instance.links
+    battery = instance.battery.capacity
+    links = instance.links
     charges = infrastructure(instance, built).electrified
-    distance, charge, charging = [0.0], [battery * instance.vehicle.initial_charge], []
+    distance, charge, charging = [0.0], [instance.battery.initial_charge], []
     for arc in route.tolist():
         start, level = distance[-1], charge[-1]
         if arc >= len(links.ids):
@@ -72,6 +74,6 @@ def charge_profile(instance: Instance, route: Ints, built: set[str]) -> ChargePr
             charge.append(battery)
             charging.append(electrified)
         distance.append(start + length)
-        charge.append(min(battery, level + gain))
+        charge.append(after_arc(instance.battery, level, -gain))
         charging.append(electrified)
     return ChargeProfile(np.array(distance), np.array(charge), np.array(charging))

@@ -126,9 +126,9 @@ def test_a_digest_follows_relative_imports_and_shared_code_but_not_other_designe
 
     own = SOURCE + "from . import moves\nfrom .rules import RULE\nstart = erbench.constructive_start\n"
     write(tmp_path / "kit", __init__="", own=own, moves="", rules="RULE = 1", other="")
-    assert {"own.py", "moves.py", "rules.py", "constructive_start.py"} <= files("kit.own:Own")
+    assert {"own.py", "moves.py", "rules.py", "constructive.py"} <= files("kit.own:Own")
     assert not {"other.py", "annealing.py", "base.py"} & files("kit.own:Own")
-    assert {"annealing.py", "constructive_start.py"} <= files("annealing")
+    assert {"annealing.py", "constructive.py"} <= files("annealing")
     assert not {"genetic.py", "tabu.py", "oracle.py"} & files("annealing")
 
 
