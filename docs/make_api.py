@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 import erbench
-from erbench.equilibrium.solution import Equilibrium, FastestRoutes, Routes
+from erbench.equilibrium.solution import FastestRoutes, Routes
 from erbench.instance.model import Project
 from erbench.report.formats.frames import Frames
 from erbench.solving.assessment import Assessment
@@ -24,6 +24,7 @@ release, as text.
 """
 
 FRAMES = "flows_frame stations_frame routes_frame pairs_frame"
+NOT_CALLED = ("FixedRoute", "OracleEvaluator")  # parts whose constructor has nothing to say to a user
 # Each entry is a public name, or a class that is only returned; with its public methods and properties.
 SECTIONS: dict[str, dict[Any, str]] = {
     "Instances": {"load_instance": "", "Instance": "from_frames from_networkx save"},
@@ -37,16 +38,41 @@ SECTIONS: dict[str, dict[Any, str]] = {
     "Figures": {"plot": "", "plot.design": "", "plot.convergence": ""},
     "Writing a designer": {
         "Designer": "search",
-        "Oracle": "evaluate equilibrium known best progress seconds seconds_left checkpoint report_bound "
+        "Oracle": "evaluate equilibrium known best evaluations relaxations undecided checksum "
+        "progress seconds seconds_left checkpoint report_bound "
         "begin_proof fastest_routes system_bound opens_faster_route extend",
-        "Problem": "cost affordable repair links design built electrified kinds neighbours project_flows",
+        "Problem": "cost affordable repair links design built electrified kinds neighbours congested "
+        "building_matters project_flows marginal_times",
         Project: "",
         "Evaluation": "feasible beats",
-        Equilibrium: "fallback_trips arc_times",
+        "Equilibrium": "fallback_trips arc_times",
         Routes: "links_of",
         FastestRoutes: "",
         "constructive_start": "",
         "as_pymoo_problem": "",
+    },
+    "Parts of heuristics": {
+        "parts": "",
+        "parts.new_starts": "",
+        "parts.building_is_optional": "",
+        "parts.Moves": "apply",
+        "parts.NeighbourSampler": "neighbour shake exhausted",
+        "parts.worsening": "",
+        "parts.MetropolisCriterion": "accepts cool",
+        "parts.Surrogate": "design gain move_to gain_of_move gains_of_flips corridor learn greedy "
+        "anneal cool best best_gain",
+        "parts.SetCover": "fixed_routes unusable choose cover prune design cost",
+        "parts.FixedRoute": "remedies",
+        "parts.as_bits": "",
+        "parts.members": "",
+        "parts.first_generation": "",
+        "parts.Mating": "",
+        "parts.OracleEvaluator": "",
+        "parts.MilpSolver": "solve",
+        "parts.uniforms": "",
+        "parts.require_number": "",
+        "parts.require_whole": "",
+        "parts.require_flag": "",
     },
     "Errors": {"InputError": "", "InputWarning": ""},
 }
@@ -72,7 +98,8 @@ def entry(key: Any, members: str) -> Iterator[str]:
     for part in name.split(".")[1:]:
         thing = getattr(thing, part)
     yield f"### `{name}`"
-    if inspect.isfunction(thing):
+    is_made_by_users = name.startswith("erbench.parts.") and name.rpartition(".")[2] not in NOT_CALLED
+    if inspect.isfunction(thing) or is_made_by_users:
         yield f"```python\n{wrapped(name + signature(thing))}\n```"
     yield text(thing, name)
     for member in members.split():

@@ -39,6 +39,11 @@ class _ThreadedHighs(Highs):
 
     checkpoint: Callable[[], None] | None = None
 
+    def set_instance(self, model: pyo.ConcreteModel) -> None:
+        super().set_instance(model)
+        # Options wait for the first solve. Until then HiGHS would print a warning for each tiny coefficient.
+        self._solver_model.setOptionValue("output_flag", False)
+
     def _solve(self) -> Any:
         highs, ended, errors = self._solver_model, threading.Event(), []
         for option, value in self._active_config.solver_options.items():

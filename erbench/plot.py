@@ -71,8 +71,8 @@ def _new_axes(width: float, height: float) -> Axes:
 
 
 def _study(results: Frames | Result | str | os.PathLike[str]) -> Study:
-    if isinstance(results, Frames) and results._study is not None:
-        return results._study
+    if isinstance(results, Frames) and results.study is not None:
+        return results.study
     if isinstance(results, Result):
         return arrange(Results(results.designer, [run_for_drawing(results)]), best_known())
     if isinstance(results, str | os.PathLike):

@@ -35,10 +35,10 @@ def as_line(thing: object, **values: object) -> str:
 
 class Summarised(ABC):
     @abstractmethod
-    def _summary(self) -> Rows: ...
+    def summary_rows(self) -> Rows: ...
 
     def __str__(self) -> str:
-        return as_text(self._summary())
+        return as_text(self.summary_rows())
 
     def _repr_html_(self) -> str:
-        return as_html(self._summary())
+        return as_html(self.summary_rows())

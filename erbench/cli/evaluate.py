@@ -109,7 +109,7 @@ def _print(assessment: "Assessment", work_limit: int, paths: bool, as_json: bool
     if as_json:
         print_json(_answer(assessment) | ({"paths": _paths(assessment)} if paths else {}))
         return
-    print_columns(assessment._summary())
+    print_columns(assessment.summary_rows())
     if stations := _stations(assessment):
         print()
         heading = ("Station", "Node", "Built", "Stops", f"Time ({assessment.instance.time_unit})")

@@ -120,7 +120,7 @@ def _print(result: "Result", used: "Provenance", work_limit: int, as_json: bool)
     if as_json:
         print_json(_answer(result))
     else:
-        print_columns(result._summary(most_links=None))
+        print_columns(result.summary_rows(most_links=None))
 
 
 def _run(designer: "Designer", oracle: "Oracle", seed: int) -> "Result":

@@ -124,7 +124,7 @@ class Instance(InstanceContent, Summarised):
         sizes = {"nodes": len(self.nodes.ids), "links": len(self.links.ids), "pairs": len(self.pairs.demand)}
         return as_line(self, name=self.name, **sizes, projects=len(self.projects))
 
-    def _summary(self) -> Rows:
+    def summary_rows(self) -> Rows:
         vehicle, stations = (
             self.vehicle,
             f", {len(self.stations.ids):,} stations" if self.stations.ids else "",

@@ -51,7 +51,7 @@ class KernelCache:
         code = content[_CHECKSUM_BYTES:]
         if checksum != _checksum(path, code):
             return None
-        return CompileResult._rebuild(context, *pickle.loads(code))
+        return CompileResult._rebuild(context, *pickle.loads(code))  # noqa: SLF001
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
         if self.cache_path is None:
@@ -60,7 +60,7 @@ class KernelCache:
         if compiled.library.has_dynamic_globals:  # addresses that hold in this process only
             return
         path = self.cache_path / self._file_name(signature, compiled.codegen)
-        code = serialize.dumps(compiled._reduce())
+        code = serialize.dumps(compiled._reduce())  # noqa: SLF001
         partial = _partial_file(self.cache_path)
         try:
             self.cache_path.mkdir(parents=True, exist_ok=True)

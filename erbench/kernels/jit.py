@@ -50,7 +50,7 @@ def _compile(function: Callable[..., Any], **options: Any) -> Any:
 def kernel(function: Callable[..., Any]) -> Any:
     """Compile a function that Python calls, and cache it on disk."""
     dispatcher = _compile(function, nogil=True)
-    dispatcher._cache = KernelCache(function, _stamp(function.__module__))
+    dispatcher._cache = KernelCache(function, _stamp(function.__module__))  # noqa: SLF001
     return dispatcher
 
 

@@ -33,10 +33,6 @@ class SearchOver(BaseException):
         self.ledger = ledger  # the one whose limit was reached
 
 
-class _ThreadOver(SearchOver, SystemExit):
-    """For a thread that the designer has started, which SystemExit ends without a traceback."""
-
-
 class Ledger:
     """``gap`` is the one to which this ledger's designs are solved. The clock starts at once."""
 
@@ -81,12 +77,11 @@ class Ledger:
                 payer.stop("evaluations")
 
     def stop(self, reason: str) -> NoReturn:
-        runs = (self, *active_runs())
-        searching = {run.searching_thread for run in runs} - {None}
-        if searching and threading.get_ident() not in searching:
-            self.stopped_by = reason
-            raise _ThreadOver(reason, self)
-        raise SearchOver(reason, self)
+        if self.searching_thread in (None, threading.get_ident()):
+            raise SearchOver(reason, self)
+        # This is a thread that the designer has started. Only SystemExit ends it without a traceback.
+        self.stopped_by = reason
+        raise SystemExit(f"The run is over: it has reached its limit of {reason}.")
 
     def add_equilibrium(self, design: Bools, status: Status, evaluation: Evaluation | None = None) -> None:
         """Count an evaluation, unless it has come too late. One that was solved roughly scores no design.

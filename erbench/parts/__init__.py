@@ -1,6 +1,8 @@
 """What the built-in heuristics are made of. They use nothing else that your own designer could not.
 
-A part works for one run: make it inside `search`, from that run's `oracle` and `rng`.
+A part works for one run: make it inside `search`, from that run's `oracle` and `rng`. Besides the names
+below there are `erbench.parts.constructive_start`, as above, and `erbench.parts.TIE`, which is 1e-6: totals
+that agree to this relative difference are equal.
 """
 
 from importlib import import_module

@@ -89,7 +89,7 @@ class Assessment(EquilibriumFrames, Summarised):
         figures = {"total_travel_time": self.total_travel_time, "cost": self.cost}
         return as_line(self, instance=self.instance.name, status=self.status, **figures)
 
-    def _summary(self) -> Rows:
+    def summary_rows(self) -> Rows:
         instance, equilibrium = self.instance, self.equilibrium
         rows = [("Instance", instance.name), ("Status", equilibrium.status)]
         if equilibrium.status == "feasible":

@@ -96,7 +96,7 @@ class Result(EquilibriumFrames, Summarised):
         claim = {"claimed": True} if self.claimed else {}
         return as_line(self, **{name: getattr(self, name) for name in names}, **claim)
 
-    def _summary(self, most_links: int | None = MOST_LISTED) -> Rows:
+    def summary_rows(self, most_links: int | None = MOST_LISTED) -> Rows:
         instance, status = self.instance, (MEANINGS | CLAIMS if self.claimed else MEANINGS)[self.status]
         rows = [("Instance", instance.name)] if instance else []
         rows += [("Designer", self.designer), ("Status", status)]

@@ -85,4 +85,8 @@ def search(designer: Designer, oracle: Oracle, seed: int, *, whole_process: bool
             if end.ledger is not oracle.ledger and end.ledger in active_runs():
                 raise  # a designer has called `solve`, and its own run is over
             return end.reason
+        except SystemExit:
+            # It may have come through a pool, from a thread of the designer's that met a limit.
+            if oracle.ledger.stopped_by == "designer":
+                raise
         return oracle.ledger.stopped_by

@@ -8,7 +8,6 @@ from erbench import InputError, Instance, Oracle, constructive_start, evaluate, 
 from erbench.designers.loading.registry import make_designer
 from erbench.parts.local_search.moves import Moves
 from erbench.parts.local_search.unserved_flow import unserved_flow
-from erbench.parts.random_numbers import uniforms
 from tests.support.cases import HEURISTICS
 
 
@@ -35,8 +34,8 @@ def test_moves_prefer_the_road_with_more_trips_on_the_fallback_and_add_corridors
     oracle = Oracle(two_roads())
     flow = unserved_flow(oracle)
     assert flow.tolist() == [100] * 10 + [10] * 10
-    moves = Moves(oracle.problem, uniforms(np.random.default_rng(0)), 0.0, 0.0, 6.0, flow)
-    designs = np.array([moves.apply(np.zeros(20, dtype=bool), 0.0) for _ in range(400)])
+    moves = Moves(oracle, np.random.default_rng(0), swap=0, nearby=0, limit=6)
+    designs = np.array([moves.apply(np.zeros(20, dtype=bool)) for _ in range(400)])
     assert designs[:, :10].sum() > 3 * designs[:, 10:].sum() > 0
     assert 2 < designs.sum(axis=1).max() <= 6
 

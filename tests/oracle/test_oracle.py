@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 
 import erbench
-from erbench.oracle import oracle as module
 from erbench.oracle.evaluation import Evaluation
 from erbench.oracle.ledger import SearchOver
 from erbench.oracle.oracle import Oracle
@@ -31,8 +30,10 @@ def test_only_distinct_designs_count_and_the_limit_is_exact(instance):
 
 
 def test_a_result_after_the_deadline_does_not_count(instance, monkeypatch):
-    clock = iter([0.0, 0.5])  # the start, and the call; every later reading is too late
-    monkeypatch.setattr(module, "perf_counter", lambda: next(clock, 2.0))
+    clock = iter(
+        [0.0, 0.5, 0.5]
+    )  # the start, and the checks before the solve; every later reading is too late
+    monkeypatch.setattr("erbench.oracle.ledger.perf_counter", lambda: next(clock, 2.0))
     oracle = Oracle(instance, Limits(seconds=1))
     with pytest.raises(SearchOver, match="seconds"):
         oracle.evaluate(oracle.problem.design(PAPER))

@@ -162,7 +162,7 @@ def _inside_solver() -> bool:
     """One equilibrium of a large network can take minutes, and that is no hang."""
     return any(
         outer.f_code.co_filename.startswith(_SOLVER_FOLDER)
-        for frame in sys._current_frames().values()
+        for frame in sys._current_frames().values()  # noqa: SLF001
         for outer, _ in traceback.walk_stack(frame)
     )
 

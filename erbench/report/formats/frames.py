@@ -41,7 +41,7 @@ class Frames:
     bounds: pd.DataFrame
     fronts: pd.DataFrame
     designs: pd.DataFrame
-    _study: ClassVar[Study | None] = None  # set on each by load_results; no field, since those are all frames
+    study: ClassVar[Study | None] = None  # set on each by load_results; no field, since those are all frames
 
     def __repr__(self) -> str:
         sizes = {"instances": self.runs.instance.nunique(), "designers": self.runs.designer.nunique()}
@@ -57,15 +57,15 @@ class Frames:
         return f"{table}<p>{footnote}</p>" if footnote else table
 
     def _footnote(self) -> str:
-        return "" if self._study is None else own_runs_note(self._study.cases.values()).strip()
+        return "" if self.study is None else own_runs_note(self.study.cases.values()).strip()
 
     def _comparison(self) -> pd.DataFrame:
         """The report's table of each designer on each instance."""
-        if self._study is None:
+        if self.study is None:
             return self.runs
         from erbench.report.sections.quality import results_table  # it imports Matplotlib
 
-        table = results_table(list(self._study.cases.values()))
+        table = results_table(list(self.study.cases.values()))
         cells = pd.DataFrame(table.cells(), columns=[column.title for column in table.columns])
         return cells.set_index(["Instance", "Designer"]).loc[:, lambda shown: (shown != MISSING).any()]
 
@@ -97,7 +97,7 @@ def frames_of(results: Results, study: Study | None) -> Frames:
         ),
         designs=frame(["link"], lambda run: zip(run.links)),
     )
-    object.__setattr__(frames, "_study", study)
+    object.__setattr__(frames, "study", study)
     return frames
 
 
