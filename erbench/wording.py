@@ -1,10 +1,15 @@
-"""Counts and long lists in messages and reports."""
+"""Counts, amounts and long lists in messages and reports."""
 
 from collections.abc import Sequence
 
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def amount(value: float) -> str:
+    """Money in whole units, unless it is so little that the decimals matter."""
+    return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.6g}"
 
 
 def and_more(left_out: int) -> str:

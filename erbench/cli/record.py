@@ -7,6 +7,7 @@ import typer
 
 from erbench.cli.columns import print_columns
 from erbench.cli.options import TrustOption
+from erbench.wording import amount
 
 if TYPE_CHECKING:
     from erbench.results.best_known import Entry
@@ -40,7 +41,7 @@ def _state(entry: "Entry | None") -> str:
     if entry.total_travel_time is None:
         design = "no feasible design"
     else:
-        design = f"{entry.total_travel_time:,.2f} at cost {entry.cost:,.0f}"
+        design = f"{entry.total_travel_time:,.2f} at cost {amount(entry.cost or 0)}"
     if entry.proved:
         return f"{design} (proved)"
     return design if entry.lower_bound is None else f"{design} (bound {entry.lower_bound:,.2f})"

@@ -5,6 +5,7 @@ from typing import NamedTuple
 from erbench.arrays import Bools
 from erbench.equilibrium.solution import Status
 from erbench.summary import Rows, as_html, as_line, as_text
+from erbench.wording import amount
 
 TIE = 1e-6  # totals that agree to this relative difference are equal
 # "Optimal" promises a true total within this of the bound. It allows for three differences of a tie each:
@@ -72,5 +73,5 @@ class Evaluation(NamedTuple):
             ("Status", self.status),
             total if self.feasible else ("Unserved demand", f"{self.unserved_demand:,.1f} trips"),
             ("Projects built", f"{self.design.sum():,} of {len(self.design):,}"),
-            ("Cost", f"{self.cost:,.0f}, {'within' if self.within_budget else 'over'} the budget"),
+            ("Cost", f"{amount(self.cost)}, {'within' if self.within_budget else 'over'} the budget"),
         ]

@@ -21,7 +21,7 @@ from erbench.oracle.problem import Problem
 from erbench.oracle.settings import OracleSettings, require_count
 from erbench.solving.equilibrium_frames import EquilibriumFrames
 from erbench.summary import Rows, Summarised, as_line
-from erbench.wording import and_more
+from erbench.wording import amount, and_more
 
 STRANDED_PAIRS_SHOWN = 5
 
@@ -116,7 +116,7 @@ class Assessment(EquilibriumFrames, Summarised):
         side = "within" if self.within_budget else "over"
         return [
             *rows,
-            ("Cost", f"{self.cost:,.0f}, {side} the budget of {instance.budget:,.0f}"),
+            ("Cost", f"{amount(self.cost)}, {side} the budget of {amount(instance.budget)}"),
             ("Seconds", f"{self.seconds:.3g}"),
         ]
 

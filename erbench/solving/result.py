@@ -14,6 +14,7 @@ from erbench.oracle.oracle import Oracle
 from erbench.oracle.trace import BoundStep, Improvement
 from erbench.solving.equilibrium_frames import EquilibriumFrames
 from erbench.summary import MOST_LISTED, Rows, Summarised, as_line, listed
+from erbench.wording import amount
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -106,9 +107,9 @@ class Result(EquilibriumFrames, Summarised):
                 rows.append(
                     ("Fallback penalty", f"{self.equilibrium.penalty:,.2f} vehicle-hours of that total")
                 )
-            budget = f" of a budget of {instance.budget:,.0f}" if instance else ""
+            budget = f" of a budget of {amount(instance.budget)}" if instance else ""
             built = "Links and stations" if instance and instance.stations.ids else "Links"
-            rows += [("Cost", f"{self.cost:,.0f}{budget}"), (built, listed(self.links, most_links))]
+            rows += [("Cost", f"{amount(self.cost or 0)}{budget}"), (built, listed(self.links, most_links))]
         if self.lower_bound is not None:
             bound = "Claimed bound" if self.claimed else "Lower bound"
             rows.append((bound, f"{self.lower_bound:,.2f} vehicle-hours"))
