@@ -12,6 +12,7 @@ from erbench.cli.options import SetOption, given, parse_assignments
 from erbench.cli.terminal import compile_solver
 from erbench.errors import InputError
 from erbench.shell import quoted
+from erbench.wording import amount, some
 
 if TYPE_CHECKING:
     from erbench.instance.model import Instance
@@ -54,13 +55,29 @@ def init(
         hint = " To init, give a setting as --set network.KEY=VALUE." if "et network." in str(error) else ""
         raise InputError(f"{error}\nNothing was written.{hint}") from None
     new.write()
-    _describe(new.instance, _file_rows(new) + _reading_rows(new.instance, new.tables, new.files))
+    if new.instance and new.tables:
+        _describe(
+            new.instance, new.tables, _file_rows(new) + _reading_rows(new.instance, new.tables, new.files)
+        )
+    else:
+        chosen = new.specification.network
+        used = [chosen.links, chosen.demand, chosen.nodes or "", chosen.stations or ""]
+        print_columns(_file_rows(new) + _unused_rows(new.files, used))
     for assumption in new.assumptions:
         print(f"\n{assumption}")
+    if new.questions:
+        raise InputError(_still_needed(new))
     # With a slash in it, the folder cannot be taken for a built-in name or for an option.
     name = str(folder) if folder.is_absolute() or str(folder).startswith(".") else f"./{folder}"
     print(f"\nWrote {new.path}. Its [vehicle] and [road] figures are placeholders, unless you set them.")
     print(f"Next: erbench evaluate {quoted(name)} --links all")
+
+
+def _still_needed(new: "NewSpecification") -> str:
+    lines = [f"Wrote {new.path}, but the files leave some things open. Complete its lines marked FILL IN:"]
+    lines += [f"network.{key}: {question}." for key, question in new.questions.settings.items()]
+    lines += [f"network.headings: {missing.question}." for missing in new.questions.headings]
+    return "\n  ".join(lines) + "\nOr run init again, with those options or with --set network.KEY=VALUE."
 
 
 def _check(source: Path | str, settings: dict[str, Any]) -> None:
@@ -74,9 +91,9 @@ def _check(source: Path | str, settings: dict[str, Any]) -> None:
         spec = read_specification(path, settings)
         if spec.network.links != EXACT_FILE:  # which holds no tables
             instance, tables = read_with_tables(spec, path)
-            _describe(instance, _reading_rows(instance, tables, []))
+            _describe(instance, tables, _reading_rows(instance, tables, []))
             return
-    _describe(load_instance(source, settings), [])
+    _describe(load_instance(source, settings), None, [])
 
 
 def _reading_rows(instance: "Instance", tables: "Tables", files: list[str]) -> list[tuple[str, str]]:
@@ -93,9 +110,18 @@ def _reading_rows(instance: "Instance", tables: "Tables", files: list[str]) -> l
             )
         )
     for table in tables.present():
+        if used := table.used_headings():
+            rows.append(("Columns", f"of {table.layout.kind}: {', '.join(used)}"))
         if unused := table.unused_headings():
             rows.append(("Unused columns", f"of {table.layout.kind}: {', '.join(map(repr, unused))}"))
+        if texts := table.unused_text:
+            rows.append(("Unused text", f"of {table.layout.kind}: {some(list(map(repr, texts)), 10)}"))
     sources = [table.source for table in tables.present()] + [tables.config.source]
+    return rows + _unused_rows(files, sources)
+
+
+def _unused_rows(files: list[str], sources: list[str]) -> list[tuple[str, str]]:
+    rows = []
     others = [name for name in files if not any(_is_part(name, source) for source in sources)]
     for label, is_sheet in (("Unused sheets", True), ("Unused files", False)):
         if names := [name for name in others if bool(re.search(r"\.xls.#", name, re.IGNORECASE)) == is_sheet]:
@@ -117,7 +143,7 @@ def _file_rows(new: "NewSpecification") -> list[tuple[str, str]]:
     ]
 
 
-def _describe(instance: "Instance", rows: list[tuple[str, str]]) -> None:
+def _describe(instance: "Instance", tables: "Tables | None", rows: list[tuple[str, str]]) -> None:
     from erbench.instance.no_candidates import why_no_candidates, why_no_electric_roads
     from erbench.solving.instance_summary import summarise_instance
 
@@ -139,6 +165,7 @@ def _describe(instance: "Instance", rows: list[tuple[str, str]]) -> None:
             ("Links", f"{len(instance.links.ids):,} ({_link_counts(instance)})"),
             *_station_rows(instance),
             ("Demand", f"{pairs.demand.sum():,.1f} trips in {len(pairs.demand):,} pairs"),
+            *_period_rows(tables),
             (
                 "Trip lengths",
                 f"median {found.median_trip:,.4g} {unit}, longest {found.longest_trip:,.4g} {unit}",
@@ -146,12 +173,20 @@ def _describe(instance: "Instance", rows: list[tuple[str, str]]) -> None:
             ("Range", reach),
             *_fallback_rows(instance, found.fallback_trips),
             ("Candidates", f"{_candidate_counts(instance)} in {len(instance.projects):,} projects"),
-            ("Cost of all", f"{cost:,.0f}, against a budget of {instance.budget:,.0f}{percentage}"),
+            ("Cost of all", f"{amount(cost)}, against a budget of {amount(instance.budget)}{percentage}"),
             ("Stranded", stranded),
         ]
     )
     if reason := why_no_candidates(instance) or why_no_electric_roads(instance):
         print(f"\n{reason}")
+
+
+def _period_rows(tables: "Tables | None") -> list[tuple[str, str]]:
+    from erbench.instance.readers.entities.periods import demand_period
+
+    if tables is None:
+        return []
+    return [("Period", f"the file's trips are {demand_period(tables.demand)}")]
 
 
 def _link_counts(instance: "Instance") -> str:

@@ -1,15 +1,17 @@
 """The text of an instance.toml, with a comment on each key."""
 
 import json
+import re
 from collections.abc import Mapping
 from typing import Any
 
+from erbench.instance.drafts import Questions
 from erbench.instance.parameters import Specification
 from erbench.instance.units import HOURS, METRES
 
 _COMMENTS = {
     "distance_unit": "of every rate below, and of min_length",
-    "demand_scale": "multiplies all demand; demand and capacity must cover the same period",
+    "demand_scale": "brings all demand to the period of the capacity; 1 confirms it as it stands",
     "unroutable": 'or "drop", to leave out pairs that have no route at all',
     "default_speed": "where a link has neither a time nor a speed",
     "default_capacity": "of one lane, where a link has no capacity",
@@ -34,8 +36,8 @@ _COMMENTS = {
 _FALLBACK_HOURS_PER_METRE = 0.15 / 60 / 1000
 
 
-def commented_toml(spec: Specification, remarks: Mapping[str, str]) -> str:
-    """``remarks`` replace the comments on some keys. Stations and the fallback are shown even if off."""
+def commented_toml(spec: Specification, remarks: Mapping[str, str], questions: Questions) -> str:
+    """``remarks`` replace the comments on some keys. Some keys that are not set are shown as comments."""
     comments = {
         key: text.replace("{unit}", spec.rate_unit).replace("{time}", spec.network.time_unit)
         for key, text in _COMMENTS.items()
@@ -43,9 +45,14 @@ def commented_toml(spec: Specification, remarks: Mapping[str, str]) -> str:
     penalty = _FALLBACK_HOURS_PER_METRE * METRES[spec.rate_unit] / HOURS[spec.network.time_unit]
     examples = {"stations": "stations.csv", "fallback_penalty": float(f"{penalty:.2g}")}
 
+    if not spec.network.scale_is_set:
+        examples["demand_scale"] = 1.0
+    if questions.headings:  # once they are known, the links may need these
+        examples |= {"default_speed": 80, "default_capacity": 1800, "direction": "two-way"}
+
     def entry(key: str, value: Any, prefix: str = "") -> str:
         line = f"{prefix}{key} = {_literal(value)}"
-        return f"{line:<29} # {' '.join(comments[key].split())}" if key in comments else line
+        return f"{line:<29} # {_one_line(comments[key])}" if key in comments else line
 
     lines = ["# Written by erbench init. Paths are relative to this file."]
     lines += [entry("name", spec.name), entry("distance_unit", spec.rate_unit)]
@@ -57,15 +64,35 @@ def commented_toml(spec: Specification, remarks: Mapping[str, str]) -> str:
             )
         lines.append(f"[{name}]")
         for key, value in getattr(spec, name):
-            if value is not None:
+            if key in questions.settings:
+                lines.append(
+                    f"{key + ' = ' + _literal(''):<29} # FILL IN: {_one_line(questions.settings[key])}"
+                )
+            elif key == "headings":
+                lines += _heading_lines(value or {}, questions)
+            elif value is not None and (key != "demand_scale" or spec.network.scale_is_set):
                 lines.append(entry(key, value))
             elif key in examples:
                 lines.append(entry(key, examples[key], "# "))
     return "\n".join(lines) + "\n"
 
 
+def _heading_lines(headings: Mapping[str, str], questions: Questions) -> list[str]:
+    lines = [f"headings.{_literal(old)} = {_literal(new)}" for old, new in headings.items()]
+    for missing in questions.headings:
+        lines.append(
+            f"# FILL IN: {_one_line(missing.question)}. Remove the # from the right line, or correct it."
+        )
+        for old, new in map(missing.entry, missing.likely or ["YOUR HEADING"]):
+            lines.append(f"# headings.{_literal(old)} = {_literal(new)}")
+    return lines
+
+
+def _one_line(text: str) -> str:
+    """TOML allows no control character in a comment."""
+    return re.sub(r"[\s\x00-\x1f\x7f]+", " ", text).strip()
+
+
 def _literal(value: Any) -> str:
     """A JSON string is a TOML string, and Python writes floats as TOML does."""
-    if isinstance(value, dict):
-        return f"{{ {', '.join(f'{_literal(key)} = {_literal(item)}' for key, item in value.items())} }}"
     return json.dumps(value, ensure_ascii=False) if isinstance(value, str) else repr(value)

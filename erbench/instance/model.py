@@ -3,7 +3,7 @@
 import math
 import os
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
@@ -15,10 +15,12 @@ from erbench.instance.arcs import Arcs, arcs_of
 from erbench.instance.battery import CHARGE_TOLERANCE, NO_RANGE_LIMIT, Battery
 from erbench.instance.content import InstanceContent
 from erbench.instance.distances import shortest_distances
-from erbench.instance.network import Links, Stations
+from erbench.instance.network import NO_STATIONS, Links, Nodes, Pairs, Stations
 from erbench.instance.parameters import Road, Specification, Vehicle
+from erbench.instance.plausibility import check_budget, check_load
 from erbench.instance.units import HOURS
 from erbench.summary import Rows, Summarised, as_line
+from erbench.wording import amount
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -56,6 +58,18 @@ class Instance(InstanceContent, Summarised):
     - `has_fallback`: whether any pair has one.
     - `new_links`: per link, whether it exists only once it is built.
     """
+
+    @classmethod
+    def specified(
+        cls, spec: Specification, nodes: Nodes, links: Links, pairs: Pairs, stations: Stations = NO_STATIONS
+    ) -> Self:
+        """The instance, with a warning if its amounts cannot be meant."""
+        instance = super().specified(spec, nodes, links, pairs, stations)
+        if spec.network.overload is None:
+            check_load(spec.name, nodes, links, pairs)
+        copy = replace(instance)  # so that the instance itself caches nothing yet
+        check_budget(spec.name, spec.road.budget, copy.link_cost[copy.candidates].sum() + stations.cost.sum())
+        return instance
 
     @classmethod
     def from_frames(
@@ -130,13 +144,14 @@ class Instance(InstanceContent, Summarised):
             f", {len(self.stations.ids):,} stations" if self.stations.ids else "",
         )
         battery = f"{vehicle.battery:g} kWh, {vehicle.initial_charge:.0%} full at the start"
+        cost = sum(project.cost for project in self.projects)
         return [
             ("Instance", self.name),
             ("Network", f"{len(self.nodes.ids):,} nodes, {len(self.links.ids):,} links{stations}"),
             ("Demand", f"{self.pairs.demand.sum():,.0f} trips between {len(self.pairs.demand):,} pairs"),
             ("Battery", battery if self.range_limited else "no range limit"),
-            ("Projects", f"{len(self.projects):,}, costing {sum(p.cost for p in self.projects):,.0f} in all"),
-            ("Budget", f"{self.budget:,.0f}"),
+            ("Projects", f"{len(self.projects):,}, costing {amount(cost)} in all"),
+            ("Budget", amount(self.budget)),
         ]
 
     @property

@@ -2,25 +2,28 @@
 
 import os
 import warnings
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 from erbench.errors import InputError, InputWarning
 from erbench.instance.commented_toml import commented_toml
+from erbench.instance.drafts import Questions, is_untouched_draft, stamped
 from erbench.instance.model import Instance
 from erbench.instance.parameters import Specification
 from erbench.instance.readers.assembly import Tables, assemble
 from erbench.instance.readers.formats.toml_file import validate
 from erbench.instance.readers.headings.columns import KINDS
 from erbench.instance.readers.problems import Problems, SettingNeededError
-from erbench.instance.readers.sources.discovery import find_files
-from erbench.instance.readers.sources.files import read_tables
-from erbench.instance.readers.sources.stated_units import fill_in_units
+from erbench.instance.readers.sources.discovery import Folder
+from erbench.instance.readers.sources.files import locate, read_table, read_tables
+from erbench.instance.readers.sources.stated_units import USUAL_UNITS, fill_in_units
 from erbench.instance.readers.tables.options import ReadOptions
+from erbench.instance.readers.tables.table import Table
 from erbench.instance.specification import default_name, overridden
-from erbench.instance.units import METRES
+from erbench.instance.units import METRES, is_imperial
 
 # The base case of Qiu, Du, Yu and Jiang (2020), whose rates are per mile.
 _PLACEHOLDERS = {
@@ -39,17 +42,18 @@ _ASSUMPTIONS = {
 class NewSpecification:
     path: Path
     specification: Specification
-    instance: Instance
     unit_sources: dict[str, str]  # by key
-    tables: Tables
     files: list[str]  # every file and sheet of data in the folder
     assumptions: list[str]  # the settings that the files made necessary, each in a sentence
+    questions: Questions  # while there are any, this is a draft
+    instance: Instance | None = None  # a draft has neither
+    tables: Tables | None = None
 
     def write(self) -> None:
-        content = commented_toml(self.specification, self.unit_sources).encode()
+        text = commented_toml(self.specification, self.unit_sources, self.questions)
         try:
-            with self.path.open("xb") as file:
-                file.write(content)
+            with self.path.open("wb" if is_untouched_draft(self.path) else "xb") as file:
+                file.write((stamped(text) if self.questions else text).encode())
         except FileExistsError:
             raise InputError(_exists(self.path)) from None
 
@@ -59,23 +63,31 @@ def specification_for_folder(folder: Path, settings: Mapping[str, Any]) -> NewSp
     path = folder / "instance.toml"
     if not folder.is_dir():
         raise InputError(f"{folder} is not a folder.")
-    if os.path.lexists(path):
+    if os.path.lexists(path) and not is_untouched_draft(path):
         raise InputError(_exists(path))
     values = overridden({"name": default_name(folder), "network": {}, **_PLACEHOLDERS}, settings)
     network = values["network"]
-    given = {kind: _relative(str(network[kind]), folder) for kind in KINDS if kind in network}
     stand_ins = {"links": "", "demand": "", "time_unit": "h", "length_unit": "m"}
     options = ReadOptions.of(_validated(values | {"network": stand_ins | network}).network)
-    chosen, files = find_files(folder, given, options)
-    network |= chosen
-    unit_sources = fill_in_units(network, path, options)
+    found = Folder(folder, options)
+    questions = Questions()
+    links = _choose_files(network, found, path, options, questions)
+    with _without_warnings():
+        unit_sources, questions.settings = fill_in_units(network, links, locate(path, network["links"])[0])
+    network |= {key: USUAL_UNITS[key] for key in questions.settings}
     spec = _validated(values)
     per_mile = METRES[spec.rate_unit] / METRES["mi"]
     for table, key in (rate.split(".") for rate in _RATES if rate not in settings):
         values[table][key] = float(f"{values[table][key] * per_mile:.3g}")
     values["distance_unit"] = spec.rate_unit
-    spec, instance, tables, assumed = _read_with_needed_settings(values, settings, path)
+    assumed: dict[str, object] = {}
+    read = _read_with_needed_settings(values, settings, path, assumed, questions)
+    spec = _validated(overridden(values, assumed))
     assumptions = [_ASSUMPTIONS[key].format(key, value) for key, value in assumed.items()]
+    files = list(found.contents)
+    if read is None:
+        return NewSpecification(path, spec, unit_sources, files, assumptions, questions)
+    instance, tables = read
     if "road.min_length" not in settings and not instance.projects:
         road = spec.road.model_copy(update={"min_length": 0.0})
         if (lifted := replace(instance, road=road)).projects:
@@ -85,7 +97,36 @@ def specification_for_folder(folder: Path, settings: Mapping[str, Any]) -> NewSp
                 "short links."
             )
             spec, instance = spec.model_copy(update={"road": road}), lifted
-    return NewSpecification(path, spec, instance, unit_sources, tables, files, assumptions)
+    return NewSpecification(path, spec, unit_sources, files, assumptions, questions, instance, tables)
+
+
+def _choose_files(
+    network: dict[str, Any], found: Folder, toml: Path, options: ReadOptions, questions: Questions
+) -> Table | None:
+    """Name the files in the [network] table. Returns the links, unless their headings are unknown."""
+    network |= {kind: _relative(str(network[kind]), toml.parent) for kind in KINDS if kind in network}
+    links = None
+    for kind in KINDS:
+        name = network.get(kind) or found.find(kind, [network[other] for other in KINDS if other in network])
+        if name is None:
+            continue
+        network[kind] = name
+        if name in found.contents:
+            questions.ask_for_headings(kind, name, found.contents[name], "default_speed" in network)
+        if kind == "links" and (guesses := questions.guesses()) is not None:
+            guessed = replace(options, headings={**options.headings, **guesses})
+            with _without_warnings():
+                links = read_table(*locate(toml, name), kind, Problems(), guessed)
+            found.compare_with(links)
+    return links
+
+
+@contextmanager
+def _without_warnings() -> Iterator[None]:
+    """They come again when the whole instance is read."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", InputWarning)
+        yield
 
 
 def read_with_tables(spec: Specification, path: Path) -> tuple[Instance, Tables]:
@@ -96,27 +137,53 @@ def read_with_tables(spec: Specification, path: Path) -> tuple[Instance, Tables]
 
 
 def _read_with_needed_settings(
-    values: Mapping[str, Any], settings: Mapping[str, Any], path: Path
-) -> tuple[Specification, Instance, Tables, dict[str, object]]:
-    """Take up what the errors propose, so that the user gets a file to edit. Only the last reading warns."""
-    assumed: dict[str, object] = {}
+    values: Mapping[str, Any],
+    settings: Mapping[str, Any],
+    path: Path,
+    assumed: dict[str, object],
+    questions: Questions,
+) -> tuple[Instance, Tables] | None:
+    """Add what the errors propose to ``assumed``, or to the questions if only the user can know it.
+
+    A draft gives None. It is read all the same, with stand-ins, to find what else it needs.
+    """
+    guesses = questions.guesses()
+    if guesses is None:
+        return None
+    stand_ins: dict[str, object] = {"network.headings": values["network"].get("headings", {}) | guesses}
     while True:
-        spec = _validated(overridden(values, assumed))
+        spec = _validated(overridden(values, assumed | stand_ins))
         caught: list[warnings.WarningMessage] = []
         try:
             with warnings.catch_warnings(record=True) as caught:
                 warnings.simplefilter("always", InputWarning)
-                return spec, *read_with_tables(spec, path), assumed
-        except SettingNeededError as error:
+                read = read_with_tables(spec, path)
+            return None if questions else read
+        except InputError as error:
+            proposals = error.proposals if isinstance(error, SettingNeededError) else {}
             untried = {
-                key: value for key, value in error.proposals.items() if key not in {*settings, *assumed}
+                key: proposals[key] for key in proposals if key not in {*settings, *assumed, *stand_ins}
             }
+            if not untried and guesses:
+                return None  # the guesses may be the cause
             if not untried:
                 raise
-            assumed, caught = assumed | untried, []
+            if "network.default_speed" in untried:
+                del untried["network.default_speed"]
+                stand_ins["network.default_speed"] = 80
+                _ask_for_speed(values["network"], questions)
+            assumed |= untried
+            caught = []
         finally:
-            for warning in caught:
+            for warning in caught if not questions else []:  # only the last reading warns, and no stand-in
                 warnings.warn(warning.message, stacklevel=2)
+
+
+def _ask_for_speed(network: dict[str, Any], questions: Questions) -> None:
+    unit = network.setdefault("speed_unit", "mph" if is_imperial(network["length_unit"]) else "km/h")
+    questions.settings["default_speed"] = (
+        f"a number, in speed_unit ({unit}), as {network['links']} has links with neither a time nor a speed"
+    )
 
 
 def _exists(path: Path) -> str:

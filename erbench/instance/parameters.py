@@ -108,10 +108,18 @@ class Network(Table):
     grade_unit: Literal["percent", "ratio"] | None = None
     matrix: Literal["origins-in-rows", "origins-in-columns", "symmetric"] | None = None
     similar_ids: Literal["distinct", "merge"] | None = None
+    car_uses: str | None = None  # the values of allowed_uses that admit our vehicles, as in "auto, hgv"
+    notes: Literal["ignore"] | None = None
+    overload: Literal["intended"] | None = None
     headings: dict[str, str] | None = None  # a heading in the files: the heading to read it as, or ""
     speed_unit: Annotated[Literal["mph", "km/h", "m/s"], _Unit] | None = None
     decimal: Literal[".", ","] | None = None
     encoding: Annotated[str, AfterValidator(_text_encoding)] | None = None
+
+    @property
+    def scale_is_set(self) -> bool:
+        """A scale of 1 that the user has written confirms the demand as it stands. The default does not."""
+        return "demand_scale" in self.model_fields_set
 
 
 class Specification(Table):

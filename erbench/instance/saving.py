@@ -17,6 +17,7 @@ import numpy as np
 from erbench.errors import InputError, InputWarning
 from erbench.instance.content import InstanceContent
 from erbench.instance.parameters import EXACT_FILE, Network, Specification
+from erbench.instance.plausibility import MOST_OVERLOAD, worst_overload
 from erbench.instance.readers.sources.files import read_network
 from erbench.instance.serial import digest, to_dict
 
@@ -71,6 +72,8 @@ def _specification(instance: InstanceContent, files: Mapping[str, str]) -> Speci
     # Nothing is left to be guessed.
     network |= {"decimal": ".", "encoding": "utf-8", "grade_unit": "percent", "capacity_per": "link"}
     network |= {"direction": "one-way", "centroids": "marked", "similar_ids": "distinct"}
+    if worst_overload(instance.links, instance.pairs, len(instance.nodes.ids))[0] > MOST_OVERLOAD:
+        network["overload"] = "intended"
     return Specification.model_validate(
         {
             "name": instance.name,

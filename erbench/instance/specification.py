@@ -18,11 +18,16 @@ from erbench.instance.readers.formats.toml_file import (
 )
 from erbench.instance.readers.problems import quoted
 
+# `erbench init` of 0.1 and 0.2 wrote this line unasked, so it confirms nothing.
+_UNCHOSEN_SCALE = "\ndemand_scale = 1.0            # multiplies all demand;"
+
 
 def read_specification(path: Path, overrides: Mapping[str, Any] | None = None) -> Specification:
     changes = overrides or {}
     text = toml_text(path)
-    values = {"name": default_name(path.parent)} | parse_toml(text, path)
+    values: dict[str, Any] = {"name": default_name(path.parent)} | parse_toml(text, path)
+    if _UNCHOSEN_SCALE in text and isinstance(values.get("network"), dict):
+        values["network"].pop("demand_scale", None)
 
     def place(at: Location) -> str:
         return f"{path}, as overridden" if ".".join(map(str, at)) in changes else place_in(text, path, at)

@@ -10,7 +10,7 @@ import pytest
 from erbench.instance.serial import digest
 from tests.support.calling import call
 from tests.support.cases import CASES
-from tests.support.writing import HEADER, MISREADABLE, edited, load, write
+from tests.support.writing import HEADER, MISREADABLE, edited, load, refusal, write
 
 UNITS = ("--time-unit", "min", "--length-unit", "mi")
 
@@ -45,8 +45,9 @@ def test_it_never_overwrites(capfd, paper):
 def test_units_are_asked_for_and_not_guessed(capfd, paper):
     status, _, err = call(capfd, "init", paper)
     assert status == 2
-    assert "--time-unit (s, min, h) and --length-unit" in err
-    assert not (paper / "instance.toml").exists()
+    assert "--time-unit (s, min, h); free_flow_time has values such as" in err
+    assert "--length-unit (mi, km, m, ft)" in err
+    assert "network.time_unit should be 's', 'min' or 'h', not ''" in refusal(paper)
 
 
 @pytest.mark.parametrize(

@@ -63,7 +63,11 @@ def test_mutated_files(tmp_path, path):
             warnings.simplefilter("error")
             warnings.simplefilter("ignore", InputWarning)
             try:
-                check(specification_for_folder(bare, units).instance if by_init else load_instance(tmp_path))
+                instance = (
+                    specification_for_folder(bare, units).instance if by_init else load_instance(tmp_path)
+                )
+                if instance is not None:  # a draft has none
+                    check(instance)
             except InputError as error:
                 messages.append(str(error))
     assert len(messages) < ROUNDS

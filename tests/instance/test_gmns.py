@@ -19,7 +19,9 @@ def test_lanes_speeds_directions_and_zones():
     assert links.grade.tolist() == [0, -1.5, 1.5, 0, 0]
     assert instance.nodes.through.tolist() == [True, True, False]
     assert named_pairs(instance) == {("1", "3"): 1500.5, ("3", "1"): 300}
-    assert warned.endswith("closed 1 link with infinite time or no capacity: d on line 5.")
+    assert warned.endswith(
+        "closed 1 link with infinite time or no capacity, or only for 'walk': d on line 5."
+    )
 
 
 def test_path4gmns_columns_outrank_the_others_where_they_are_filled():

@@ -92,8 +92,6 @@ def test_osmnx_speeds_and_a_default_capacity():
     graph = nx.MultiDiGraph(**STAMP)
     graph.add_edge("L", "H", osmid=1, length=1000, speed_kph=60.0, maxspeed="35 mph", lanes="4")
     instance, warned = read(graph, default_capacity=900)
-    assert (instance.links.free_flow_time[0], instance.links.capacity[0], warned) == (
-        pytest.approx(60),
-        900,
-        "",
-    )
+    assert (instance.links.free_flow_time[0], instance.links.capacity[0]) == (pytest.approx(60), 900)
+    assert warned.startswith("the links frame: OpenStreetMap's 'lanes' counts both directions")
+    assert not read(graph, default_capacity=900, headings={"lanes": ""})[1]

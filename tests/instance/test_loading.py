@@ -49,12 +49,12 @@ def test_notepads_suffix_and_the_default_name(tmp_path):
 @pytest.mark.parametrize(
     ("old", "new", "cause"),
     [
-        ("battery =", "batery =", "line 10: unknown key 'vehicle.batery'. Did you mean 'vehicle.battery'?"),
-        ("[road]", "[roads]", "line 14: unknown key 'roads'. Did you mean 'road'?"),
+        ("battery =", "batery =", "line 11: unknown key 'vehicle.batery'. Did you mean 'vehicle.battery'?"),
+        ("[road]", "[roads]", "line 15: unknown key 'roads'. Did you mean 'road'?"),
         ("[vehicle]", "[vehicle]\nbudget = 1", "Did you mean 'road.budget'?"),
         ('time_unit = "min"', "", "line 3: the key 'network.time_unit' is missing"),
         ('"mi"', '"yd"', "line 7: network.length_unit should be 'mi', 'km', 'm' or 'ft', not 'yd'"),
-        ("0.25", "25", "line 11: vehicle.initial_charge should be less than or equal to 1, not 25"),
+        ("0.25", "25", "line 12: vehicle.initial_charge should be less than or equal to 1, not 25"),
         ("25.0", "true", "vehicle.battery should be a number"),
         ("25.0", "nan", "vehicle.battery should be greater than 0"),
         ("min_length = 0", 'min_length = "full"', "should be a number or be 'full-charge'"),

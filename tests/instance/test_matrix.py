@@ -91,7 +91,7 @@ def test_doubts(tmp_path, matrix, warning):
         (f"AM\n,A,B,C\n{BODY}PM\n,A,B,C\n{BODY}", "duplicate pair from A to B"),
         ("From/To,C,D\nA,1,2\nB,#REF!,#REF!\n", "line 3, column 'C': '#REF!' is not a number"),
         ("0,10,20\n30,0,0\n0,40,0\n", "A matrix needs the names of the zones"),
-        ("1,2,3\n2,3,1\n3,1,2\n", "no column 'origin'"),
+        ("1,2,3\n2,3,1\n3,1,2\n", "3 rows of 3 numbers have no headings"),
         (";A;B\nA;0;1.400\nB;30;0\n", "could be 1400 or 1.4"),
     ],
 )
@@ -110,3 +110,35 @@ def test_a_sheet_of_trips_beside_one_of_distances(tmp_path):
     book.save(write(tmp_path, RING) / "town.xlsx")
     instance, warned = load(tmp_path, network(demand="town.xlsx"))
     assert (named_pairs(instance), warned) == (TRIPS, "")
+
+
+def test_a_zone_with_a_row_and_no_column(tmp_path):
+    assert "no column for 1 zone: B" in load(write(tmp_path, RING, ",A,C\nA,0,1\nB,2,3\nC,4,0\n"))[1]
+    assert not load(tmp_path, network(matrix="origins-in-rows"))[1]
+
+
+@pytest.mark.parametrize(
+    "matrix",
+    ["0,1400,0,0\n0,0,30,0\n20.5,10,0,0\n0,0,0,0\n", "Trips\n-;1400;;0;\n;-;30;0;\n20,5;10;-;0;\n0;0;0;-;\n"],
+)
+def test_a_matrix_with_no_headings_follows_the_nodes(tmp_path, matrix):
+    instance, warned = load(write(tmp_path, RING, matrix, nodes="id\nC\nB\nA\nD\n"))
+    assert named_pairs(instance) == TRIPS
+    assert "in the order of their file (C, B, A and 1 more)" in warned
+    assert not load(tmp_path, network(matrix="origins-in-rows"))[1]
+
+
+def test_a_matrix_with_no_headings_must_fit_the_nodes(tmp_path):
+    assert "The nodes file has 4." in refusal(write(tmp_path, RING, "0,1\n2,0\n", nodes="id\nA\nB\nC\nD\n"))
+    links = f"{HEADER}\n1,2,6,9,5\n2,3,6,9,5\n3,1,6,9,5\n"
+    assert "no number in the corner" in refusal(
+        write(tmp_path, links, "0,1,2\n1,0,5\n2,7,0\n", "id\n1\n2\n3\n")
+    )
+
+
+def test_a_small_matrix_with_tabs_and_no_headings(tmp_path):
+    links = f"{HEADER}\nA,B,6,9,5\nB,C,6,9,5\nC,A,6,9,5\n"
+    write(tmp_path, links, "0\t10\t20.5\n30\t0\t0\n0\t1400\t0\n", "id\nA\nB\nC\n")
+    assert named_pairs(load(tmp_path)[0]) == TRIPS
+    write(tmp_path, links, "0,#REF!,20.5\n30,0,0\n0,1400,0\n", "id\nA\nB\nC\n")
+    assert "line 1, column 'B': '#REF!' is not a number" in refusal(tmp_path)

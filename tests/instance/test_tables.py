@@ -6,7 +6,7 @@ import pytest
 from erbench.instance.serial import digest
 from tests.support.writing import DEMAND, HEADER, LINKS, QUIRKS, load, named_pairs, refusal, write
 
-WARNED = {"cp1252": "Windows-1252", "notes": "skipped 3 rows"}
+WARNED = {"cp1252": "Windows-1252", "notes": "says '# surveyed in spring'"}
 
 
 def test_the_clean_files_have_the_right_values():

@@ -5,11 +5,11 @@ import math
 from erbench.instance.datasets.scenario import Family, Scenario
 
 
-def _family(short: str, title: str, demand_scale: float, length_unit: str) -> Family:
+def _family(short: str, title: str, demand_scale: float, length_unit: str, **network: str) -> Family:
     folder = title.replace(" ", "")
     settings: dict[str, dict[str, object]] = {
         # Whatever the files' true unit, hours make a total 1,000 times the published figure.
-        "network": {"time_unit": "h", "length_unit": length_unit, "demand_scale": demand_scale},
+        "network": {"time_unit": "h", "length_unit": length_unit, "demand_scale": demand_scale, **network},
         "vehicle": {"battery": math.inf, "initial_charge": 1.0, "consumption": 0.0},
         # A road that gives no charge is no candidate, which leaves the new links.
         "road": {"charge_rate": 0.0, "unit_cost": 0.0, "budget": "50%"},
@@ -29,6 +29,6 @@ def _family(short: str, title: str, demand_scale: float, length_unit: str) -> Fa
 
 FAMILIES = (
     _family("sf", "Sioux Falls", 1.0, "mi"),
-    _family("em", "Eastern Massachusetts", 4.0, "mi"),
+    _family("em", "Eastern Massachusetts", 4.0, "mi", overload="intended"),
     _family("bmc", "Berlin Mitte Center", 2.0, "m"),
 )

@@ -1,6 +1,7 @@
 """Join the tables of an instance, and check what no single cell shows."""
 
 from dataclasses import dataclass, replace
+from itertools import compress
 
 import numpy as np
 
@@ -10,10 +11,12 @@ from erbench.instance.network import NO_STATIONS, Links, Nodes, Pairs, Stations
 from erbench.instance.parameters import Specification
 from erbench.instance.readers.checks.unit_checks import check_cost_scale, check_units
 from erbench.instance.readers.checks.unroutable_pairs import never_built, routable_pairs
+from erbench.instance.readers.checks.unused_text import check_text
 from erbench.instance.readers.entities.demand import build_pairs
-from erbench.instance.readers.entities.gmns import Config, blank_missing_values
+from erbench.instance.readers.entities.gmns import Config, barred_to_cars, blank_missing_values
 from erbench.instance.readers.entities.links import build_links
 from erbench.instance.readers.entities.nodes import build_nodes, with_centroids
+from erbench.instance.readers.entities.openstreetmap import translate_tags
 from erbench.instance.readers.entities.periods import (
     capacity_factor,
     demand_factor,
@@ -21,7 +24,8 @@ from erbench.instance.readers.entities.periods import (
     take_unit_from_titles,
 )
 from erbench.instance.readers.entities.stations import build_stations
-from erbench.instance.readers.problems import Problems, warn
+from erbench.instance.readers.problems import Problems, quoted, warn
+from erbench.instance.readers.tables.sexagesimal import convert_sexagesimals
 from erbench.instance.readers.tables.similar_ids import Spellings
 from erbench.instance.readers.tables.table import Table
 from erbench.instance.readers.tables.values import Values
@@ -47,7 +51,11 @@ def assemble(tables: Tables, spec: Specification, problems: Problems) -> tuple[N
         problems.add(tables.links.source, "there are no links.")
         raise problems.error()
     blank_missing_values(tables.links, tables.nodes)
+    translate_tags(tables.links, network)
     take_unit_from_titles(tables.demand, network.demand_scale)
+    for table in tables.present():
+        convert_sexagesimals(table, network.time_unit)
+        check_text(table, network)
     link_values = Values(tables.links, problems, spec)
     node_values = None if tables.nodes is None else Values(tables.nodes, problems, spec)
     nodes, ends, spellings = build_nodes(node_values, link_values, network.similar_ids)
@@ -57,7 +65,7 @@ def assemble(tables: Tables, spec: Specification, problems: Problems) -> tuple[N
         Values(tables.demand, problems, spec), nodes, node_values, scale, spellings
     )
     if links.b.any():
-        factor = capacity_factor(tables.links, tables.demand, network.demand_scale, problems)
+        factor = capacity_factor(tables.links, tables.demand, network, problems)
         links = replace(links, capacity=links.capacity * factor)
     stations = NO_STATIONS
     if tables.stations is not None:
@@ -78,8 +86,7 @@ def assemble(tables: Tables, spec: Specification, problems: Problems) -> tuple[N
         check_cost_scale(tables.stations, stations.cost, spec)
     closed = _named(tables.links, links, link_rows, np.flatnonzero(links.closed))
     if closed:
-        count = counted(len(closed), "link")
-        warn(f"{tables.links.source}: closed {count} with infinite time or no capacity: {some(closed)}.")
+        _warn_of_closed(tables.links, closed, network.car_uses)
     _check_new_links(tables.links, links, link_rows)
     if pairs.intrazonal:
         warn(
@@ -93,6 +100,13 @@ def assemble(tables: Tables, spec: Specification, problems: Problems) -> tuple[N
 
 def _named(table: Table, links: Links, rows: Ints, chosen: Ints) -> list[str]:
     return [f"{links.ids[link]} on {table.line(rows[link])}" for link in chosen.tolist()]
+
+
+def _warn_of_closed(table: Table, closed: list[str], car_uses: str | None) -> None:
+    barred = compress(table.columns.get("allowed_uses", ()), barred_to_cars(table, car_uses))
+    uses = sorted(set(map(quoted, barred)))
+    causes = "with infinite time or no capacity" + (f", or only for {some(uses)}" if uses else "")
+    warn(f"{table.source}: closed {counted(len(closed), 'link')} {causes}: {some(closed)}.")
 
 
 def _check_new_links(table: Table, links: Links, rows: Ints) -> None:

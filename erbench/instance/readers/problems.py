@@ -17,7 +17,10 @@ SHOWN_IN_ALL = 30
 
 
 class SettingNeededError(InputError):
-    """Bad input that these settings may mend. ``erbench init`` tries them, and says so."""
+    """Bad input that these settings may mend. ``erbench init`` tries them, and says so.
+
+    A proposal of None is a setting that only the user can give.
+    """
 
     def __init__(self, message: str, proposals: Mapping[str, object] | None = None) -> None:
         super().__init__(message)

@@ -10,13 +10,16 @@ import numpy as np
 from erbench.arrays import Bools
 from erbench.instance.readers.headings.columns import GMNS_LINKS, GMNS_NODES
 from erbench.instance.readers.headings.matching import bare_name
-from erbench.instance.readers.problems import warn
-from erbench.instance.readers.tables.table import Table
+from erbench.instance.readers.problems import quoted, warn
+from erbench.instance.readers.tables.cell_parsing import BLANKS
+from erbench.instance.readers.tables.table import Cell, Table
 from erbench.instance.readers.tables.values import Values
 from erbench.instance.units import METRES, METRES_PER_HOUR, unit_symbol
 from erbench.wording import counted, some
 
-_NOT_CARS = {"walk", "ped", "pedestrian", "bike", "bicycle", "bus", "rail", "transit", "none"}
+_NOT_CARS = {"walk", "foot", "ped", "pedestrian", "bike", "bicycle", "bus", "tram", "rail", "transit", "none"}
+_CARS = re.compile(r"all|auto|car|truck|sov|hov\d*")
+_PLAIN_NODES = {"intersection", "junction", "node", *BLANKS}
 
 
 @dataclass(frozen=True)
@@ -32,6 +35,12 @@ class Config:
 
 def read_config(table: Table) -> Config:
     row = {name: str(cells[0]) for name, cells in table.columns.items() if cells}
+    for name, units, key in (
+        ("long_length", METRES, "length_unit"),
+        ("speed", METRES_PER_HOUR, "speed_unit"),
+    ):
+        if row.get(name, "").lower() not in {*BLANKS, "nan"} and not unit_symbol(row[name], units):
+            warn(f"{table.source}: the unit {quoted(row[name])} is unknown, so network.{key} alone counts.")
     return Config(
         table.source,
         unit_symbol(row.get("long_length", ""), METRES),
@@ -51,14 +60,21 @@ def blank_missing_values(links: Table, nodes: Table | None) -> None:
 
 
 def cost_column(links: Table) -> str:
-    """The column 'cost' of Path4GMNS is a toll."""
-    if links.layout is not GMNS_LINKS:
-        return "cost"
-    if "build_cost" not in links.columns and any(
-        str(cell).strip("0.") for cell in links.columns.get("cost", ())
-    ):
-        warn(f"{links.source}: ignored 'cost', a toll in GMNS. Building costs go in 'build_cost'.")
-    return "build_cost"
+    """The column 'cost' is a toll to Path4GMNS, and to a routing program it is what a route minimises."""
+    if links.layout is GMNS_LINKS:
+        tolls = links.columns.get("cost", ())
+        if "build_cost" not in links.columns and any(str(cell).strip("0.") for cell in tolls):
+            warn(f"{links.source}: ignored 'cost', a toll in GMNS. Building costs go in 'build_cost'.")
+        return "build_cost"
+    heading = links.headings.get("cost", "")
+    others = [other for other in links.unknown if "cost" in other.lower()]
+    if others and bare_name(heading) == "cost" and "cost" not in links.renamed:
+        warn(
+            f"{links.source}: {quoted(heading)} was read as the cost of building, but beside "
+            f"{quoted(others[0])} it may be a cost of travel. If so, set network.headings = "
+            f'{{ "{heading}" = "" }}. "build_cost" in place of "" confirms this reading.'
+        )
+    return "cost"
 
 
 def zone_nodes(
@@ -100,12 +116,37 @@ def zone_nodes(
 def centroids(nodes: Table) -> Bools:
     nodes.used.add("node_type")
     types = nodes.columns.get("node_type", [""] * len(nodes))
-    return np.array(["centroid" in str(cell).lower() for cell in types], dtype=bool)
+    marked = {cell for cell in set(types) if re.search(r"(?<!no[nt].)(?<!non)centroid", str(cell).lower())}
+    return np.array([cell in marked for cell in types], dtype=bool)
 
 
-def barred_to_cars(links: Table) -> Bools:
-    """Use groups may have any name, so only a list of uses that are all known can bar a link."""
+def unknown_node_types(nodes: Table) -> list[str]:
+    types = set(map(str, nodes.columns.get("node_type", ())))
+    return sorted(quoted(cell) for cell in types if cell.lower() not in _PLAIN_NODES)
+
+
+def barred_to_cars(links: Table, car_uses: str | None) -> Bools:
+    """Use groups may have any name. So without the setting, only uses that are all known can bar a link."""
     links.used.add("allowed_uses")
     cells = links.columns.get("allowed_uses", [""] * len(links))
-    uses = {cell: set(re.findall(r"\w+", str(cell).lower())) for cell in set(cells)}
-    return np.array([bool(uses[cell]) and uses[cell] <= _NOT_CARS for cell in cells], dtype=bool)
+    uses = {cell: _uses(cell) for cell in set(cells)}
+    if car_uses is None:
+        barred = {cell for cell, own in uses.items() if own and own <= _NOT_CARS}
+    else:
+        barred = {cell for cell, own in uses.items() if own and own.isdisjoint(_uses(car_uses))}
+    return np.array([cell in barred for cell in cells], dtype=bool)
+
+
+def warn_of_unknown_uses(links: Table) -> None:
+    lists = map(_uses, set(links.columns.get("allowed_uses", ())))
+    unknown = {use for uses in lists if not any(map(_CARS.fullmatch, uses)) for use in uses - _NOT_CARS}
+    if unknown:
+        warn(
+            f"{links.source}: links for {some(sorted(map(quoted, unknown)))} were left open to cars. Set "
+            'network.car_uses to all the uses that admit them, as in "auto, truck", to close the others.'
+        )
+
+
+def _uses(cell: Cell) -> set[str]:
+    text = str(cell).lower()
+    return set() if text in BLANKS - {"none"} else set(re.findall(r"\w+", text))

@@ -5,7 +5,7 @@ import numpy as np
 from erbench.arrays import Bools, Floats
 from erbench.instance.parameters import Network
 from erbench.instance.readers.entities.directions import DirectedValues
-from erbench.instance.readers.entities.gmns import Config, barred_to_cars
+from erbench.instance.readers.entities.gmns import Config, barred_to_cars, warn_of_unknown_uses
 from erbench.instance.readers.headings.columns import GMNS_LINKS
 from erbench.instance.readers.problems import quoted, warn
 from erbench.instance.units import HOURS, METRES, METRES_PER_HOUR, is_imperial
@@ -34,10 +34,12 @@ def capacity_and_time(
     return capacity, np.where(np.isnan(time) & (capacity == 0), np.inf, time)  # a closed link needs no time
 
 
-def marked_closed(links: DirectedValues) -> Bools:
+def marked_closed(links: DirectedValues, network: Network) -> Bools:
     """The links that their own cells close, and that so need no other value."""
     quiet, table = links.quietly(), links.values.table
-    closed = barred_to_cars(table)[links.rows] | np.isinf(quiet.numbers("free_flow_time", infinite=True))
+    closed = barred_to_cars(table, network.car_uses)[links.rows] | np.isinf(
+        quiet.numbers("free_flow_time", infinite=True)
+    )
     closed |= quiet.numbers("lanes") == 0 if table.layout is GMNS_LINKS else False
     whole = quiet.numbers("vdf_cap1")
     return closed | (np.where(np.isnan(whole), quiet.numbers("capacity"), whole) == 0)
@@ -57,7 +59,9 @@ def _capacity(links: DirectedValues, network: Network, shut: Bools) -> Floats:
     unstated = links.blanks("capacity") & links.blanks("vdf_cap1")
     defaulted = unstated & (network.default_capacity is not None)
     lanes = links.numbers("lanes", 1.0, only=None if gmns else per_lane | defaulted)
-    barred = barred_to_cars(table)[links.rows] | (lanes == 0)
+    barred = barred_to_cars(table, network.car_uses)[links.rows] | (lanes == 0)
+    if network.car_uses is None:
+        warn_of_unknown_uses(table)
     if network.capacity_per is None:
         _doubt_lanes(links, stated, per_lane, np.isnan(whole) & ~barred & (stated > 0))
 
@@ -113,6 +117,8 @@ def _speed(links: DirectedValues, needed: Bools, network: Network, config: Confi
         links.require("free_speed", unstated, ". Or set network.default_speed")
     else:
         links.require("free_flow_time", unstated, ". Or give a column 'speed', or set network.default_speed")
+    if unstated.any() and network.default_speed is None:
+        links.values.problems.propose("network.default_speed", None)
     setting, headed = network.speed_unit or config.speed_unit, table.unit_symbol("free_speed")
     usual = "mph" if is_imperial(network.length_unit) else "km/h"
     size = np.full(len(speed), METRES_PER_HOUR[setting or headed or usual])

@@ -30,7 +30,7 @@ def build_links(
     rows, back = directed.rows, directed.back
     stated_length = directed.numbers("length", 0.0)
     if (unmeasured := directed.blanks("length")).any():
-        directed.require("length", unmeasured & ~marked_closed(directed))
+        directed.require("length", unmeasured & ~marked_closed(directed, spec.network))
     capacity, time = capacity_and_time(directed, stated_length, spec.network, config)
     length = stated_length * (METRES[spec.network.length_unit] / METRES[spec.rate_unit])
     power = directed.numbers("power", 4.0)

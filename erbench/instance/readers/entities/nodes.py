@@ -42,7 +42,10 @@ def build_nodes(
     elif further:
         spellings.warn_of_doubles(links.table.source)
         if nodes:
-            warn(f"{nodes.table.source} does not place {counted(len(further), 'node')}: {some(further)}.")
+            unplaced = f"{counted(len(further), 'node')}: {some(further)}."
+            if known.isdisjoint(chain(*ends)):
+                unplaced += " If another of its columns has their ids, name it 'id' in network.headings."
+            warn(f"{nodes.table.source} does not place {unplaced}")
     if (first := links.table.first_through_node) is not None:
         numbered = {node: int(node) for node in ids if node.isdecimal() and len(node) < 100}
         through &= np.array([numbered.get(node, first) >= first for node in ids], dtype=bool)
@@ -75,7 +78,15 @@ def with_centroids(
     if setting == "zones":
         zones[pairs.origin] = zones[pairs.destination] = True
         return replace(nodes, through=nodes.through & ~zones)
-    if setting is None and nodes.through.all() and zones.any() and not zones.all():
+    if setting is not None or not nodes.through.all():
+        return nodes
+    if node_values and (types := gmns.unknown_node_types(node_values.table)):
+        warn(
+            f"{node_values.table.source}: routes may pass through nodes of the type {some(types)}, as only "
+            "'centroid' bars them. "
+            'network.centroids = "marked" confirms this, and "zones" bars all zones.'
+        )
+    elif zones.any() and not zones.all():
         crossed = _short_cuts(links, zones)
         if names := [nodes.ids[node] for node in crossed]:
             source = table.source if table.unmarked_zones or not node_values else node_values.table.source

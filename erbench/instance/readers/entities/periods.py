@@ -3,15 +3,13 @@
 import math
 import re
 
+from erbench.instance.parameters import Network
 from erbench.instance.readers.headings.matching import column_unit
-from erbench.instance.readers.headings.units import Unit
+from erbench.instance.readers.headings.units import Unit, spans_other_than_an_hour
 from erbench.instance.readers.problems import Problems, quoted, warn
+from erbench.instance.readers.tables.plain_text import is_plain
 from erbench.instance.readers.tables.table import Table
 
-_SCALE = (
-    r"\b(thousands?|millions?|hundreds)\b|(\bx|\u00d7|\*) ?1[,. ]?000|['\u2019]000|\b1?,?000['\u2019]?s\b"
-)
-_NOT_VEHICLES = r"[(\[](%|percent|km|mi|miles|min|minutes|t)[)\]]|\b(tonnes|tons|persons?|passengers)\b"
 _IN_TITLE = (
     r"[(\[]([^)\]]*)[)\]]",
     r"\b(?:in|units?:) ((?:thousands?|millions?|hundreds|1?[,']?000'?s?)\b)",
@@ -23,29 +21,52 @@ _IN_TITLE = (
 
 
 def take_unit_from_titles(demand: Table, demand_scale: float) -> None:
-    """A matrix has no heading for its numbers, so its title is where their unit stands."""
+    """Apply the scale and the period that the titles state. Those that say no more are then struck off.
+
+    A list has a heading for its unit, so its titles count only if every word is understood.
+    """
+    headed = column_unit("demand", demand.units.get("demand", ""))
+    if headed is None:
+        return  # an error, once the column is read
+    scale = headed.scale if headed.scale != 1 else None
+    hours = hours_of(headed)
+    is_list = not demand.matrix_reading
+    used = set()
+    for title in [*demand.titles, demand.sheet]:
+        own_scale, own_hours, rest = _unit_in(title)
+        understood = is_plain(rest, demand.layout)
+        if is_list and not understood:
+            continue
+        if is_list and own_scale and not scale and demand_scale > 1:
+            if not math.isclose(own_scale, demand_scale):
+                warn(
+                    f"{demand.source}: network.demand_scale was taken to include the scale in "
+                    f"{quoted(title)}. To apply both, give that scale to the column in network.headings."
+                )
+            own_scale = None
+        scale = scale or own_scale
+        hours = hours or own_hours
+        if understood and own_scale in (None, scale) and own_hours in (None, hours):
+            used.add(title)
+    demand.titles = [title for title in demand.titles if title not in used]
+    demand.sheet = "" if demand.sheet in used else demand.sheet
+    if ((scale or 1), hours) != (headed.scale, hours_of(headed)):
+        period = f"/{hours * 3600:.0f} sec" if hours else ""
+        demand.units["demand"] = f"{scale:.0f}{period}" if scale else period
+
+
+def _unit_in(title: str) -> tuple[float | None, float | None, str]:
+    """The scale and the period in hours, and the title without the words that gave them."""
     scale, hours = None, None
-    for title in demand.titles:
-        for text in (text for pattern in _IN_TITLE for text in re.findall(pattern, title.lower()[:500])):
-            unit = column_unit("demand", text) or Unit()
-            scale = scale or (unit.scale if unit.scale != 1 else None)
-            hours = hours or _hours(unit)
-    if demand.matrix_reading:
-        demand.units["demand"] = (f"{scale:.0f}" if scale else "") + (
-            f"/{hours * 3600:.0f} sec" if hours else ""
-        )
-        for title in [title for title in demand.titles if re.search(_NOT_VEHICLES, title.lower())][:1]:
-            warn(
-                f"{demand.source}: the numbers were read as vehicles, although it says {quoted(title)}. "
-                "network.demand_scale can convert them."
-            )
-    applied = demand.unit("demand").scale != 1
-    if not applied and demand_scale == 1:
-        for title in [title for title in demand.titles if re.search(_SCALE, title.lower())][:1]:
-            warn(
-                f"{demand.source}: the trips were taken as they stand, although it says {quoted(title)}. "
-                "If they are in thousands or the like, set network.demand_scale."
-            )
+    text = rest = title.lower()[:500]
+    for match in (match for pattern in _IN_TITLE for match in re.finditer(pattern, text)):
+        unit = column_unit("demand", match[1]) or Unit()
+        scale = scale or (unit.scale if unit.scale != 1 else None)
+        hours = hours or hours_of(unit)
+        agrees = unit.scale in (1, scale) and hours_of(unit) in (None, hours)
+        if unit != Unit() and agrees and (hours or not spans_other_than_an_hour(match[1])):
+            rest = rest[: match.start()] + " " * len(match[0]) + rest[match.end() :]
+    return scale, hours, rest + title[500:]
 
 
 def demand_factor(demand: Table, demand_scale: float) -> float:
@@ -62,13 +83,18 @@ def demand_factor(demand: Table, demand_scale: float) -> float:
     return 1.0 if once else demand_scale
 
 
-def capacity_factor(table: Table, demand: Table, demand_scale: float, problems: Problems) -> float:
+def demand_period(demand: Table) -> str:
+    return _period(hours_of(demand.unit("demand")))
+
+
+def capacity_factor(table: Table, demand: Table, network: Network, problems: Problems) -> float:
     """For the capacities of links that can be congested.
 
     A capacity per second or per minute is converted. A longer period of the demand is not: only the user
     knows which share of a day's trips falls into the hour that the capacity is for.
     """
-    own, trips = _capacity_hours(table), _hours(demand.unit("demand"))
+    demand_scale = network.demand_scale
+    own, trips = _capacity_hours(table), hours_of(demand.unit("demand"))
     ratio = (own or 1.0) / (trips or 1.0)
     if math.isclose(ratio, 1, rel_tol=1e-4):
         return 1.0
@@ -83,14 +109,14 @@ def capacity_factor(table: Table, demand: Table, demand_scale: float, problems: 
     if own and trips and demand_scale == 1:
         problems.add(demand.source, f"{finding}.")
         problems.propose("network.demand_scale", float(f"{ratio:.4g}"))
-    elif demand_scale == 1 or (own and trips):
+    elif not network.scale_is_set or (own and trips):
         warn(f"{demand.source}: {finding}.")
     return 1.0
 
 
 def station_capacity_factor(stations: Table, links: Table, demand: Table, demand_scale: float) -> float:
     """Stops are counted over the period of the scaled demand, which is that of the links' capacity."""
-    own, trips = _hours(stations.unit("capacity")), _hours(demand.unit("demand"))
+    own, trips = hours_of(stations.unit("capacity")), hours_of(demand.unit("demand"))
     period = trips if trips and demand_scale == 1 else _capacity_hours(links)
     if own and not period and own != 1:
         warn(
@@ -102,12 +128,12 @@ def station_capacity_factor(stations: Table, links: Table, demand: Table, demand
 
 
 def _capacity_hours(table: Table) -> float | None:
-    return _hours(
+    return hours_of(
         table.unit(next((name for name in table.columns if name.startswith(("capacity", "vdf_cap1"))), ""))
     )
 
 
-def _hours(unit: Unit) -> float | None:
+def hours_of(unit: Unit) -> float | None:
     return {"/time": unit.per_size, "time": unit.size}.get(unit.dimension)
 
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from erbench.instance.network import Links, Nodes, Stations
 from erbench.instance.readers.entities.links import LARGEST_POWER
+from erbench.instance.readers.headings.matching import bare_name
 from erbench.instance.readers.problems import warn
 from erbench.instance.readers.tables.ids import refuse_repeats, with_defaults
 from erbench.instance.readers.tables.similar_ids import Spellings
@@ -46,8 +47,16 @@ def build_stations(values: Values, nodes: Nodes, links: Links, spellings: Spelli
     values.refuse(
         "power", power > LARGEST_POWER, f"is larger than the limit of {LARGEST_POWER}. It is {meaning}"
     )
-    if _LARGEST_USUAL_POWER < power.max(initial=0) <= LARGEST_POWER:
-        warn(f"{values.table.source}: a 'power' of {power.max():g} was read as {meaning}.")
+    # Whoever means the BPR function mostly gives both of its parameters, or a small whole exponent.
+    odd = power[power > _LARGEST_USUAL_POWER] if "b" in values else power[(power > 5) | (power % 1 > 0)]
+    heading = values.table.headings.get("power", "")
+    ambiguous = bare_name(heading) == "power" and "power" not in values.table.renamed
+    if ambiguous and 0 < odd.max(initial=0) <= LARGEST_POWER:
+        warn(
+            f"{values.table.source}: a 'power' of {odd.max():g} was read as {meaning}. To leave the column "
+            f'out, set network.headings = {{ "{heading}" = "" }}. "bpr_power" in place of "" confirms this '
+            "reading."
+        )
     return Stations(
         ids=tuple(ids),
         node=node,

@@ -10,16 +10,16 @@ from typing import Any
 from erbench.errors import InputError
 from erbench.instance.readers.formats.matrix import find_matrix
 from erbench.instance.readers.formats.rows import HEAD_ROWS, TITLE_ROWS, header_score, table_of_rows
-from erbench.instance.readers.limits import FILE_BYTES, check_rows
+from erbench.instance.readers.limits import FILE_BYTES
 from erbench.instance.readers.problems import Problems
 from erbench.instance.readers.tables.options import ReadOptions
 from erbench.instance.readers.tables.table import Row, Table
 
 _DELIMITERS = ",;\t| "
+_SEPARATED_WORD = re.compile(r"[^\W\d]\"?[,;\t|].|[,;\t|]\"?[^\W\d]")
 
 
 def read_delimited(text: str, source: str, kind: str, problems: Problems, options: ReadOptions) -> Table:
-    check_rows(source, kind, text.count("\n") - 1)
     lines = _lines(text)
     with _long_cells():
         start, delimiter = _find_start(lines, source, kind, options)
@@ -27,7 +27,8 @@ def read_delimited(text: str, source: str, kind: str, problems: Problems, option
             source, kind, _rows(lines, start, delimiter, source, problems), problems, options, "line"
         )
     table.english = delimiter in ", "
-    table.titles += [line.strip().strip(f'{delimiter}"') for line in lines[:start] if line.strip()]
+    titles = [line for line in lines[:start] if not line.startswith("sep=")]  # which is a word to Excel
+    table.titles += [line.strip().strip(f'{delimiter}"') for line in titles]
     table.titles = [title for title in options.renamed(kind, table.titles) if title]
     return table
 
@@ -67,10 +68,21 @@ def _find_start(lines: list[str], source: str, kind: str, options: ReadOptions) 
         if (fit, known) > best or ((fit, known) == best and known and found[1] == " " and index > found[0]):
             best, found = (fit, known), (index, delimiter)
     if best[0] < 1:
+        if best[0] == 0:  # no heading is known, so the separator is the one that most lines have
+            sample = [lines[index] for index in filled]
+            # A comma may be a decimal mark, so the others come first.
+            found = (0, max(";\t|, ", key=lambda mark: sum(mark in line.strip() for line in sample)))
         shared = -1 if kind == "demand" else 1
         for delimiter in _DELIMITERS:
             head = _head(lines, delimiter)
-            if (matrix := find_matrix(head, TITLE_ROWS)) and matrix.shared > shared:
+            matrix = find_matrix(head, TITLE_ROWS)
+            if (
+                matrix
+                and delimiter == " "
+                and any(_SEPARATED_WORD.search(str(cell)) for cell in head[matrix.row][1])
+            ):
+                continue  # the spaces are within the cells
+            if matrix and matrix.shared > shared:
                 # The line above the zones may say which way the trips go.
                 shared, found = matrix.shared, (head[max(matrix.row - 1, 0)][0] - 1, delimiter)
     return found

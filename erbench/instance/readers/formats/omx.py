@@ -1,5 +1,6 @@
 """Demand in an Open Matrix (OMX) file."""
 
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -29,6 +30,7 @@ def read_omx(path: Path, selection: str | None) -> Table:
             check_rows(path, "demand", shape[0] * shape[1])
             zones = _zones(file, path, name, mapping_name, shape[0])
             trips = np.asarray(file[name][:], dtype=float)
+            labels = _labels(file[name].attrs)
             if "NA" in file[name].attrs:  # the value that stands for "no data"
                 absent = np.asarray(file[name].attrs["NA"], dtype=float)
                 trips[np.isclose(trips, absent, rtol=1e-7, atol=0, equal_nan=True)] = 0  # perhaps in 32 bits
@@ -44,7 +46,18 @@ def read_omx(path: Path, selection: str | None) -> Table:
         "demand": trips[origins, destinations].tolist(),
     }
     cells = np.column_stack([origins, destinations]) + 1
-    return Table(f"{path}#{name}", DEMAND, columns, {}, cells, "cell", implicit_nodes=True)  # type: ignore[arg-type]
+    table = Table(f"{path}#{name}", DEMAND, columns, {}, cells, "cell", implicit_nodes=True)  # type: ignore[arg-type]
+    table.titles = labels
+    table.sheet = name
+    return table
+
+
+def _labels(attributes: Any) -> list[str]:
+    """The texts among a matrix's attributes, by h5py or PyTables. Those in capitals are the library's."""
+    named = attributes if isinstance(attributes, Mapping) else vars(attributes)
+    own = [value for key, value in named.items() if not key.isupper() and not key.startswith("_")]
+    texts = [value.decode(errors="replace") if isinstance(value, bytes) else value for value in own]
+    return [str(text) for text in texts if isinstance(text, str)]
 
 
 def _zones(file: Any, path: Path, matrix: str, wanted: str, size: int) -> list[Cell]:

@@ -1,14 +1,25 @@
 """From the rows of a text file or a sheet to a table: find the columns, and pass over titles and notes."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from itertools import chain, islice
 from sys import intern
+from typing import NamedTuple
 
 from erbench.errors import InputError, suggest
-from erbench.instance.readers.formats.matrix import TOTAL, find_matrix, read_matrix
+from erbench.instance.readers.formats.bare_matrix import find_bare_matrix, is_row_of_trips, read_bare_matrix
+from erbench.instance.readers.formats.matrix import TOTAL, find_matrix, is_number, read_matrix
 from erbench.instance.readers.headings.columns import USUAL_NAMES, kind_of, layout_for
-from erbench.instance.readers.headings.matching import ALIAS, DIMENSIONS, WEAK, base_name, column_unit
+from erbench.instance.readers.headings.matching import (
+    ALIAS,
+    DIMENSIONS,
+    WEAK,
+    Layout,
+    bare_name,
+    base_name,
+    column_unit,
+)
+from erbench.instance.readers.limits import check_rows
 from erbench.instance.readers.problems import Problems, quoted, warn
 from erbench.instance.readers.tables.options import ReadOptions
 from erbench.instance.readers.tables.table import Cell, Row, Table
@@ -20,9 +31,17 @@ _REMARK = re.compile(r"(source|notes?)\b.* ", re.IGNORECASE)
 _NOT_TRIPS = re.compile(r"distance|skim|travel.?time|\btimes?\b|\bcosts?\b|\bkm\b|minutes", re.IGNORECASE)
 
 
+class Claim(NamedTuple):
+    rank: int
+    column: int
+    unit: str
+
+
 def header_score(kind: str, cells: Sequence[Cell], options: ReadOptions) -> tuple[float, int]:
     """How much a row looks like the headings of this kind of table."""
     headings = options.renamed(kind, cells[:500])
+    if not re.search(r"[^\W\d]", "".join(headings)):
+        return 0, 0  # for speed, as a matrix has many wide rows of numbers
     layout = layout_for(kind, headings)
     fit = layout.fit(headings)
     return fit, len(set(layout.names(headings)) - {None}) if fit else 0
@@ -35,6 +54,9 @@ def find_header(kind: str, head: Sequence[Row], options: ReadOptions) -> tuple[i
         scores.append(header_score(kind, cells, options))
         if scores[-1][0] == 1 and scores[-1][1] > 1:
             break
+    if max(scores)[0] == 0:  # no heading is known, but a title has fewer cells
+        widths = [sum(cell != "" for cell in cells) for _, cells in head[:TITLE_ROWS]]
+        return widths.index(max(widths)), False
     return scores.index(max(scores)), max(scores)[0] == 1
 
 
@@ -58,6 +80,20 @@ def certainty(kind: str, head: Sequence[Row], options: ReadOptions, name: str) -
     return 2 if strong >= set(layout.required) else 1
 
 
+def check_matrix(
+    source: str, head: Sequence[Row], count_rows: Callable[[], int], options: ReadOptions
+) -> None:
+    """Refuse a matrix that is too large from its first rows. ``count_rows`` counts all that are not empty."""
+    if not head:
+        return
+    at, complete = find_header("demand", head, options)
+    if matrix := find_matrix(head, at if complete else TITLE_ROWS):
+        width = len(head[matrix.row][1]) + matrix.shifted - matrix.column - 1
+        check_rows(source, "demand", (count_rows() - matrix.row - 1) * width)
+    elif not complete and (first := find_bare_matrix(head)) is not None:
+        check_rows(source, "demand", (count_rows() - first) * len(head[first][1]))
+
+
 def table_of_rows(
     source: str, kind: str, rows: Iterable[Row], problems: Problems, options: ReadOptions, line_word: str
 ) -> Table:
@@ -67,35 +103,46 @@ def table_of_rows(
     if not head:
         raise InputError(f"{source}: it is empty.")
     at, complete = find_header(kind, head, options)
-    if (kind == "demand" or not complete) and (matrix := find_matrix(head, at if complete else TITLE_ROWS)):
-        if kind == "demand":
+    matrix = find_matrix(head, at if complete else TITLE_ROWS) if kind == "demand" or not complete else None
+    if complete and options.renamed(kind, head[at][1]) != [str(cell).strip() for cell in head[at][1]]:
+        matrix = None  # the user has named its columns, so it is a list
+    if kind == "demand":
+        first = None if complete else find_bare_matrix(head)
+        if first is not None and (matrix is None or is_row_of_trips(head[first][1], options.nodes)):
+            return read_bare_matrix(source, first, chain(head, rows), problems, options, line_word)
+        if matrix:
             return read_matrix(source, matrix, chain(head, rows), problems, options, line_word)
-        if matrix.shared > 1:
-            raise InputError(f"{source}: this is a matrix, but is given as {kind}. Are the files swapped?")
-    table, positions = empty_table(source, f"{source}, {line_word} {head[at][0]}", kind, head[at][1], options)
+    elif matrix and matrix.shared > 1:
+        raise InputError(f"{source}: this is a matrix, but is given as {kind}. Are the files swapped?")
+    table = empty_table(source, f"{source}, {line_word} {head[at][0]}", kind, head[at][1], options)
     table.line_word = line_word
     table.titles = [str(cell) for _, cells in head[:at] for cell in cells if cell != ""]
-    _fill(table, positions, head[at][1], chain(head[at + 1 :], rows), problems)
+    _fill(table, head[at][1], chain(head[at + 1 :], rows), problems)
     return table
 
 
-def empty_table(
-    source: str, place: str, kind: str, cells: Sequence[Cell], options: ReadOptions
-) -> tuple[Table, dict[str, int]]:
-    """A table with these headings, which stand at ``place``, and the position of each known column."""
+def claimed_columns(layout: Layout, spelled: list[str], headings: list[str]) -> dict[str, list[Claim]]:
+    """The headings that name each column, the best first. ``headings`` are as network.headings has them."""
+    claims: dict[str, list[Claim]] = {}
+    for index, match in enumerate(layout.matches(headings)):
+        if match:
+            rank = match.rank if spelled[index] == headings[index] else 0  # the user's word comes first
+            claims.setdefault(match.name, []).append(Claim(rank, index, match.unit))
+    return {name: sorted(found) for name, found in claims.items()}
+
+
+def empty_table(source: str, place: str, kind: str, cells: Sequence[Cell], options: ReadOptions) -> Table:
+    """A table with these headings, which stand at ``place``."""
     spelled, headings = [str(cell).strip() for cell in cells], options.renamed(kind, cells)
     layout = layout_for(kind, headings)
     seems = kind_of(headings)
     if seems not in (None, kind) and (layout.fit(headings) < 1 or (kind == "nodes" and seems != "stations")):
         raise InputError(f"{place}: these are the columns of {seems}, not of {kind}. Are the files swapped?")
-    claims: dict[str, list[tuple[int, int, str]]] = {}
-    for index, match in enumerate(layout.matches(headings)):
-        if match:
-            rank = match.rank if spelled[index] == headings[index] else 0  # the user's word comes first
-            claims.setdefault(match.name, []).append((rank, index, match.unit))
-    table, positions = Table(source, layout, {}, {}, [], decimal=options.decimal), {}
+    claims = claimed_columns(layout, spelled, headings)
+    table = Table(source, layout, {}, {}, [], decimal=options.decimal)
+    positions = table.positions
     for name, found in claims.items():
-        (rank, index, unit), *others = sorted(found)
+        (rank, index, unit), *others = found
         unsided = min((claim[0] for claim in claims.get(base_name(name), ())), default=ALIAS)
         if name != base_name(name) and rank >= ALIAS > unsided:
             continue  # beside free_flow_time, AB_Time is more likely the result of an assignment
@@ -106,6 +153,8 @@ def empty_table(
                 f'set network.headings = {{ "{spelled[index]}" = "" }} to leave one out.'
             )
         positions[name], table.headings[name], table.units[name] = index, spelled[index], unit
+        if spelled[index] != headings[index]:
+            table.renamed.add(name)
         if kind == "nodes" and name == "id" and rank >= WEAK:
             table.implicit_nodes = True  # a list of towns need not have every junction
     table.unknown = [spelled[i] for i, name in enumerate(headings) if name and i not in positions.values()]
@@ -115,19 +164,30 @@ def empty_table(
             hint += " A matrix needs the names of the zones both above and beside its numbers."
         raise InputError(
             f"{place}: no column {' and no column '.join(map(repr, missing))}. The {kind} table needs the "
-            f"headings {', '.join(layout.required)}, but has {some(list(map(quoted, spelled)))}.{hint} "
-            f'To keep a heading of your own, set network.headings = {{ "yours" = "{missing[0]}" }}.'
+            f"headings {', '.join(layout.required)}, but has {some(list(map(quoted, spelled)), 12)}.{hint} "
+            f'To keep a heading of your own, set network.headings = {{ "yours" = "{missing[0]}" }}.',
         )
-    if (unknown := table.unknown) and not layout.open_ended:
-        absent = [name for name in layout.aliases if name not in set(map(base_name, positions))]
-        near = "".join(suggest(heading.lower(), absent, cutoff=0.75) for heading in unknown[:20])
-        warn(f"{place}: ignored {counted(len(unknown), 'column')}: {some(list(map(quoted, unknown)))}.{near}")
-    return table, positions
+    _warn_of_unknown_columns(table, place)
+    return table
 
 
-def _fill(
-    table: Table, positions: dict[str, int], header: Sequence[Cell], rows: Iterable[Row], problems: Problems
-) -> None:
+def _warn_of_unknown_columns(table: Table, place: str) -> None:
+    layout = table.layout
+    unknown = [
+        one for one in table.unknown if not (layout.others and re.fullmatch(layout.others, bare_name(one)))
+    ]
+    if not unknown:
+        return
+    absent = [name for name in layout.aliases if name not in set(map(base_name, table.positions))]
+    known = [word for name in absent for word in (name, *layout.aliases[name].split())]
+    hints = [suggest(heading.lower(), known, cutoff=0.75) for heading in unknown[:20]]
+    cut = [base_name(whole) for whole in map(layout.uncut, unknown) if whole]
+    hint = table.guess_at(cut[0]) if cut else "".join(hints)
+    warn(f"{place}: ignored {counted(len(unknown), 'column')}: {some(list(map(quoted, unknown)))}.{hint}")
+
+
+def _fill(table: Table, header: Sequence[Cell], rows: Iterable[Row], problems: Problems) -> None:
+    positions = table.positions
     source, line_word = table.source, table.line_word
     headings = [str(cell).strip() for cell in header]
     width = max(index for index, heading in enumerate(headings) if heading) + 1
@@ -145,11 +205,15 @@ def _fill(
         cells += [""] * (width - len(cells))
         if not lines and (units := _row_of_units(cells, positions, key_names)) is not None:
             for name, unit in units.items():
-                if unit.lower() not in table.units[name].split():
+                if name == "direction":  # a key to its codes, which may or may not be ours
+                    table.titles.append(unit)
+                elif unit.lower() not in table.units[name].split():
                     table.units[name] = f"{table.units[name]} {unit}".strip()
         elif _is_note(cells, keys):
-            notes.append(line)
-            table.titles += [cell for cell in cells if isinstance(cell, str) and cell]
+            if any(map(is_number, cells)):
+                notes.append(line)
+            else:
+                table.titles += [str(cell) for cell in cells if cell]
         elif len(cells) > width and cells[width:].count("") < len(cells) - width:
             cause = f"{len(cells)} cells under {width} headings. Does a value hold the separator, unquoted?"
             problems.add(f"{source}, {line_word} {line}", cause, kind=f"{source} width")
@@ -177,9 +241,13 @@ def _row_of_units(cells: list[Cell], positions: dict[str, int], keys: list[str])
     texts = {name: str(cells[index]).strip("()[]") for name, index in positions.items()}
     if any(texts[name] not in ("", "-") for name in keys):
         return None
-    units = {name: text for name, text in texts.items() if base_name(name) in DIMENSIONS and text.strip("-")}
+    units = {name: text for name, text in texts.items() if text.strip("-")}
     for name, text in units.items():
-        if re.search(r"\d", text) and (re.fullmatch(r"[-\d.,eE+ ]+", text) or not column_unit(name, text)):
+        if (
+            base_name(name) in DIMENSIONS
+            and re.search(r"\d", text)
+            and (re.fullmatch(r"[-\d.,eE+ ]+", text) or not column_unit(name, text))
+        ):
             return None
     return units
 

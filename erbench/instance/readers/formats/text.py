@@ -11,6 +11,9 @@ from erbench.instance.readers.formats.unsupported import refuse_unsupported
 from erbench.instance.readers.limits import check_bytes
 from erbench.instance.readers.problems import quoted, warn
 
+ZIP = b"PK\x03\x04"
+HDF5 = b"\x89HDF"
+HEAD_BYTES = 256_000
 _MARKS = {  # UTF-32 first: its little-endian mark begins with that of UTF-16
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -53,6 +56,15 @@ def decode(data: bytes, source: object, code_page: str | None = None, remedy: st
     if not text.isascii():
         text = re.sub("[\ufeff\u200b\u200e\u200f]", "", text)  # marks that nobody can see
     return re.sub("\r+\n?", "\n", text) if "\r\r" in text else text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def first_text(head: bytes, path: Path, code_page: str | None) -> str:
+    """Most headings are plain letters, so any code page shows them. The head may end within a character."""
+    if len(head) >= HEAD_BYTES:
+        for cut in (1, 2, 3):
+            with suppress(InputError):
+                return decode(head[:-cut], path, code_page or "latin-1")
+    return decode(head, path, code_page or "latin-1")
 
 
 def _unicode_encoding(data: bytes) -> str | None:

@@ -10,7 +10,6 @@ from sys import intern
 from erbench.errors import InputError
 from erbench.instance.readers.headings.columns import DEMAND, LINKS, NODES
 from erbench.instance.readers.headings.matching import column_unit
-from erbench.instance.readers.limits import check_rows
 from erbench.instance.readers.problems import Problems, quoted, warn
 from erbench.instance.readers.tables.table import Cell, Table
 from erbench.instance.readers.tables.values import Values
@@ -18,6 +17,7 @@ from erbench.instance.readers.tables.values import Values
 _NET_COLUMNS = ("from", "to", "capacity", "length", "free_flow_time", "b", "power")
 _COST_COLUMN = 10  # after speed limit, toll and type
 _TAG = re.compile(r"\s*<([^<>]+)>(.*)")
+_KNOWN_TAG = re.compile("NUMBER OF .*|FIRST THRU NODE|TOTAL OD FLOW|ORIGINAL HEADER|END OF METADATA")
 _ORIGIN = re.compile(r"origin[\s:]*([^\s:;]+)[\s:;]*(.*)", re.IGNORECASE)
 _ROUNDING = 2e-5  # by which the stated totals of published files are off
 _CUT_SHORT = "Is the file cut short? If it was edited, correct or delete that tag."
@@ -28,6 +28,7 @@ class _Parts:
     tags: dict[str, tuple[int, str]]  # with their line numbers
     comments: list[str]  # above the data
     data: list[tuple[int, str]]
+    remarks: list[str]  # all comments, titles and unknown tags
 
 
 def tntp_kind(text: str) -> str | None:
@@ -58,22 +59,27 @@ def read_tntp(text: str, source: str, kind: str, problems: Problems) -> Table:
         raise InputError(
             f"{source}: this is a TNTP {name} file, but is given as {kind}. Are the files swapped?"
         )
-    check_rows(source, kind, text.count(":" if kind == "demand" else "\n"))
     read = {"links": _read_net, "demand": _read_trips, "nodes": _read_nodes}[kind]
     return read(_split(text), source, problems)
 
 
 def _split(text: str) -> _Parts:
-    parts = _Parts({}, [], [])
+    parts = _Parts({}, [], [], [])
     for number, line in enumerate(text.split("\n"), 1):
         if "<" in line and (tag := _TAG.match(line)):
             name = " ".join(tag[1].upper().split())
             parts.tags[name] = (number, tag[2].strip())
+            if not _KNOWN_TAG.fullmatch(name):
+                parts.remarks.append(line.strip())
             if name == "END OF METADATA" and not any(row[0].isdigit() for _, row in parts.data):
+                parts.remarks.extend(title for _, title in parts.data)
                 parts.data.clear()  # a title
             continue
         content, tilde, comment = line.partition("~")
         content = content.strip()
+        remark = content if content.startswith("#") else comment
+        if remark and re.search(r"[^\W\d_]{2}", remark):  # and not a row that is commented out
+            parts.remarks.append(remark.strip("~#; \t"))
         if content and content != ";" and content[0] != "#":
             parts.data.append((number, content))
         elif tilde and not parts.data:
@@ -143,7 +149,8 @@ def _read_net(parts: _Parts, source: str, problems: Problems) -> Table:
         for name, index in positions.items()
     }
     headings = {name: name for name in columns} | {"from": "init_node", "to": "term_node"}
-    table = Table(source, LINKS, columns, headings, [line for line, _ in kept])
+    table = Table(source, LINKS, columns, headings, [line for line, _ in kept], positions=positions)
+    table.titles = [text for text in (*parts.remarks, *prose) if LINKS.fit(_headings(text)) < 0.6]
     if "cost" in columns:
         _mark_new_links(parts, table, problems)
     table.first_through_node = int(_tag(parts, "FIRST THRU NODE", source) or 0)
@@ -212,7 +219,8 @@ def _read_trips(parts: _Parts, source: str, problems: Problems) -> Table:
         if text[0] in "Oo" and (match := _ORIGIN.fullmatch(text)):
             origin, text = match[1], match[2]
         if origin is None and not text[0].isdigit():
-            continue  # prose above the first origin
+            parts.remarks.append(text)  # prose above the first origin
+            continue
         words = text.replace(";", " ").replace(":", " : ").split()
         count = len(words) // 3
         if origin is None or len(words) % 3 or words[1::3].count(":") != count:
@@ -228,6 +236,7 @@ def _read_trips(parts: _Parts, source: str, problems: Problems) -> Table:
         lines += [line] * count
     columns = {"origin": origins, "destination": destinations, "demand": trips}
     table = Table(source, DEMAND, columns, {name: name for name in columns}, lines, implicit_nodes=True)
+    table.titles = parts.remarks
     _check_total(parts, table, problems)
     return table
 

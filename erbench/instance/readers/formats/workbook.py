@@ -4,28 +4,36 @@ import io
 import re
 import warnings
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from itertools import islice
+from datetime import date, datetime, time, timedelta
+from itertools import islice, product
 from typing import Any
 
 import openpyxl
+from openpyxl.reader.excel import ExcelReader
+from openpyxl.worksheet.cell_range import CellRange
 
 from erbench.errors import InputError, suggest
+from erbench.instance.readers.formats.matrix import is_number
 from erbench.instance.readers.formats.rows import (
     HEAD_ROWS,
     TITLE_ROWS,
     certainty,
+    check_matrix,
     header_score,
     table_of_rows,
 )
 from erbench.instance.readers.formats.unsupported import refuse_other_archives
-from erbench.instance.readers.headings.columns import KINDS, USUAL_NAMES
+from erbench.instance.readers.headings.columns import USUAL_NAMES
+from erbench.instance.readers.headings.matching import base_name
 from erbench.instance.readers.limits import check_bytes, check_rows
-from erbench.instance.readers.problems import Problems, quoted
+from erbench.instance.readers.problems import Problems, quoted, warn
 from erbench.instance.readers.tables.options import ReadOptions
 from erbench.instance.readers.tables.table import Cell, Row, Table
 from erbench.wording import some
+
+_ADDITIVE = {"cost", "build_cost", "demand", "length", "free_flow_time"}
 
 
 def read_workbook(
@@ -38,25 +46,77 @@ def read_workbook(
         sheet = sheet or _choose_sheet(
             {name: _head(one) for name, one in results.items()}, source, kind, options
         )
-        rows = []
-        for row in _rows(results[sheet], formulas[sheet]):
-            rows.append(row)
-            check_rows(source, kind, len(rows) - 1)
+        merged, height = _outline(data, sheet)
+        if kind == "demand":
+            head = _head(results[sheet])
+            widest = max((len(cells) for _, cells in head), default=0)
+            # Formatting alone can make a sheet very long, so no more rows count than a square has.
+            check_matrix(source, head, lambda: min(height, widest), options)
+        rows = list(_rows(results[sheet], formulas[sheet]))
+    check_rows(source, kind, len(rows) - 1)
     table = table_of_rows(f"{source}#{sheet}", kind, rows, problems, options, "row")
     table.english = False  # numbers kept as text are those that Excel itself did not understand
-    table.titles = [title for title in options.renamed(kind, [*table.titles, sheet]) if title]
+    table.titles = [title for title in options.renamed(kind, table.titles) if title]
+    table.sheet = options.renamed(kind, [sheet])[0]
+    doubtful = (
+        _in_matrix(merged, dict(rows)) if table.matrix_reading else _fill_merged(table, merged, dict(rows))
+    )
+    if doubtful and options.notes is None:
+        reading = "its first cell" if table.matrix_reading else "each of its cells"
+        warn(
+            f"{table.source}: a merged number was read as that of {reading}, but may be meant for all "
+            f'together ({some(doubtful)}). network.notes = "ignore" confirms this reading.'
+        )
     return table
 
 
-def sheet_kinds(data: bytes, source: str, options: ReadOptions) -> dict[str, dict[str, int]]:
-    """For each sheet that is not empty, the certainty that it holds each kind of table."""
+def sheet_heads(data: bytes, source: str) -> dict[str, list[Row]]:
+    """The first rows of each sheet that is not empty."""
     with _opened(data, source) as (results, _):
-        heads = {name: _head(sheet) for name, sheet in results.items()}
-    return {
-        name: {kind: certainty(kind, head, options, name) for kind in KINDS}
-        for name, head in heads.items()
-        if head
-    }
+        return {name: head for name, sheet in results.items() if (head := _head(sheet))}
+
+
+def _outline(data: bytes, sheet: str) -> tuple[list[CellRange], int]:
+    """The merged cells and the number of rows. openpyxl gives them only with the whole sheet in memory."""
+    reader = ExcelReader(io.BytesIO(data), read_only=True)
+    reader.read_manifest()
+    reader.read_workbook()
+    member = next(part.target for one, part in reader.parser.find_sheets() if one.name == sheet)
+    xml = reader.archive.read(member)
+    merged = re.findall(rb"""mergeCell\s+ref=["']([A-Z]+\d+:[A-Z]+\d+)""", xml)
+    return [CellRange(cells.decode()) for cells in merged], xml.count(b"row>")
+
+
+def _first_cell(area: CellRange, rows: Mapping[int, Sequence[Cell]]) -> Cell:
+    cells = rows.get(area.min_row, ())
+    value = cells[area.min_col - 1] if len(cells) >= area.min_col else ""
+    return value.strip() if isinstance(value, str) else value
+
+
+def _fill_merged(table: Table, merged: list[CellRange], rows: Mapping[int, Sequence[Cell]]) -> list[str]:
+    """Give each cell the value that is merged over it. Returns the areas whose value may be a sum."""
+    row_at = {line: row for row, line in enumerate(table.lines)}
+    last_line = max(rows)
+    sums = []
+    for area in merged:
+        value = _first_cell(area, rows)
+        if area.min_row not in row_at or value == "":
+            continue  # titles, headings and notes are merged only for their looks
+        last_column = area.max_col if is_number(value) else area.min_col
+        covered = [
+            row_at[line] for line in range(area.min_row, min(area.max_row, last_line) + 1) if line in row_at
+        ]
+        names = [name for name, index in table.positions.items() if area.min_col <= index + 1 <= last_column]
+        names = [name for name in names if name != "id"]  # which no two rows may share
+        for name, row in product(names, covered):
+            table.columns[name][row] = value
+        if len(names) * len(covered) > 1 and set(map(base_name, names)) & _ADDITIVE:
+            sums.append(area.coord)
+    return sums
+
+
+def _in_matrix(merged: list[CellRange], rows: Mapping[int, Sequence[Cell]]) -> list[str]:
+    return [area.coord for area in merged if area.min_col > 1 and is_number(_first_cell(area, rows))]
 
 
 @contextmanager
@@ -119,6 +179,11 @@ def _cell(cell: Any, written: Any) -> Cell:
         return "#FORMULA with no stored result" if never_computed else ""
     if isinstance(value, bool | str):
         return str(value)
+    if isinstance(value, time):
+        value = datetime.combine(date.min, value) - datetime.min
+    if isinstance(value, timedelta):
+        minutes, seconds = divmod(value.total_seconds(), 60)
+        return f"#TIME {minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:02g}"
     if not isinstance(value, int | float):
         return f"#DATE {value}"
     if cell.number_format.endswith("%"):

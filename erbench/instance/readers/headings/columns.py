@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from erbench.instance.readers.headings.matching import Layout, bare_name
 
+# In the same order, so that each alias has its partner.
 _FROM = "fromnode fromnodeid fromid initnode tail tailnode source start startnode anode nodea u"
 _TO = "tonode tonodeid toid termnode head headnode target end endnode bnode nodeb v"
 _DESIGN = {
@@ -15,8 +16,36 @@ _DESIGN = {
     "new": "isnew newlink",
     "built": "isbuilt alreadybuilt",
 }
-_DIRECTION = {"directed": "", "two_way": "", "one_way": "", "direction": "", "dir_flag": ""}
-_OSMNX = {"osmid": "", "grade_abs": ""}  # these only show where the table came from
+_SHARED = {
+    **_DESIGN,
+    **dict.fromkeys(("directed", "two_way", "one_way", "direction", "dir_flag"), ""),
+    **dict.fromkeys(("free_speed", "lanes", "allowed_uses"), ""),
+    "vdf_fftt1": "vdffftt",
+    "vdf_cap1": "vdfcap",
+    **dict.fromkeys(("osmid", "osm_way_id", "grade_abs"), ""),  # these only show where the table came from
+}
+_OURS = {
+    "from": f"{_FROM} origin",
+    "to": f"{_TO} destination",
+    "free_flow_time": "fft fftt fftime freeflow freeflowtraveltime t0 time traveltime",
+    "capacity": "cap linkcapacity",
+    "length": "len distance dist linklength",
+    "id": "linkid link edgeid",
+    "b": "alpha bpralpha bprb",
+    "power": "beta bprbeta bprpower",
+}
+_GMNS = dict.fromkeys(_OURS, "") | {
+    "from": "fromnodeid",
+    "to": "tonodeid",
+    "id": "linkid",
+    "b": "vdfalpha1 vdfalpha",
+    "power": "vdfbeta1 vdfbeta",
+}
+# The further columns of GMNS, and those of osm2gmns and Path4GMNS. None has a part in our model.
+_GMNS_OTHERS = (
+    "name|geometry(id)?|parentlinkid|(facility|link)type(name)?|(bike|ped)facility|parking|toll|jurisdiction"
+    r"|rowwidth|frombiway|islink|notes|vdf[a-z]+\d*"
+)
 _WEAK = {
     "free_speed": "freeflowspeed ffspeed ffs speed averagespeed avgspeed speedlimit postedspeed maxspeed",
     "lanes": "numlanes nlanes numberoflanes nooflanes lanecount lanesperdirection",
@@ -38,51 +67,21 @@ _SIDED: tuple[str, ...] = (
 _SIDED += ("consumption", "cost", "build_cost")
 _PLACES = "town city place location junction site"
 
+# Both layouts know every heading. Where a table has two for one column, that of its own format comes first.
 LINKS = Layout(
     "links",
-    {
-        "from": f"{_FROM} origin",
-        "to": f"{_TO} destination",
-        "free_flow_time": "fft fftt fftime freeflow freeflowtraveltime t0 time traveltime",
-        "capacity": "cap linkcapacity",
-        "length": "len distance dist linklength",
-        "id": "linkid link edgeid",
-        "b": "alpha bpralpha bprb",
-        "power": "beta bprbeta bprpower",
-        "cost": "buildcost",
-        "free_speed": "",
-        "lanes": "",
-        **_DESIGN,
-        **_DIRECTION,
-        **_OSMNX,
-    },
+    _OURS | _SHARED | {"cost": "buildcost"},
     required=("from", "to", "free_flow_time", "capacity", "length"),
-    weak_aliases=_WEAK,
+    weak_aliases=_WEAK | _GMNS,
     sided=_SIDED,
     replaceable=("free_flow_time", "capacity"),
 )
 GMNS_LINKS = Layout(
     "links",
-    {
-        "from": "fromnodeid",
-        "to": "tonodeid",
-        "length": "",
-        "id": "linkid",
-        **dict.fromkeys(
-            ("capacity", "lanes", "free_speed", "free_flow_time", "allowed_uses", "osm_way_id"), ""
-        ),
-        "vdf_fftt1": "vdffftt",
-        "vdf_cap1": "vdfcap",
-        "b": "vdfalpha1 vdfalpha",
-        "power": "vdfbeta1 vdfbeta",
-        "cost": "",
-        "build_cost": "",
-        **_DESIGN,
-        **_DIRECTION,
-    },
+    _GMNS | _SHARED | {"cost": "", "build_cost": ""},
     required=("from", "to", "length"),
-    open_ended=True,
-    weak_aliases=_WEAK,
+    others=_GMNS_OTHERS,
+    weak_aliases=_WEAK | _OURS,
     sided=_SIDED,
 )
 DEMAND = Layout(
@@ -108,8 +107,10 @@ _NODES = {
     "zone_id": "",
     "node_type": "",
 }
-NODES = Layout("nodes", _NODES, required=("id",), weak_aliases={"id": f"{_PLACES} name", "node_type": "type"})
-GMNS_NODES = Layout("nodes", _NODES, required=("id",), open_ended=True)
+NODES = Layout(
+    "nodes", _NODES, required=("id",), weak_aliases={"id": f"{_PLACES} name nodes", "node_type": "type"}
+)
+GMNS_NODES = Layout("nodes", _NODES, required=("id",), others=".*")
 STATIONS = Layout(
     "stations",
     {
@@ -127,9 +128,7 @@ STATIONS = Layout(
     required=("node", "stop_time"),
     weak_aliases={"node": _PLACES, "stop_time": "dwelltime duration stop time", "id": "name"},
 )
-GMNS_CONFIG = Layout(
-    "config", dict.fromkeys(("long_length", "speed", "crs"), ""), ("speed",), open_ended=True
-)
+GMNS_CONFIG = Layout("config", dict.fromkeys(("long_length", "speed", "crs"), ""), ("speed",), others=".*")
 
 # By these, the name of a file or a sheet tells which of several holds a table.
 USUAL_NAMES = {
@@ -160,4 +159,4 @@ def kind_of(headings: Sequence[str]) -> str | None:
     if set(LINKS.missing(headings)) <= set(LINKS.replaceable):
         return "links"
     names = set(NODES.names(headings))
-    return "nodes" if "id" in names and names & {"x", "through", "centroid"} else None
+    return "nodes" if "id" in names and names & {"x", "y", "through", "centroid"} else None

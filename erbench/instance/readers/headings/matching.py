@@ -45,7 +45,7 @@ class Layout:
     kind: str
     aliases: Mapping[str, str]  # column name: other headings, in lower case and without separators
     required: tuple[str, ...]
-    open_ended: bool = False  # a standard with many columns of its own, which need no warning
+    others: str = ""  # a pattern for the further columns of a standard, which need no warning
     weak_aliases: Mapping[str, str] = field(default_factory=dict)  # for want of any other, best first
     sided: tuple[str, ...] = ()  # may be given for each direction, as in capacity_ab and capacity_ba
     replaceable: tuple[str, ...] = ()  # required, unless another column or a setting stands in
@@ -61,7 +61,35 @@ class Layout:
         if self.kind == "links" and not named & {"from", "to"} and {"a", "b"} <= set(keys):
             for key, name in (("a", "from"), ("b", "to")):  # Cube's B is a node, not BPR's b
                 matches[keys.index(key)] = Match(name, 0, "")
-        return matches
+        lesser = self._lesser_aliases(keys)
+        return [
+            match._replace(rank=ALIAS + 1) if match and match.rank == ALIAS and key in lesser else match
+            for match, key in zip(matches, keys, strict=True)
+        ]
+
+    def _lesser_aliases(self, keys: Sequence[str]) -> set[str]:
+        """These give way to another alias: "u" without "v" to "start" with "end", and metres to degrees."""
+        partners = zip(self.aliases.get("from", "").split(), self.aliases.get("to", "").split(), strict=True)
+        return {
+            "easting",
+            "northing",
+            *(key for pair in partners if not set(pair) <= set(keys) for key in pair),
+        }
+
+    def resembling(self, name: str, headings: Sequence[str]) -> list[str]:
+        """The headings that have one of the column's names among their words, such as "Edge Length"."""
+        found = []
+        for heading in headings:
+            words = re.findall(r"[^\W_]+", _spaced(_BRACKETED.sub(" ", heading)))
+            runs = ["".join(words[start : start + size]) for start in range(len(words)) for size in (1, 2, 3)]
+            if any(len(run) > 1 and _keys(self).get(run, ("",))[0] == name for run in runs):
+                found.append(heading)
+        return found
+
+    def uncut(self, heading: str) -> str | None:
+        """The column whose name gives this heading when it is cut to ten letters, as shapefiles do."""
+        names = [*self.aliases, *(f"{name}_{side}" for name in self.sided for side in SIDES)]
+        return next((name for name in names if len(name) > 10 and name[:10] == heading.lower()), None)
 
     def names(self, headings: Sequence[str]) -> list[str | None]:
         return [match.name if match else None for match in self.matches(headings)]
@@ -102,10 +130,17 @@ def _normal(heading: str) -> str:
     return unicodedata.normalize("NFKC", re.sub("10([³⁶⁹])", r"10^\1", heading[:200]))
 
 
+def _spaced(text: str) -> str:
+    """In lower case, with the words of "FreeFlowTime" apart."""
+    return re.sub(r"(?<=[a-z]{3})(?=[A-Z])|(?<=AB|BA)(?=[A-Z][a-z])", " ", text).lower()
+
+
 @lru_cache(maxsize=8192)
 def _match(layout: Layout, heading: str) -> Match | None:
     text = _normal(heading)
-    spaced = re.sub(r"(?<=[a-z]{3})(?=[A-Z])|(?<=AB|BA)(?=[A-Z][a-z])", " ", text).lower()
+    spaced = _spaced(text)
+    if text.lower().endswith("_a") and layout.uncut(text):
+        return None  # that "a" is no year
     if (side := _SIDE.search(spaced)) and layout.sided:
         match = _match_words(layout, _SIDE.sub(" ", spaced, count=1))
         return (

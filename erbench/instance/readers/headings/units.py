@@ -6,7 +6,7 @@ import unicodedata
 from dataclasses import dataclass
 from functools import lru_cache
 
-from erbench.instance.units import HOURS, METRES, unit_symbol
+from erbench.instance.units import HOURS, METRES, METRES_PER_HOUR, unit_symbol
 
 
 def _each(words: str, value: float) -> dict[str, float]:
@@ -38,10 +38,11 @@ _REMARK = re.compile(
     r"|nominal|design|road|link|node|zone|taz|town|city|id|name|number|no|of|in|x|prices?|total|electric"
     r"|passenger|freight|od|matrix|demand|unitless|dimensionless|alpha|beta|exponent|coefficient"
 )
+_TIMES_OF_DAY = r"\b(\d\d?)(?:[:.](\d\d))? ?(?:[ap]m)? ?[-\u2013] ?(\d\d?)(?:[:.](\d\d))?(?: ?[ap]m)?\b"
 _PHRASES = {
     r"±|\+/?-": " ",
     r"[·* ]([a-z]+) ?\^?[-\u2212]1\b": r"/\1",
-    r"\b\d\d?([:.]\d\d)? ?([ap]m)? ?[-\u2013] ?\d\d?([:.]\d\d)?( ?[ap]m)?\b": " ",  # a time of day
+    _TIMES_OF_DAY: " ",
     r"\b(per|each|in each|by) (direction|way)\b|/ ?dir(ection)?\b|\bone[- ]way\b|\bdirectional\b": " ",
     r"\b(v|pc|pcu)ph(pl|pln)\b": "veh/h/lane",
     r"\b(v|pc|pcu)ph\b": "veh/h",
@@ -87,8 +88,7 @@ class Unit:
     @property
     def symbol(self) -> str | None:
         """The name that instance.toml has for this unit of length, time or speed, if it has one."""
-        speeds = {"km/h": 1000.0, "mph": METRES["mi"], "m/s": 3600.0}
-        sizes = {"length": METRES, "time": HOURS, "length/time": speeds}.get(self.dimension, {})
+        sizes = {"length": METRES, "time": HOURS, "length/time": METRES_PER_HOUR}.get(self.dimension, {})
         return next((symbol for symbol, size in sizes.items() if math.isclose(size, self.factor)), None)
 
 
@@ -129,6 +129,21 @@ def parse_unit(text: str, *, amount: bool = False) -> Unit | None:
                 return None
     lanes = True if per_lane else False if all_lanes else None
     return Unit(scale, *(sides[0] or ("", 1.0)), *(sides[1] or ("", 1.0)), lanes)
+
+
+def without_clock_hour(text: str) -> str:
+    """Without times of day that are an hour apart, as in "7:00-8:00". An hour is the usual period."""
+
+    def unless_an_hour(span: re.Match[str]) -> str:
+        an_hour = int(span[3]) - int(span[1]) == 1 and (span[2] or "00") == (span[4] or "00")
+        return " " if an_hour else span[0]
+
+    return re.sub(_TIMES_OF_DAY, unless_an_hour, text)
+
+
+def spans_other_than_an_hour(text: str) -> bool:
+    """Whether there are times of day such as "06:00-10:00", which `parse_unit` passes over."""
+    return re.search(_TIMES_OF_DAY, without_clock_hour(text)) is not None
 
 
 def _plain(text: str) -> str:

@@ -4,6 +4,7 @@ import os
 import re
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
 from erbench.errors import InputError
@@ -13,14 +14,15 @@ from erbench.instance.readers.assembly import Tables, assemble
 from erbench.instance.readers.entities.gmns import Config, read_config
 from erbench.instance.readers.formats.delimited import read_delimited
 from erbench.instance.readers.formats.omx import read_omx
-from erbench.instance.readers.formats.text import decode, read_bytes
+from erbench.instance.readers.formats.size import check_size
+from erbench.instance.readers.formats.text import HDF5, ZIP, decode, read_bytes
 from erbench.instance.readers.formats.tntp import read_tntp, tntp_kind
 from erbench.instance.readers.headings.columns import GMNS_LINKS
 from erbench.instance.readers.problems import Problems, quoted, warn
 from erbench.instance.readers.tables.options import ReadOptions
 from erbench.instance.readers.tables.table import Table
+from erbench.instance.readers.tables.values import Values
 
-ZIP, HDF5 = b"PK\x03\x04", b"\x89HDF"
 _TURN_FILES = ("movement.csv", "movements.csv", "turns.csv", "turn_restrictions.csv", "turn_penalties.csv")
 
 
@@ -39,8 +41,8 @@ def read_tables(
     config = Config()
     names = {
         "links": network.links,
-        "demand": network.demand,
         "nodes": network.nodes,
+        "demand": network.demand,
         "stations": network.stations,
     }
     for kind in names:
@@ -48,7 +50,10 @@ def read_tables(
             if (name := names[kind]) is None:
                 continue
             path, part = locate(toml, name)
-            tables[kind] = (read or read_table)(path, part, kind, problems, ReadOptions.of(network))
+            options = ReadOptions.of(network)
+            if kind == "demand" and "nodes" in tables and "zone_id" not in tables["nodes"].columns:
+                options = replace(options, nodes=Values(tables["nodes"], Problems()).ids("id"))
+            tables[kind] = (read or read_table)(path, part, kind, problems, options)
             tables[kind].decimal = network.decimal
             if kind == "links" and network.turn_rules is None and not part:
                 _warn_of_turn_rules(path)
@@ -78,6 +83,7 @@ def read_table(
     path: Path, part: str | None, kind: str, problems: Problems, options: ReadOptions | None
 ) -> Table:
     options = options or ReadOptions()
+    check_size(path, kind, options)
     data = read_bytes(path)
     if data.startswith(ZIP):
         from erbench.instance.readers.formats.workbook import read_workbook  # openpyxl is slow to import
@@ -88,7 +94,8 @@ def read_table(
             raise InputError(f"{path}: this is an OMX matrix, but is given as {kind}. Are the files swapped?")
         return read_omx(path, part)
     text = decode(data, path, options.encoding)
-    if tntp_kind(text):
+    found = tntp_kind(text)
+    if found and not (found == "nodes" and len(options.nodes) == 3):  # three zones look like node, x and y
         return read_tntp(text, str(path), kind, problems)
     return read_delimited(text, str(path), kind, problems, options)
 

@@ -75,9 +75,9 @@ def _table(frame: Any, kind: str, options: ReadOptions) -> Table:
     ]
     labels = frame.index.tolist()
     frame = frame.reset_index(levels) if levels else frame
-    table, positions = empty_table(source, source, kind, list(map(str, frame.columns)), options)
+    table = empty_table(source, source, kind, list(map(str, frame.columns)), options)
     table.columns = {
-        name: list(map(_cell, frame.iloc[:, index].tolist())) for name, index in positions.items()
+        name: list(map(_cell, frame.iloc[:, index].tolist())) for name, index in table.positions.items()
     }
     table.lines, table.line_word = labels, "row"
     return table

@@ -12,12 +12,11 @@ from erbench.instance.readers.entities.directions import DIRECTION_COLUMNS
 from erbench.instance.readers.headings.columns import LINKS, NODES
 from erbench.instance.readers.headings.matching import Layout, base_name
 from erbench.instance.readers.problems import warn
-from erbench.instance.readers.tables.cell_parsing import TRUTH, parse_number
+from erbench.instance.readers.tables.cell_parsing import TRUTH
 from erbench.instance.readers.tables.options import ReadOptions
 from erbench.instance.units import unit_symbol
 from erbench.wording import counted, some
 
-_OSM_TAGS = ("lanes", "maxspeed")  # free text, and the lanes are those of both directions
 _Attributes = Mapping[Any, Any]
 
 
@@ -51,10 +50,8 @@ def _links(graph: Any, options: ReadOptions, stamped: bool) -> pd.DataFrame:
         # The graph itself says which ways an edge runs.
         row = _known(attributes, LINKS, ("from", "to", *DIRECTION_COLUMNS), options)
         row |= {"from": edge[0], "to": edge[1]}
-        if stamped or "osmid" in attributes:
-            row = {key: value for key, value in row.items() if key not in _OSM_TAGS}
-            if "width" in row:
-                row["width"] = _tagged_width(row["width"])
+        if stamped:
+            row.setdefault("osmid", "unknown")  # by which its attributes are known as tags
         if stamped and "grade" in row:
             row.setdefault("grade_abs", str(row["grade"]).lstrip("-"))  # by which grades are known as ratios
         found = [row]
@@ -71,7 +68,10 @@ def _links(graph: Any, options: ReadOptions, stamped: bool) -> pd.DataFrame:
             "their nodes an "
             "'elevation', or use a directed graph."
         )
-    return pd.DataFrame(rows, index=pd.Index(labels, tupleize_cols=False), dtype=object)
+    frame = pd.DataFrame(rows, index=pd.Index(labels, tupleize_cols=False), dtype=object)
+    if "osmid" in frame and "speed_kph" in frame:  # which OSMnx has worked out from the tag
+        return frame.drop(columns="maxspeed", errors="ignore")
+    return frame
 
 
 def _both_ways(
@@ -142,15 +142,3 @@ def _number(value: Any) -> float:
 def _negated(value: Any) -> str:
     text = str(value).strip().removeprefix("+")
     return text[1:] if text.startswith(("-", "\N{MINUS SIGN}")) else f"-{text}"
-
-
-def _tagged_width(tag: Any) -> float | None:
-    """OpenStreetMap's width is free text, and a list where OSMnx has merged several ways."""
-    if tag is None:
-        return None
-    try:
-        parts = tag if isinstance(tag, list) else re.findall(r"'([^']*)'", str(tag)) or [tag]
-        return sum(parse_number(str(part).removesuffix("m").strip(), ".") for part in parts) / len(parts)
-    except (ValueError, ZeroDivisionError):
-        warn("Some OpenStreetMap widths are not numbers of metres, so those links have road.default_width.")
-        return None

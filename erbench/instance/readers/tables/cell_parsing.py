@@ -92,7 +92,7 @@ def parse_id(cell: Cell) -> str:
             raise ValueError("looks like an id that a spreadsheet has rounded. Format the column as text")
         if not fraction[exponent:].strip("0"):
             return str(int(match[1] + fraction[:exponent].ljust(exponent, "0")))
-    if re.match(r"#(N/A|REF!|VALUE!|NAME\?|DIV/0!|DATE |FORMULA )", cell):
+    if re.match(r"#(N/A|REF!|VALUE!|NAME\?|DIV/0!|DATE |TIME |FORMULA )", cell):
         raise ValueError("is not an id. Format the column as text, and enter the id again")
     if re.search(r"[\x00-\x1f\x7f]", cell):
         raise ValueError("holds a line break or another control character")

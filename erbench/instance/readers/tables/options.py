@@ -15,10 +15,12 @@ class ReadOptions:
     decimal: str | None = None
     matrix: str | None = None
     headings: Mapping[str, str] = field(default_factory=dict)
+    notes: str | None = None
+    nodes: Sequence[str] = ()  # the ids in the nodes file, which a matrix with no headings follows
 
     @classmethod
     def of(cls, network: Network) -> Self:
-        return cls(network.encoding, network.decimal, network.matrix, network.headings or {})
+        return cls(network.encoding, network.decimal, network.matrix, network.headings or {}, network.notes)
 
     def renamed(self, kind: str, cells: Sequence[Cell]) -> list[str]:
         """The headings as network.headings has them read. A key such as "nodes:Name" is for one table."""

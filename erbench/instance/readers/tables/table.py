@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from erbench.errors import suggest
-from erbench.instance.readers.headings.matching import Layout, column_unit
+from erbench.instance.readers.headings.matching import Layout, base_name, column_unit
 from erbench.instance.readers.headings.units import Unit
 from erbench.instance.readers.problems import quoted
 
@@ -27,8 +27,12 @@ class Table:
     unmarked_zones: int = 0  # that a TNTP network counts, without saying whether they are centroids
     units: dict[str, str] = field(default_factory=dict)  # what the headings say besides the names
     titles: list[str] = field(default_factory=list)  # the text around the table
+    sheet: str = ""  # its name in a workbook, or in a file of several matrices
+    positions: dict[str, int] = field(default_factory=dict)  # of the columns in the source's rows
+    renamed: set[str] = field(default_factory=set)  # the columns that network.headings has named
     matrix_reading: str = ""  # of a matrix: which way its trips were taken to go
     unknown: list[str] = field(default_factory=list)  # the headings of the other columns
+    unused_text: list[str] = field(default_factory=list)  # that may change the meaning of its numbers
     used: set[str] = field(default_factory=set)  # the columns that have had an effect
 
     def __len__(self) -> int:
@@ -48,9 +52,22 @@ class Table:
     def unit_symbol(self, name: str) -> str | None:
         return next(filter(None, (self.unit(name + side).symbol for side in ("", "_ab", "_ba"))), None)
 
+    def used_headings(self) -> list[str]:
+        """Each with the column that it was read as, unless that is its name."""
+        return [
+            name if heading.lower() == name else f"{quoted(heading)} as {name}"
+            for name, heading in self.headings.items()
+            if name in self.used and name in self.positions
+        ]
+
     def unused_headings(self) -> list[str]:
         return [heading for name, heading in self.headings.items() if name not in self.used] + self.unknown
 
     def guess_at(self, name: str) -> str:
         """A sentence that points to the heading which may have been meant for a missing column."""
+        for heading in self.unknown:
+            if (whole := self.layout.uncut(heading)) and base_name(whole) == name:
+                return f" Is {quoted(heading)} '{whole}', cut to ten letters as in a shapefile?"
+        if likely := self.layout.resembling(name, self.unknown):
+            return f" Is '{name}' under {' or '.join(map(quoted, likely[:3]))}?"
         return suggest(name, self.unknown, cutoff=0.6).replace("Did you mean", f"Is '{name}' under")
