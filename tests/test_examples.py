@@ -8,7 +8,7 @@ import pytest
 EXAMPLES = Path(__file__).parents[1] / "examples"
 
 
-@pytest.mark.parametrize("library", ["optuna", "nevergrad"])
+@pytest.mark.parametrize("library", ["optuna", "nevergrad", "alns"])
 def test_a_library_becomes_a_designer(library, tmp_path, monkeypatch, capsys):
     pytest.importorskip(library)
     monkeypatch.chdir(tmp_path)
