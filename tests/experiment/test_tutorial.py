@@ -43,3 +43,10 @@ def test_the_pymoo_example_competes(tmp_path):
         erbench.load_instance("sioux-falls"), str(tmp_path / "evolution.py"), max_evaluations=80
     )
     assert (result.designer, result.status, result.evaluations) == ("Evolution", "feasible", 80)
+
+
+def test_the_search_that_asks_the_surrogate_improves_on_its_start(tmp_path):
+    section = PAGE.read_text(encoding="utf-8").partition("## Parts")[2]
+    (tmp_path / "screened.py").write_text(section.partition("```python\n")[2].partition("```")[0])
+    result = erbench.solve("sioux-falls", str(tmp_path / "screened.py"), seed=1, max_evaluations=6)
+    assert result.start_evaluations < result.trace[-1].evaluations
