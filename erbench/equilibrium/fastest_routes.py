@@ -24,7 +24,9 @@ def fastest_routes(
 
 def priced_routes(solver: Solver, decided: bool) -> FastestRoutes:
     """What the solver's last route search found."""
-    instance, numbering, trips = solver.instance, solver.numbering, solver.space.trips
+    instance = solver.instance
+    numbering = solver.numbering
+    trips = solver.space.trips
     chosen = np.flatnonzero((numbering.electric == (instance.vehicle.electric_share > 0)) & decided)
     time = np.full(len(instance.pairs.demand), math.nan)
     time[numbering.pair[chosen]] = trips.commodities["fastest"][chosen]

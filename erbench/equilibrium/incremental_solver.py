@@ -16,10 +16,14 @@ from erbench.kernels.assignment.incremental import CHOICE
 from erbench.kernels.records import INDEX, Records
 
 # Saved states share one store of routes, which only grows. Beyond this many arcs it is begun afresh.
-LEAST_STORE, STORE_PER_COMMODITY = 2**22, 400
+LEAST_STORE = 2**22
+STORE_PER_COMMODITY = 400
+SLICE_WORK = 20_000  # less than with congestion, since a search here is mostly label setting
 
 
 class Choices(NamedTuple):
+    """A saved state: each commodity's fastest route under a design."""
+
     design: Bools
     routes: Records  # per commodity
 
@@ -36,23 +40,28 @@ class IncrementalSolver(Solver):
     ) -> None:
         super().__init__(instance, gap, work_limit)
         self._screening = workspace.new_screening(self.space)
-        self._nothing = np.zeros(len(self.numbering.pair), CHOICE)
-        self._nothing["time"] = math.inf
-        self._most_stored = min(2**31, max(LEAST_STORE, STORE_PER_COMMODITY * len(self._nothing)))
-        self._sources = max(1, 20_000 // (1 + len(self.numbering.arc)))  # searched between two checkpoints
+        self._no_choices = np.zeros(len(self.numbering.pair), CHOICE)
+        self._no_choices["time"] = math.inf
+        self._most_stored = min(2**31, max(LEAST_STORE, STORE_PER_COMMODITY * len(self._no_choices)))
         self._cursor = self.space.search.cursor[0]
+        self._cursor["between_pauses"] = SLICE_WORK
         self.space.traffic.time[:] = self.space.traffic.curves["free"]
         self._progress["loaded"] = True
-        self._forget()
+        self._empty_store()
 
     def fix_times(self, times: Floats) -> None:
         """Take these times, one for each arc of the instance, in place of free flow. Start from cold next."""
-        traffic, optional, own = self.space.traffic, self.space.network.optional, times[self.numbering.arc]
-        traffic.time[: len(own)] = traffic.curves["free"][: len(own)] = own
-        traffic.curves["rise"], optional["free"] = 0.0, own[optional["arc"]]
+        traffic = self.space.traffic
+        optional = self.space.network.optional
+        own = times[self.numbering.arc]
+        traffic.time[: len(own)] = own
+        traffic.curves["free"][: len(own)] = own
+        traffic.curves["rise"] = 0.0
+        optional["free"] = own[optional["arc"]]
 
-    def _forget(self) -> None:
-        self._cursor["found"], self._cursor["found_end"] = 0, len(self.space.trips.found)
+    def _empty_store(self) -> None:
+        self._cursor["found"] = 0
+        self._cursor["found_end"] = len(self.space.trips.found)
 
     @property
     def is_full(self) -> bool:
@@ -60,20 +69,22 @@ class IncrementalSolver(Solver):
 
     def start(self, design: Bools, saved: Any = None, cutoff: float = math.nan) -> None:
         """A cold start makes all saved choices void."""
-        if cold := saved is None:
-            self._forget()
-            saved = Choices(design, self._nothing)
+        cold = saved is None
+        if cold:
+            self._empty_store()
+            saved = Choices(design, self._no_choices)
         self._begin(design)
         # Through bytes, since NumPy copies structured arrays field by field.
         self._choices = saved.routes.view(np.uint8).copy().view(CHOICE)
-        self._cursor["source"] = self._cursor["work"] = 0
+        self._cursor["source"] = 0
+        self._cursor["work"] = 0
         self.kernels.screen(self.space, self._screening, self._choices, saved.design, self._design, cold)
 
     def run(self, checkpoint: Callable[[], None] | None = None, pricing: Pricing | None = None) -> Status:
         search = self.kernels.search_stale
-        while (outcome := search(self.space, self._screening, self._choices, self._sources)) not in STATUS:
+        while (outcome := search(self.space, self._screening, self._choices)) not in STATUS:
             if outcome != layout.PAUSED:
-                self.space = workspace.enlarged(self.space, outcome)
+                self.enlarge(outcome)
             if checkpoint:
                 checkpoint()
         return STATUS[outcome]
@@ -82,30 +93,35 @@ class IncrementalSolver(Solver):
         return None if status == "undecided" else Choices(self._design, self._choices)
 
     def extend(self, design: Bools, projects: Ints, checkpoint: Callable[[], None]) -> None:
-        held = latest = Choices(self._design, self._choices)
+        original = Choices(self._design, self._choices)
+        latest = original
         try:
             for project in projects.tolist():
                 checkpoint()
                 design[project] = True
                 self.start(design, latest)
                 decided = self.run(checkpoint) == "feasible"
-                design[project] = decided and np.array_equal(self._choices["time"], held.routes["time"])
+                design[project] = decided and np.array_equal(self._choices["time"], original.routes["time"])
                 if design[project]:
                     latest = Choices(self._design, self._choices)
         finally:
-            self.start(held.design, held)
+            self.start(original.design, original)
             self.run()
 
     def publish_routes(self) -> None:
         """Put the choices where a pricing pass leaves its routes."""
-        commodities, choices = self.space.trips.commodities, self._choices
+        commodities = self.space.trips.commodities
+        choices = self._choices
         commodities["fastest"] = choices["time"]
-        commodities["found_start"], commodities["found_end"] = choices["start"], choices["end"]
+        commodities["found_start"] = choices["start"]
+        commodities["found_end"] = choices["end"]
 
     def used_pool(self) -> layout.Pool:
-        trips, choices = self.space.trips, self._choices
+        trips = self.space.trips
+        choices = self._choices
         routes = np.zeros(len(choices), layout.ROUTE)
-        routes["start"], routes["end"] = choices["start"], choices["end"]
+        routes["start"] = choices["start"]
+        routes["end"] = choices["end"]
         routes["flow"] = trips.commodities["demand"]
         pool = layout.Pool(np.arange(len(choices) + 1, dtype=INDEX), routes, trips.found)
         self.space = self.space._replace(pool=pool)

@@ -9,7 +9,6 @@ from erbench.arrays import Bools, Floats, Ints
 from erbench.equilibrium.route_milp import RouteMilp
 from erbench.equilibrium.solver import Solver
 from erbench.kernels import layout
-from erbench.kernels.assignment import workspace
 from erbench.kernels.records import INDEX, NONE
 from erbench.kernels.routing.pricing import FASTER
 
@@ -21,27 +20,33 @@ class MilpPricing:
         self._kernel_arc[solver.numbering.arc] = np.arange(len(solver.numbering.arc))
 
     def __call__(self, solver: Solver) -> int:
-        time, pool = solver.space.traffic.time, solver.space.pool
-        times, used = solver.per_arc(time, closed=math.inf), 0
+        time = solver.space.traffic.time
+        pool = solver.space.pool
+        times = solver.per_arc(time, closed=math.inf)
+        used = 0
         for index, commodity in enumerate(solver.space.trips.commodities):
             routes = pool.routes[pool.first[index] : pool.first[index + 1]]
             known = min(
                 (time[pool.links[start:end]].sum() for start, end, _ in routes.tolist()), default=math.inf
             )
-            commodity["fastest"], commodity["found_start"], commodity["found_end"] = known, used, used
+            commodity["fastest"] = known
+            commodity["found_start"] = used
+            commodity["found_end"] = used
             choices = self._choices(solver, index, times)
             links = min(choices, key=lambda route: time[route].sum(), default=None)
             if links is not None and time[links].sum() < known * FASTER:
                 while used + len(links) > len(solver.space.trips.found):
-                    solver.space = workspace.enlarged(solver.space, layout.NEEDS_FOUND)
+                    solver.enlarge(layout.NEEDS_FOUND)
                 solver.space.trips.found[used : used + len(links)] = links
                 used += len(links)
-                commodity["fastest"], commodity["found_end"] = time[links].sum(), used
+                commodity["fastest"] = time[links].sum()
+                commodity["found_end"] = used
         return layout.DONE
 
     def _choices(self, solver: Solver, commodity: int, times: Floats) -> Iterator[Ints]:
         """The fastest usable route and the fallback, where there is one, in the kernels' numbering."""
-        pair, electric = int(solver.numbering.pair[commodity]), bool(solver.numbering.electric[commodity])
+        pair = int(solver.numbering.pair[commodity])
+        electric = bool(solver.numbering.electric[commodity])
         if (route := self._supf.fastest(pair, times, electric)) is not None:
             yield self._kernel_arc[route]
         penalty = solver.space.trips.commodities[commodity]["penalty"]

@@ -26,7 +26,8 @@ class RouteMilp:
                 "MILP pricing finds simple routes only, but vehicle.routes is 'walks'. Use label pricing."
             )
         self._instance = instance
-        arcs, drain = instance.arcs, instance.arcs.drain(design)
+        arcs = instance.arcs
+        drain = instance.arcs.drain(design)
         self._links: list[int] = np.flatnonzero((drain < np.inf) & (arcs.tail != arcs.head)).tolist()
         self._tail: list[int] = arcs.tail.tolist()
         self._head: list[int] = arcs.head.tolist()
@@ -41,7 +42,8 @@ class RouteMilp:
         """The arcs of the pair's fastest route, usable if ``electric``; None if there is none."""
         instance = self._instance
         limited = electric and instance.range_limited
-        origin, destination = int(instance.pairs.origin[pair]), int(instance.pairs.destination[pair])
+        origin = int(instance.pairs.origin[pair])
+        destination = int(instance.pairs.destination[pair])
         reserve = float(instance.pair_reserve[pair]) - _SLACK
         if limited and reserve > instance.vehicle.battery:
             return None
@@ -51,14 +53,15 @@ class RouteMilp:
         model, program = self._programs[limited]
         if origin not in model.nodes or destination not in model.nodes:
             return None
-        self._aim(model, origin, destination, times)
+        self._set_pair(model, origin, destination, times)
         if limited:
             self._set_levels(model, origin, reserve)
         last = self._last_route.get((pair, limited))
         if last is not None:
             model.used.set_values({arc: int(arc in last) for arc in model.used})
 
-        route, excluded = None, []
+        route = None
+        excluded = []
         while (status := program.solve(warm=last is not None).status) != "infeasible":
             if status != "optimal":
                 raise RuntimeError("HiGHS could not solve the route search. Use label pricing.")
@@ -66,7 +69,8 @@ class RouteMilp:
                 dict(zip(model.used, program.values(model.used.values()), strict=True)), origin, destination
             )
             if not limited or self._usable(found, reserve):
-                route = self._last_route[pair, limited] = found
+                route = found
+                self._last_route[pair, limited] = found
                 break
             # HiGHS forgives a shortfall of about 1e-6 kWh, and the model does not.
             other_stops = sum(model.used[stop] for stop in self._stops if stop not in found)
@@ -76,7 +80,8 @@ class RouteMilp:
         return route
 
     def _formulate(self, limited: bool) -> pyo.ConcreteModel:
-        tail, head = self._tail, self._head
+        tail = self._tail
+        head = self._head
         nodes = sorted({end[link] for link in self._links for end in (tail, head)})
         entering: dict[int, list[int]] = {node: [] for node in nodes}
         leaving: dict[int, list[int]] = {node: [] for node in nodes}
@@ -138,9 +143,11 @@ class RouteMilp:
             model.rules.add(sum(model.used[stop] for stop in own) <= 1)
         return {node: (model.filled if node in stops else model.level)[node] for node in model.nodes}
 
-    def _aim(self, model: pyo.ConcreteModel, origin: int, destination: int, times: Floats) -> None:
+    def _set_pair(self, model: pyo.ConcreteModel, origin: int, destination: int, times: Floats) -> None:
         through = self._instance.nodes.through
-        model.supply.store_values({node: (node == origin) - (node == destination) for node in model.nodes})
+        model.supply.store_values(0)
+        model.supply[origin] = 1
+        model.supply[destination] = -1
         model.visits.store_values(
             {node: int(node == destination or (node != origin and through[node])) for node in model.nodes}
         )
@@ -154,7 +161,8 @@ class RouteMilp:
         initial = vehicle.battery * vehicle.initial_charge
         model.lowest.store_values(reserve)
         model.highest.store_values(vehicle.battery)
-        model.lowest[origin] = model.highest[origin] = initial
+        model.lowest[origin] = initial
+        model.highest[origin] = initial
         model.spare = initial - reserve
 
     def _follow(self, used: dict[int, float], origin: int, destination: int) -> list[int]:

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -28,7 +27,6 @@ STATUS: dict[int, Status] = {
     layout.UNDECIDED: "undecided",
 }
 
-SLICE_WORK = 500_000  # sources times arcs that are priced between two checkpoints
 MAX_ROUNDS = 2000  # of column generation, before a design is undecided
 TIGHT_GAP = 1e-14  # rounding hides any that is smaller
 PATIENCE = 40  # rounds, after which a gap that has not fallen by a tenth is taken to have stalled
@@ -36,6 +34,10 @@ PATIENCE = 40  # rounds, after which a gap that has not fallen by a tenth is tak
 Checkpoint = Callable[[], None]  # called every few milliseconds; it raises to end the work
 # Prices every commodity in a solver's workspace, and returns DONE or UNDECIDED.
 Pricing = Callable[["Solver"], int]
+
+
+def _fits(routes: layout.Pool, pool: layout.Pool) -> bool:
+    return len(routes.routes) <= len(pool.routes) and len(routes.links) <= len(pool.links)
 
 
 class Solver:
@@ -64,9 +66,6 @@ class Solver:
         self._progress["round_limit"] = MAX_ROUNDS
         self._has_other_target = False
         self._no_routes = workspace.new_pool(len(self.numbering.pair), 0, 0)
-        # Come back to Python every few milliseconds, where time limits and Ctrl-C are noticed.
-        self._rounds = max(1, 500_000 // (1 + len(self.space.trips.sources) * len(self.numbering.arc)))
-        self._slice = max(1, SLICE_WORK // (1 + len(self.numbering.arc)))  # sources, where one round is long
 
     @property
     def total(self) -> float:
@@ -102,6 +101,10 @@ class Solver:
     def spend(self, work: int) -> None:
         self._progress["work"] += work
 
+    def enlarge(self, need: int) -> None:
+        """Enlarge the array that a kernel has asked for with this NEEDS code."""
+        self.space = workspace.enlarged(self.space, need)
+
     def error(self, gap: float) -> float:
         """How far the true total can be from ``total``, if the flows meet this gap."""
         return total_error(self.total, self.beckmann, gap, self._power)
@@ -111,10 +114,8 @@ class Solver:
         the least Beckmann value lies."""
         routes = self._no_routes if saved is None else saved
         # The routes may come from another solver, whose pool has grown further.
-        while len(routes.routes) > len(self.space.pool.routes) or len(routes.links) > len(
-            self.space.pool.links
-        ):
-            self.space = workspace.enlarged(self.space, layout.NEEDS_POOL)
+        while not _fits(routes, self.space.pool):
+            self.enlarge(layout.NEEDS_POOL)
         self._begin(design)
         self.kernels.begin(self.space, design, routes, cutoff / self._hours)
 
@@ -124,11 +125,10 @@ class Solver:
         self._has_other_target = True
 
     def run(self, checkpoint: Checkpoint | None = None, pricing: Pricing | None = None) -> Status:
-        if checkpoint and not pricing and len(self.space.trips.sources) > 4 * self._slice:
-            pricing = partial(Solver._price_in_slices, checkpoint=checkpoint)
-        while (outcome := self.kernels.assign(self.space, 0 if pricing else self._rounds)) not in STATUS:
+        """Solve the design that was started. ``pricing`` takes the place of the kernels' own."""
+        while (outcome := self.kernels.assign(self.space, pricing is not None)) not in STATUS:
             if outcome != layout.PAUSED:
-                self.space = workspace.enlarged(self.space, outcome)
+                self.enlarge(outcome)
             elif pricing:
                 if pricing(self) == layout.UNDECIDED:
                     return "undecided"
@@ -184,29 +184,14 @@ class Solver:
         finally:
             self._progress["work_limit"] = work_limit
 
-    def _price_in_slices(self, checkpoint: Callable[[], None]) -> int:
-        """The kernel's own pricing, which on a large network would take seconds without a pause."""
-        sources = len(self.space.trips.sources)
-        left = self.work_left
-        self.space.search.cursor[0] = (0, 0, 0, len(self.space.trips.found), 0)
-        while (cursor := self.space.search.cursor[0])["source"] < sources:
-            cursor["end"] = min(sources, cursor["source"] + self._slice)
-            network, trips, search, traffic, pool, *_ = self.space
-            outcome = self.kernels.price(network, traffic.time, trips, pool, search, left)
-            if outcome == layout.UNDECIDED:
-                return outcome
-            if outcome != layout.DONE:
-                self.space = workspace.enlarged(self.space, outcome)
-            checkpoint()
-        self.spend(cursor["work"])
-        return layout.DONE
-
     def extend(self, design: Bools, projects: Ints, checkpoint: Callable[[], None]) -> None:
         """After a feasible run: add to the design each project in turn that opens no faster route."""
+        pricing_work = len(self.space.trips.sources) * len(self.numbering.arc)
+        between_checkpoints = max(1, workspace.SLICE_WORK // (1 + pricing_work))
         while len(projects):
-            outcome, tried = self.kernels.extend(self.space, design, projects[: self._rounds])
+            outcome, tried = self.kernels.extend(self.space, design, projects[:between_checkpoints])
             if outcome != layout.DONE:
-                self.space = workspace.enlarged(self.space, outcome)
+                self.enlarge(outcome)
             projects = projects[tried:]
             checkpoint()
 
@@ -225,28 +210,34 @@ class Solver:
         count = int(first[-1])
         # Through bytes, since NumPy copies structured arrays field by field.
         copy = np.frombuffer(bytearray(routes[:count].tobytes()), layout.ROUTE)
-        return layout.Pool(first.copy(), copy, links[: routes[count - 1][1] if count else 0].copy())
+        links_used = routes[count - 1]["end"] if count else 0
+        return layout.Pool(first.copy(), copy, links[:links_used].copy())
 
     def used_pool(self) -> layout.Pool:
         """After a feasible run: the routes with their flows, which the link flows add up."""
         return self.space.pool
 
     def equilibrium(self, status: Status) -> Equilibrium:
+        """The result of the run that ended with this status."""
         stranded = np.zeros(len(self.instance.pairs.demand), np.bool_)
         if status == "infeasible":
             stranded[self.numbering.pair[np.isinf(self.space.trips.commodities["fastest"])]] = True
             return Equilibrium(status, self.unserved_demand, stranded)
         if status == "undecided":
             return Equilibrium(status, 0.0, stranded)
-        pool, traffic = self.used_pool(), self.space.traffic
+        pool = self.used_pool()
+        traffic = self.space.traffic
         routes = pool.routes[: pool.first[-1]]
         commodity = np.repeat(np.arange(len(pool.first) - 1), np.diff(pool.first))
         used = routes["flow"] > 0
-        routes, commodity = routes[used], commodity[used]
-        flows, times = self.per_arc(traffic.curves["flow"], closed=0.0), self.per_arc(traffic.time, math.inf)
+        routes = routes[used]
+        commodity = commodity[used]
+        flows = self.per_arc(traffic.curves["flow"], closed=0.0)
+        times = self.per_arc(traffic.time, math.inf)
         if len(self.space.network.optional):  # `extend` may have built some since
             times[self.instance.arcs.drain(self._design) == math.inf] = math.inf
-        links, penalties = len(self.instance.links.ids), slice(len(self.numbering.arc), None)
+        links = len(self.instance.links.ids)
+        penalties = slice(len(self.numbering.arc), None)
         penalty = float(traffic.curves["flow"][penalties] @ traffic.time[penalties])
         used_routes, on_fallback = self.gather(
             commodity, routes["flow"], routes["start"], routes["end"], pool.links
@@ -277,13 +268,17 @@ class Solver:
         arc, pair, electric = self.numbering
         order = np.argsort(self.numbering.pair[commodity], kind="stable")
         on_fallback = links[end[order] - 1] >= len(arc)
-        commodity, start, size = commodity[order], start[order], (end - start)[order] - on_fallback
+        size = (end - start)[order]
+        size[on_fallback] -= 1  # the penalty is no arc of the instance
+        commodity = commodity[order]
+        start = start[order]
         offsets = np.concatenate(([0], np.cumsum(size)))
         places = np.repeat(start - offsets[:-1], size) + np.arange(offsets[-1])
         is_electric = electric[commodity] & ~on_fallback
         return Routes(pair[commodity], is_electric, flow[order], offsets, arc[links[places]]), on_fallback
 
     def per_arc(self, values: Floats, closed: float) -> Floats:
+        """Values for the kernels' arcs in the instance's numbering, with ``closed`` for those left out."""
         spread = np.full(len(self.instance.arcs.ids), closed)
         spread[self.numbering.arc] = values[: len(self.numbering.arc)]
         return spread

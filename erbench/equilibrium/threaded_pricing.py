@@ -5,6 +5,7 @@ from functools import partial
 
 import numpy as np
 
+from erbench.equilibrium.solution import NO_WORK_LIMIT
 from erbench.equilibrium.solver import Solver
 from erbench.kernels import layout
 from erbench.kernels.assignment import workspace
@@ -15,13 +16,15 @@ class ThreadedPricing:
         self._executor = executor
         shares = max(1, min(threads, len(solver.space.trips.sources)))
         self._searches = [workspace.new_search(solver.space.network) for _ in range(shares)]
+        for search in self._searches:  # a thread that paused would wait for all the others
+            search.cursor["between_pauses"] = NO_WORK_LIMIT
 
     def __call__(self, solver: Solver) -> int:
         left = solver.work_left
         self._divide(solver.space.trips)
         while True:
-            network, trips, _, traffic, pool, *_ = solver.space
-            share = partial(solver.kernels.price, network, traffic.time, trips, pool)
+            space = solver.space
+            share = partial(solver.kernels.price, space.network, space.traffic.time, space.trips, space.pool)
             outcomes = list(self._executor.map(share, self._searches, [left] * len(self._searches)))
             if layout.UNDECIDED in outcomes:
                 return layout.UNDECIDED
@@ -33,14 +36,17 @@ class ThreadedPricing:
         return layout.DONE if work <= left else layout.UNDECIDED
 
     def _divide(self, trips: layout.Trips) -> None:
+        """Give each thread an equal share of the sources, and of the room for the routes that it finds."""
         sources = np.linspace(0, len(trips.sources), len(self._searches) + 1).astype(int)
-        room = np.linspace(0, len(trips.found), len(self._searches) + 1).astype(int)
         for share, search in enumerate(self._searches):
-            search.cursor[0] = (sources[share], sources[share + 1], room[share], room[share + 1], 0)
+            search.cursor["source"] = sources[share]
+            search.cursor["end"] = sources[share + 1]
+            search.cursor["work"] = 0
+        _share_room(self._searches, 0, len(trips.found))
 
     def _make_room(self, solver: Solver, outcomes: list[int]) -> None:
-        if layout.NEEDS_REMINDERS in outcomes:
-            solver.space = workspace.enlarged(solver.space, layout.NEEDS_REMINDERS)
+        if layout.NEEDS_NG_ENTRIES in outcomes:
+            solver.enlarge(layout.NEEDS_NG_ENTRIES)
         for share, outcome in enumerate(outcomes):
             if outcome in (layout.NEEDS_LABELS, layout.NEEDS_WORDS):
                 self._searches[share] = workspace.enlarged_search(self._searches[share], outcome)
@@ -52,7 +58,13 @@ class ThreadedPricing:
         if short:
             # The threads that ran out go on in the new half of the array.
             used = len(solver.space.trips.found)
-            solver.space = workspace.enlarged(solver.space, layout.NEEDS_FOUND)
-            room = np.linspace(used, len(solver.space.trips.found), len(short) + 1).astype(int)
-            for share, search in enumerate(short):
-                search.cursor["found"], search.cursor["found_end"] = room[share], room[share + 1]
+            solver.enlarge(layout.NEEDS_FOUND)
+            _share_room(short, used, len(solver.space.trips.found))
+
+
+def _share_room(searches: list[layout.Search], start: int, end: int) -> None:
+    """Divide this range of ``Trips.found`` among the searches."""
+    bounds = np.linspace(start, end, len(searches) + 1).astype(int)
+    for share, search in enumerate(searches):
+        search.cursor["found"] = bounds[share]
+        search.cursor["found_end"] = bounds[share + 1]

@@ -9,6 +9,7 @@ import pytest
 import erbench
 from erbench.designers.loading.registry import BUILT_IN, make_designer
 from erbench.equilibrium import solver
+from erbench.kernels.assignment import workspace
 from erbench.oracle.settings import Limits
 from erbench.solving.solve import search
 
@@ -61,7 +62,7 @@ def test_pricing_in_slices_changes_nothing_but_the_number_of_checkpoints(source,
         return one.equilibrium(status).flows.tolist(), one.work_left, len(checkpoints)
 
     *whole, few = solved()
-    monkeypatch.setattr(solver, "SLICE_WORK", 1)
+    monkeypatch.setattr(workspace, "SLICE_WORK", 1)
     *sliced, many = solved()
     assert sliced == whole
     assert many > few + 4

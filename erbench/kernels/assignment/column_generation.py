@@ -26,15 +26,17 @@ from erbench.kernels.records import Record
 from erbench.kernels.routing.pricing import price, rewind
 from erbench.kernels.routing.routes import append_route, copy_pool, links_of, links_used, route_time
 
-GAP_REDUCTION = 0.02
+GAP_REDUCTION = 0.02  # that balancing aims for in one round
 GUESSED_GAP = 0.05  # of demand that has just been loaded
-NEARLY_FASTEST, SMALL_POOL = 1.1, 64
+NEARLY_FASTEST = 1.1  # times the fastest
+SMALL_POOL = 64  # routes beyond one for each commodity
 
 
 @inline
 def _judge(trips: Trips, traffic: Traffic, progress: Record) -> int:
     """After pricing: the answer, or PAUSED if there is none yet."""
-    fastest = progress.unserved = 0.0
+    fastest = 0.0  # the total if all took their fastest route
+    progress.unserved = 0.0
     for commodity in trips.commodities:
         fastest += commodity.demand * commodity.fastest
         if commodity.fastest == np.inf:
@@ -58,7 +60,8 @@ def _has_room(trips: Trips, pool: Pool) -> bool:
     routes = np.int64(pool.first[-1])
     links = links_used(pool, routes)
     for commodity in trips.commodities:
-        routes += commodity.found_end > commodity.found_start
+        if commodity.found_end > commodity.found_start:
+            routes += 1
         links += commodity.found_end - commodity.found_start
     return bool(routes <= len(pool.routes) and links <= len(pool.links))
 
@@ -92,14 +95,14 @@ def _next_gap(progress: Record) -> float:
 
 
 @kernel
-def assign(space: Workspace, rounds: int) -> int:
-    """Go on from the current stage, and pause before pricing more than so many times."""
-    progress, cursor = space.progress[0], space.search.cursor[0]
+def assign(space: Workspace, caller_prices: bool) -> int:
+    """Go on from the current stage. With ``caller_prices``, pause whenever pricing is due."""
+    progress = space.progress[0]
+    cursor = space.search.cursor[0]
     while True:
         if progress.stage == PRICE:
-            if rounds == 0:
+            if caller_prices:
                 return PAUSED
-            rounds -= 1
             rewind(space.trips, cursor)
             progress.stage = PRICING
         if progress.stage == PRICING:
@@ -120,7 +123,9 @@ def assign(space: Workspace, rounds: int) -> int:
             _merge(space.trips, space.traffic, space.pool, space.spare)
             if not progress.loaded:
                 load(space.pool, space.traffic)
-                progress.loaded, progress.gap, progress.total = True, GUESSED_GAP, totals(space.traffic)[0]
+                progress.loaded = True
+                progress.gap = GUESSED_GAP
+                progress.total = totals(space.traffic)[0]
             progress.stage = BALANCE
         if not balance(space.pool, space.traffic, space.shifts, progress.total, _next_gap(progress)):
             return NEEDS_SHIFTS

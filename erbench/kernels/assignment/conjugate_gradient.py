@@ -24,9 +24,14 @@ def _withdraw(traffic: Traffic, terms: Records, shift: Record, step: float, mome
 @inline
 def _best_mix(traffic: Traffic, touched: Ints) -> tuple[float, float]:
     """The multiples of step and momentum that minimise the second-order model of the Beckmann value."""
-    along_step = along_momentum = step_step = step_momentum = momentum_momentum = 0.0
+    along_step = 0.0
+    along_momentum = 0.0
+    step_step = 0.0
+    step_momentum = 0.0
+    momentum_momentum = 0.0
     for link in touched:
-        curve, time = traffic.curves[link], traffic.time[link]
+        curve = traffic.curves[link]
+        time = traffic.time[link]
         along_step += time * curve.step
         along_momentum += time * curve.momentum
         step_step += curve.slope * curve.step * curve.step
@@ -38,7 +43,10 @@ def _best_mix(traffic: Traffic, touched: Ints) -> tuple[float, float]:
             (along_momentum * step_momentum - along_step * momentum_momentum) / determinant,
             (along_step * step_momentum - along_momentum * step_step) / determinant,
         )
-    return (-along_step / step_step if step_step > 0.0 else 0.0), 0.0
+    # The two directions are parallel, or one of them is flat.
+    if step_step > 0.0:
+        return -along_step / step_step, 0.0
+    return 0.0, 0.0
 
 
 @inline
@@ -54,10 +62,12 @@ def plan_conjugate_move(
     for link in touched:
         curve = traffic.curves[link]
         curve.momentum = of_step * curve.step + of_momentum * curve.momentum
-    basic, left = -1, 0.0
+    basic = -1
+    left = 0.0  # on the basic route, after the earlier shifts of its commodity
     for shift in shifts:
         if shift.basic != basic:
-            basic, left = shift.basic, routes[shift.basic].flow
+            basic = shift.basic
+            left = routes[shift.basic].flow
         shift.momentum = of_step * shift.step + of_momentum * shift.momentum
         allowed = min(max(shift.momentum, -routes[shift.route].flow), left)
         left -= allowed

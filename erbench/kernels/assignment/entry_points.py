@@ -37,8 +37,8 @@ def solver_kernels() -> SolverKernels:
         begin=entry_point(begin, space, design, space.pool, 0.0),
         price=entry_point(price, space.network, space.traffic.time, space.trips, space.pool, space.search, 0),
         extend=entry_point(extend, space, design, projects),
-        assign=entry_point(assign, space, 0),
+        assign=entry_point(assign, space, True),
         load_pool=entry_point(load_pool, space.pool, space.traffic),
         screen=entry_point(incremental.screen, space, screening, choices, design, design, True),
-        search_stale=entry_point(incremental.search_stale, space, screening, choices, 0),
+        search_stale=entry_point(incremental.search_stale, space, screening, choices),
     )

@@ -10,18 +10,21 @@ from erbench.kernels.layout import NEWTON_SHIFTS, Pool, Shifts, Traffic
 from erbench.kernels.records import NONE, Record, Records
 
 MAX_PASSES = 60
-CROWDED, LARGE_SHIFTS = 8, 3  # shifts per touched link
+CROWDED = 8  # shifts per touched link, beyond which the large ones get passes of their own
+LARGE_SHIFTS = 3  # per touched link, in those passes
 
 
 @inline
 def _project(routes: Records, traffic: Traffic, terms: Records, shift: Record, negligible: float) -> float:
     """Take a Newton step along one shift. Returns the time that its drivers were losing before it."""
     own = terms[shift.start : shift.end]
-    slower = curvature = 0.0
+    slower = 0.0  # the route's time less the basic route's
+    curvature = 0.0
     for term in own:
         slower += term.weight * traffic.time[term.link]
         curvature += term.weight * term.weight * traffic.curves[term.link].slope
-    route, basic = routes[shift.route], routes[shift.basic]
+    route = routes[shift.route]
+    basic = routes[shift.basic]
     excess = slower * route.flow if slower > 0.0 else -slower * basic.flow
     if excess <= negligible:
         return excess
@@ -40,9 +43,11 @@ def _equalise(
     pool: Pool, traffic: Traffic, space: Shifts, count: int, links: int, total: float, gap: float, passes: int
 ) -> bool:
     """Make passes over the listed shifts. Returns whether they reached the gap."""
-    shifts, touched = space.shifts[:count], space.touched[:links]
+    shifts = space.shifts[:count]
+    touched = space.touched[:links]
     for link in touched:
-        traffic.curves[link].step = traffic.curves[link].momentum = 0.0
+        traffic.curves[link].step = 0.0
+        traffic.curves[link].momentum = 0.0
     negligible = 0.1 * gap * total / max(count, 1)
     for done in range(passes):
         excess = 0.0
@@ -56,7 +61,7 @@ def _equalise(
                 continue
             plan_newton_move(pool.routes, traffic, space, count, touched)
         else:
-            # There and back: conjugate gradients need a symmetric pass.
+            # A second pass in reverse order, since conjugate gradients need a symmetric preconditioner.
             for shift in shifts[::-1]:
                 _project(pool.routes, traffic, space.terms, shift, negligible)
             plan_conjugate_move(pool.routes, traffic, shifts, space.terms, touched)
@@ -66,14 +71,14 @@ def _equalise(
 
 @inline
 def _large_flow(routes: Records, shifts: Records, most: int) -> float:
-    """About the least flow that no more than so many shifts have on their route."""
+    """A threshold of flow, found by lowering it in steps, that at most so many shifts' routes reach."""
     flow = 0.0
     for shift in shifts:
         flow = max(flow, routes[shift.route].flow)
     for _ in range(60):
         count = 0
         for shift in shifts:
-            count += routes[shift.route].flow >= 0.6 * flow
+            count += routes[shift.route].flow >= 0.6 * flow  # no branch, for speed
         if count > most:
             break
         flow *= 0.6

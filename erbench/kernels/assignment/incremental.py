@@ -9,13 +9,13 @@ from typing import NamedTuple
 import numpy as np
 
 from erbench.arrays import Bools, Floats, Ints
-from erbench.kernels.assignment.warm_start import apply_design, most_inherited
+from erbench.kernels.assignment.warm_start import apply_design
 from erbench.kernels.battery import after_arc
 from erbench.kernels.heap import pop, push
 from erbench.kernels.jit import inline, kernel, routine
 from erbench.kernels.layout import DONE, INFEASIBLE, PAUSED, UNDECIDED, Network, Workspace
-from erbench.kernels.records import Records, record
-from erbench.kernels.routing.pricing import improve_source
+from erbench.kernels.records import NONE, Records, record
+from erbench.kernels.routing.pricing import improve_source, pause_is_due
 from erbench.kernels.routing.routes import is_usable
 
 # A commodity's route is `trips.found[start:end]`. `needs` has a bit, modulo 64, for each built project on it.
@@ -36,17 +36,23 @@ class Screening(NamedTuple):
     stale_source: Bools
     before: Floats  # per node, the least time from there to the end of the new arc
     after: Floats  # and from the end of the new arc to there
-    fullest: Floats
+    fullest: Floats  # per node, the most charge of a settled label
     labels: Records
     heap: Records
 
 
 @inline
+def _bit_of(project: int) -> np.uint64:
+    return np.uint64(1) << np.uint64(project & 63)
+
+
+@inline
 def _needs(network: Network, links: Ints) -> np.uint64:
+    """The built projects on a route, as in ``CHOICE``."""
     needs = np.uint64(0)
     for arc in links:
         if arc < len(network.drain) and network.drain[arc] != network.supplies[arc].unbuilt:
-            needs |= np.uint64(1) << np.uint64(network.supplies[arc].project & 63)
+            needs |= _bit_of(network.supplies[arc].project)
     return needs
 
 
@@ -54,14 +60,16 @@ def _needs(network: Network, links: Ints) -> np.uint64:
 def _queue(
     space: Screening, node: int, time: float, charge: float, count: int, queued: int
 ) -> tuple[int, int]:
+    """Queue a label unless it is dominated. Returns the new number of labels and size of the heap."""
     if time == np.inf or charge <= space.fullest[node]:
         return count, queued
-    space.labels[count].node, space.labels[count].charge = node, charge
+    space.labels[count].node = node
+    space.labels[count].charge = charge
     return count + 1, push(space.heap, queued, time, count)
 
 
 @routine
-def _reach(
+def _bound_times(
     network: Network,
     time: Floats,
     space: Screening,
@@ -73,16 +81,19 @@ def _reach(
 ) -> None:
     """Lower bounds on the time in which walks reach each node with a charge of at least `goal`.
 
-    Backward the rule is the same, if the charge is read as the battery less what is needed from there on.
+    The battery rule holds backward too, if the charge is read as the capacity plus the floor, less what a
+    vehicle needs at that node to get to ``start``.
     """
     earliest = space.before if backward else space.after
     for node in range(len(earliest)):
-        earliest[node], space.fullest[node] = np.inf, -np.inf
+        earliest[node] = np.inf
+        space.fullest[node] = -np.inf
     step = (network.battery.capacity - floor) / CHARGE_STEPS
     count, queued = _queue(space, start, 0.0, charge, 0, 0)
     while queued:
         now, label, queued = pop(space.heap, queued)
-        node, charge = space.labels[label].node, space.labels[label].charge
+        node = space.labels[label].node
+        charge = space.labels[label].charge
         if charge <= space.fullest[node]:
             continue
         if space.fullest[node] > -np.inf:  # extra charge keeps the bound valid, and the labels few
@@ -96,7 +107,8 @@ def _reach(
             count, queued = _queue(space, node, now + time[stop], level, count, queued)
         if node != start and not place.through:
             continue
-        first, last = (place.in_start, place.in_end) if backward else (place.out_start, place.out_end)
+        first = place.in_start if backward else place.out_start
+        last = place.in_end if backward else place.out_end
         for index in range(first, last):
             link = network.incoming[index] if backward else index
             level = after_arc(network.battery, charge, network.drain[link])
@@ -107,6 +119,7 @@ def _reach(
 
 @inline
 def _mark_faster(space: Workspace, screening: Screening, choices: Records, crossing: float) -> None:
+    """Mark the commodities that may gain by the new arc, which takes the time ``crossing``."""
     for index in range(len(space.trips.sources)):
         source = space.trips.sources[index]
         before = screening.before[source.origin] + crossing
@@ -115,39 +128,51 @@ def _mark_faster(space: Workspace, screening: Screening, choices: Records, cross
         for commodity in range(source.start, source.end):
             bound = before + screening.after[space.trips.commodities[commodity].destination]
             if bound < choices[commodity].time * _ROUNDING:
-                screening.stale[commodity] = screening.stale_source[index] = True
+                screening.stale[commodity] = True
+                screening.stale_source[index] = True
+
+
+@inline
+def _ends(network: Network, arc: int) -> tuple[np.int64, np.int64]:
+    """The tail and head of a link, or twice the node of a stop."""
+    if arc < len(network.tail):
+        return np.int64(network.tail[arc]), np.int64(network.head[arc])
+    node = np.int64(0)
+    while not network.nodes[node].stop_start <= arc < network.nodes[node].stop_end:
+        node += 1
+    return node, node
 
 
 @routine
 def _screen_arc(space: Workspace, screening: Screening, choices: Records, arc: int, floor: float) -> None:
-    network, time, battery = space.network, space.traffic.time, space.network.battery.capacity
-    tail = head = np.int64(0)
-    if arc < len(network.tail):
-        tail, head = np.int64(network.tail[arc]), np.int64(network.head[arc])
-    else:
-        while not network.nodes[tail].stop_start <= arc < network.nodes[tail].stop_end:
-            tail = head = tail + 1
+    """Mark the commodities that may gain by a newly built arc. ``floor`` is the lowest of any source."""
+    network = space.network
+    time = space.traffic.time
+    capacity = space.network.battery.capacity
+    tail, head = _ends(network, arc)
     if arc < len(network.tail) and network.supplies[arc].unbuilt == np.inf:
         # A new link serves conventional vehicles too, so range is ignored.
-        _reach(network, time, screening, tail, np.inf, -np.inf, -np.inf, True)
-        _reach(network, time, screening, head, np.inf, -np.inf, -np.inf, False)
+        _bound_times(network, time, screening, tail, np.inf, -np.inf, -np.inf, True)
+        _bound_times(network, time, screening, head, np.inf, -np.inf, -np.inf, False)
         _mark_faster(space, screening, choices, time[arc])
         return
-    if floor == np.inf or floor > battery:  # no vehicle needs charge, or none can hold enough
+    if floor == np.inf or floor > capacity:  # no vehicle needs charge, or none can hold enough
         return
     # The charge may be below the reserve at the origin, and after a stop there.
-    floor = min(floor, network.battery.initial_charge) - _CHARGE_ROUNDING * battery
-    goal, band = battery + floor - network.battery.initial_charge, (battery - floor) / CHARGE_BANDS
+    floor = min(floor, network.battery.initial_charge) - _CHARGE_ROUNDING * capacity
+    goal = capacity + floor - network.battery.initial_charge  # as the backward search reads it
+    band = (capacity - floor) / CHARGE_BANDS
     for number in range(CHARGE_BANDS):
-        spare = after_arc(network.battery, battery - number * band, network.drain[arc])
+        spare = after_arc(network.battery, capacity - number * band, network.drain[arc])
         if spare >= floor:
-            _reach(network, time, screening, tail, spare, floor, goal, True)
-            _reach(network, time, screening, head, floor + (number + 1) * band, floor, floor, False)
+            _bound_times(network, time, screening, tail, spare, floor, goal, True)
+            _bound_times(network, time, screening, head, floor + (number + 1) * band, floor, floor, False)
             _mark_faster(space, screening, choices, time[arc])
 
 
 @inline
 def _mark_broken(space: Workspace, screening: Screening, choices: Records, removed: np.uint64) -> None:
+    """Mark the commodities whose route is not usable without the removed projects."""
     for index in range(len(space.trips.sources)):
         source = space.trips.sources[index]
         for commodity in range(source.start, source.end):
@@ -157,8 +182,10 @@ def _mark_broken(space: Workspace, screening: Screening, choices: Records, remov
                 if is_usable(space.network, source.floor, links):
                     choice.needs = _needs(space.network, links)
                 else:
-                    choice.time, choice.needs = np.inf, 0
-                    screening.stale[commodity] = screening.stale_source[index] = True
+                    choice.time = np.inf
+                    choice.needs = 0
+                    screening.stale[commodity] = True
+                    screening.stale_source[index] = True
 
 
 @kernel
@@ -170,55 +197,67 @@ def screen(
     apply_design(network, space.traffic, design)
     floor = np.inf
     for source in space.trips.sources:
-        floor = min(floor, source.floor) if source.floor > -np.inf else floor
-        if cold or source.reminders > most_inherited(network):
-            source.reminders = 0
-    removed, added = np.uint64(0), 0
+        if source.floor > -np.inf:
+            floor = min(floor, source.floor)
+        if cold or source.ng_count > network.cycle_rules.most_inherited:
+            source.ng_count = 0
+    removed = np.uint64(0)
+    added = 0
     for supply in network.supplies:
-        if supply.project >= 0 and old[supply.project] != design[supply.project]:
-            added += design[supply.project]
-            removed |= np.uint64(old[supply.project]) << np.uint64(supply.project & 63)
+        if supply.project == NONE or old[supply.project] == design[supply.project]:
+            continue
+        if design[supply.project]:
+            added += 1
+        else:
+            removed |= _bit_of(supply.project)
     everywhere = cold or added * SOURCES_PER_ARC > len(space.trips.sources)
-    screening.stale[:] = screening.stale_source[:] = everywhere
+    screening.stale[:] = everywhere
+    screening.stale_source[:] = everywhere
     if removed:
         _mark_broken(space, screening, choices, removed)
     if everywhere:
         return
     for arc in range(len(network.supplies)):
         project = network.supplies[arc].project
-        if project >= 0 and design[project] and not old[project]:
+        if project != NONE and design[project] and not old[project]:
             _screen_arc(space, screening, choices, arc, floor)
 
 
 @inline
 def _add_up(space: Workspace, choices: Records) -> int:
-    total = unserved = 0.0
+    total = 0.0
+    unserved = 0.0
     for index in range(len(choices)):
         if choices[index].time < np.inf:
             total += space.trips.commodities[index].demand * choices[index].time
         else:
             unserved += space.trips.commodities[index].demand
     progress = space.progress[0]
-    progress.total = progress.beckmann = progress.bound = total
+    progress.total = total
+    progress.beckmann = total
+    progress.bound = total
     progress.unserved = unserved
     return INFEASIBLE if unserved > 0.0 else DONE
 
 
 @kernel
-def search_stale(space: Workspace, screening: Screening, choices: Records, most: int) -> int:
-    """Search the marked sources from the cursor on, and pause after so many."""
-    trips, cursor, limit = space.trips, space.search.cursor[0], space.progress[0].work_limit
+def search_stale(space: Workspace, screening: Screening, choices: Records) -> int:
+    """Search the marked sources from the cursor on."""
+    trips = space.trips
+    cursor = space.search.cursor[0]
+    limit = space.progress[0].work_limit
     while cursor.source < len(trips.sources):
         source = trips.sources[cursor.source]
         if screening.stale_source[cursor.source]:
-            if most == 0:
+            if pause_is_due(space.network, cursor):
                 return PAUSED
-            most -= 1
             for index in range(source.start, source.end):
                 commodity = trips.commodities[index]
-                # Nothing beats a time of zero, so the others are left alone.
-                commodity.known = commodity.fastest = choices[index].time if screening.stale[index] else 0.0
-                commodity.found_start = commodity.found_end = 0
+                # Nothing beats a time of zero, so commodities that are not stale are left alone.
+                commodity.known = choices[index].time if screening.stale[index] else 0.0
+                commodity.fastest = commodity.known
+                commodity.found_start = 0
+                commodity.found_end = 0
             found = cursor.found
             outcome = improve_source(
                 space.network, space.traffic.time, trips, cursor.source, space.search, limit - cursor.work
@@ -227,13 +266,12 @@ def search_stale(space: Workspace, screening: Screening, choices: Records, most:
                 cursor.found = found
                 return outcome
             for index in range(source.start, source.end):
-                commodity, choice = trips.commodities[index], choices[index]
+                commodity = trips.commodities[index]
+                choice = choices[index]
                 if commodity.found_end:
-                    choice.time, choice.start, choice.end = (
-                        commodity.fastest,
-                        commodity.found_start,
-                        commodity.found_end,
-                    )
+                    choice.time = commodity.fastest
+                    choice.start = commodity.found_start
+                    choice.end = commodity.found_end
                     choice.needs = _needs(space.network, trips.found[choice.start : choice.end])
         cursor.source += 1
     return _add_up(space, choices) if cursor.work <= limit else UNDECIDED

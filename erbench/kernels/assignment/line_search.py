@@ -22,7 +22,8 @@ def _advance(traffic: Traffic, touched: Ints, share: float) -> float:
 @inline
 def _search_line(traffic: Traffic, touched: Ints) -> float:
     """Make as much of the move on the links as helps, and return that share."""
-    derivative = curvature = 0.0
+    derivative = 0.0
+    curvature = 0.0
     for link in touched:
         curve = traffic.curves[link]
         derivative += traffic.time[link] * curve.momentum
@@ -43,13 +44,18 @@ def make_move(routes: Records, traffic: Traffic, shifts: Records, touched: Ints)
     share = _search_line(traffic, touched)
     for shift in shifts:
         move = share * shift.momentum
-        route, basic = routes[shift.route], routes[shift.basic]
+        route = routes[shift.route]
+        basic = routes[shift.basic]
         route.flow += move
         basic.flow -= move
-        shift.momentum, shift.step = move + shift.step, 0.0
+        shift.momentum = move + shift.step
+        shift.step = 0.0
     for shift in shifts:  # rounding may have left a flow just below zero
-        route, basic = routes[shift.route], routes[shift.basic]
-        route.flow, basic.flow = max(0.0, route.flow), max(0.0, basic.flow)
+        route = routes[shift.route]
+        basic = routes[shift.basic]
+        route.flow = max(0.0, route.flow)
+        basic.flow = max(0.0, basic.flow)
     for link in touched:
         curve = traffic.curves[link]
-        curve.momentum, curve.step = share * curve.momentum + curve.step, 0.0
+        curve.momentum = share * curve.momentum + curve.step
+        curve.step = 0.0

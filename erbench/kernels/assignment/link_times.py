@@ -7,7 +7,7 @@ from erbench.kernels.layout import Pool, Traffic
 from erbench.kernels.routing.routes import links_of
 
 EMPTY = 1e-30  # a power below 1 has an infinite slope at zero flow, so the slope is taken here instead
-SMALL_CHANGE = 1e-3
+SMALL_CHANGE = 1e-3  # relative to the flow
 # A first loading can put thousands of times its capacity on a link, which overflows at a high power. So
 # a curve goes on as a straight line once it is this steep. No answer may rest on that part of it.
 STEEPEST = 1e200
@@ -19,6 +19,7 @@ def refresh(traffic: Traffic, link: int) -> None:
     """Bring a link's time and slope up to date with its flow."""
     curve = traffic.curves[link]
     load = max(curve.flow, 0.0) * curve.per_capacity
+    # The secant is load ** (power - 1), which gives both the time and the slope.
     if curve.power == 4.0:
         secant = load * load * load
     elif curve.power == 1.0:
@@ -76,9 +77,11 @@ def overflows(traffic: Traffic) -> bool:
 @inline
 def totals(traffic: Traffic) -> tuple[float, float]:
     """The sum of flow * time, and the Beckmann value."""
-    total = beckmann = 0.0
+    total = 0.0
+    beckmann = 0.0
     for link in range(len(traffic.time)):
-        curve, time = traffic.curves[link], traffic.time[link]
+        curve = traffic.curves[link]
+        time = traffic.time[link]
         if time == np.inf:  # an arc that is not built
             continue
         total += curve.flow * time

@@ -10,17 +10,20 @@ from erbench.kernels.records import INDEX, Records
 # Route flows are not unique, so the Hessian is singular. A little damping picks the solution that moves
 # the routes with little flow the least.
 DAMPING = 1e-7
-IDLE = 1e-9
+IDLE = 1e-9  # a route with less than this share of the other's flow counts as empty
 
 
 @inline
 def _list_free(routes: Records, shifts: Records, free: Ints) -> int:
+    """List the shifts that are not at a bound, since both their routes have flow. Returns how many."""
     count = 0
     for index in range(len(shifts)):
         shift = shifts[index]
-        own, basic = routes[shift.route].flow, routes[shift.basic].flow
-        free[count] = index
-        count += min(own, basic) > IDLE * max(own, basic)
+        own = routes[shift.route].flow
+        basic = routes[shift.basic].flow
+        if min(own, basic) > IDLE * max(own, basic):
+            free[count] = index
+            count += 1
         shift.momentum = 0.0
     return count
 
@@ -28,18 +31,24 @@ def _list_free(routes: Records, shifts: Records, free: Ints) -> int:
 @inline
 def _write_system(routes: Records, traffic: Traffic, space: Shifts, count: int) -> None:
     """The Hessian's lower triangle, with minus the gradient as one more row."""
-    matrix, terms = space.hessian, space.terms
+    matrix = space.hessian
+    terms = space.terms
     for column in range(count):
-        shift, row, gradient = space.shifts[space.free[column]], matrix[column], 0.0
+        shift = space.shifts[space.free[column]]
+        row = matrix[column]
+        gradient = 0.0
         for other in range(column + 1):
             row[other] = 0.0
         for index in range(INDEX(shift.start), INDEX(shift.end)):
             term = terms[index]
             gradient += term.weight * traffic.time[term.link]
             slope = term.weight * traffic.curves[term.link].slope
-            # The terms on one link are chained, from the tally, by their index plus one.
-            term.column, term.earlier = column, space.tally[term.link]
-            space.tally[term.link] = sharing = INDEX(index + 1)
+            # Two shifts interact on the links that they share. So the terms on each link form a list,
+            # which begins at its tally and goes on by `earlier`. Each is an index plus one, or 0 for the end.
+            term.column = column
+            term.earlier = space.tally[term.link]
+            sharing = INDEX(index + 1)
+            space.tally[term.link] = sharing
             while sharing:
                 twin = terms[INDEX(sharing - 1)]
                 row[twin.column] += slope * twin.weight
@@ -52,50 +61,56 @@ def _write_system(routes: Records, traffic: Traffic, space: Shifts, count: int) 
 def _factorise(matrix: Floats, count: int) -> None:
     """Cholesky's method in place, with reciprocals on the diagonal. A flat direction is left out."""
     for column in range(count):
-        pivots, scale = matrix[column], 0.0
+        pivots = matrix[column]
+        scale = 0.0
         # Four rows at a time keep the processor busy; the matrix has spare rows for the last four.
         for top in range(column, count + 1, 4):
-            a, b, c, d = (
-                matrix[INDEX(top)],
-                matrix[INDEX(top + 1)],
-                matrix[INDEX(top + 2)],
-                matrix[INDEX(top + 3)],
-            )
-            left_a, left_b, left_c, left_d = a[column], b[column], c[column], d[column]
+            a = matrix[INDEX(top)]
+            b = matrix[INDEX(top + 1)]
+            c = matrix[INDEX(top + 2)]
+            d = matrix[INDEX(top + 3)]
+            left_a = a[column]
+            left_b = b[column]
+            left_c = c[column]
+            left_d = d[column]
             for inner in range(column):
                 left_a -= a[inner] * pivots[inner]
                 left_b -= b[inner] * pivots[inner]
                 left_c -= c[inner] * pivots[inner]
                 left_d -= d[inner] * pivots[inner]
             if top == column:
-                scale, left_a = (1.0 / np.sqrt(left_a) if left_a > 0.0 else 0.0), 1.0
-            a[column], b[column], c[column], d[column] = (
-                left_a * scale,
-                left_b * scale,
-                left_c * scale,
-                left_d * scale,
-            )
+                scale = 1.0 / np.sqrt(left_a) if left_a > 0.0 else 0.0
+                left_a = 1.0
+            a[column] = left_a * scale
+            b[column] = left_b * scale
+            c[column] = left_c * scale
+            d[column] = left_d * scale
 
 
 @inline
 def _substitute(matrix: Floats, count: int) -> None:
-    """Turn the extra row into the solution."""
+    """Back substitution, which turns the extra row into the solution."""
     solution = matrix[count]
     for done in range(count):
         column = INDEX(count - 1 - done)
-        value = solution[column] = solution[column] * matrix[column, column]
+        value = solution[column] * matrix[column, column]
+        solution[column] = value
         for inner in range(column):
             solution[inner] -= value * matrix[column, inner]
 
 
 @inline
-def _room(routes: Records, space: Shifts, count: int) -> float:
+def _feasible_share(routes: Records, space: Shifts, count: int) -> float:
     """The share of the solution that leaves no route with a negative flow."""
-    share, basic, taken = 1.0, -1, 0.0
+    share = 1.0
+    basic = -1
+    taken = 0.0  # from the basic route, by all the shifts of its commodity
     for column in range(count):
-        shift, move = space.shifts[space.free[column]], space.hessian[count, column]
+        shift = space.shifts[space.free[column]]
+        move = space.hessian[count, column]
         if shift.basic != basic:
-            basic, taken = shift.basic, 0.0
+            basic = shift.basic
+            taken = 0.0
         taken += move
         if share * move < -routes[shift.route].flow:
             share = -routes[shift.route].flow / move
@@ -113,9 +128,10 @@ def plan_newton_move(routes: Records, traffic: Traffic, space: Shifts, shifts: i
     space.hessian[count + 1 : count + 4, :count] = 0.0
     _factorise(space.hessian, count)
     _substitute(space.hessian, count)
-    share = _room(routes, space, count)
+    share = _feasible_share(routes, space, count)
     for link in touched:
-        traffic.curves[link].momentum = space.tally[link] = 0
+        traffic.curves[link].momentum = 0
+        space.tally[link] = 0
     for column in range(count):
         shift = space.shifts[space.free[column]]
         shift.momentum = share * space.hessian[count, column]

@@ -11,8 +11,10 @@ from erbench.kernels.routing.routes import links_of
 
 @inline
 def _shared_ends(route: Ints, basic: Ints) -> tuple[int, int]:
+    """How many links the two have in common at the front, and how many at the back."""
     shorter = min(len(route), len(basic))
-    front = back = 0
+    front = 0
+    back = 0
     while front < shorter and route[front] == basic[front]:
         front += 1
     while front + back < shorter and route[len(route) - 1 - back] == basic[len(basic) - 1 - back]:
@@ -22,9 +24,12 @@ def _shared_ends(route: Ints, basic: Ints) -> tuple[int, int]:
 
 @inline
 def _collect_terms(space: Shifts, links: Ints, terms: int) -> int:
+    """Turn the tallies of these links into terms, and clear them. Returns the new number of terms."""
     for link in links:
         term = space.terms[np.uint64(terms)]
-        term.link, term.weight = link, space.tally[link]
+        term.link = link
+        term.weight = space.tally[link]
+        # For speed there is no branch: a term of weight zero is overwritten by the next.
         terms += space.tally[link] != 0
         space.is_touched[link] |= space.tally[link] != 0
         space.tally[link] = 0
@@ -38,7 +43,8 @@ def _write_terms(space: Shifts, route: Ints, basic: Ints, terms: int) -> int:
         space.tally[link] += 1
     for link in basic:
         space.tally[link] -= 1
-    return _collect_terms(space, basic, _collect_terms(space, route, terms))
+    terms = _collect_terms(space, route, terms)
+    return _collect_terms(space, basic, terms)
 
 
 @inline
@@ -46,17 +52,22 @@ def _list_touched(space: Shifts) -> int:
     touched = 0
     for link in range(len(space.is_touched)):
         space.touched[touched] = link
-        touched += space.is_touched[link]
+        touched += space.is_touched[link]  # no branch, for speed
     return touched
 
 
 @routine
 def list_shifts(pool: Pool, space: Shifts, least_flow: float) -> tuple[int, int]:
-    """Returns the number of shifts, or NONE if out of room, and the number of links that they touch."""
-    count = terms = 0
+    """List a shift for each route that is not basic and has at least this flow.
+
+    Returns the number of shifts, or NONE if out of room, and the number of links that they touch.
+    """
+    count = 0
+    terms = 0
     space.is_touched[:] = False
     for commodity in range(len(pool.first) - 1):
-        start, end = np.int64(pool.first[commodity]), np.int64(pool.first[commodity + 1])
+        start = np.int64(pool.first[commodity])
+        end = np.int64(pool.first[commodity + 1])
         # The busiest route is basic, since it is the least likely to run out of flow.
         basic = int(start)
         for route in range(start + 1, end):
@@ -65,14 +76,20 @@ def list_shifts(pool: Pool, space: Shifts, least_flow: float) -> tuple[int, int]
         for route in range(start, end):
             if route == basic or pool.routes[route].flow < least_flow:
                 continue
-            own, other = links_of(pool, pool.routes[route]), links_of(pool, pool.routes[basic])
+            own = links_of(pool, pool.routes[route])
+            other = links_of(pool, pool.routes[basic])
             front, back = _shared_ends(own, other)
-            own, other = own[front : len(own) - back], other[front : len(other) - back]
+            own = own[front : len(own) - back]
+            other = other[front : len(other) - back]
             if count == len(space.shifts) or terms + len(own) + len(other) > len(space.terms):
                 return NONE, 0
             shift = space.shifts[count]
-            shift.route, shift.basic, shift.start = route, basic, terms
-            shift.step = shift.momentum = 0.0
-            shift.end = terms = _write_terms(space, own, other, terms)
+            shift.route = route
+            shift.basic = basic
+            shift.start = terms
+            shift.step = 0.0
+            shift.momentum = 0.0
+            terms = _write_terms(space, own, other, terms)
+            shift.end = terms
             count += 1
     return count, _list_touched(space)

@@ -11,12 +11,6 @@ from erbench.kernels.routing.routes import append_route, is_usable, links_of
 
 
 @inline
-def most_inherited(network: Network) -> int:
-    """Reminders that other designs needed slow the search once they pile up, global ones the sooner."""
-    return 6 if network.bars_turns else 24
-
-
-@inline
 def apply_design(network: Network, traffic: Traffic, design: Bools) -> None:
     for arc in range(len(network.drain)):
         network.drain[arc] = drain_under(design, network.supplies[arc])
@@ -27,8 +21,9 @@ def apply_design(network: Network, traffic: Traffic, design: Bools) -> None:
 
 @inline
 def _keep_usable(space: Workspace, saved: Pool) -> bool:
-    """Returns whether all the routes that carry flow are still usable."""
-    count, whole = 0, True
+    """Copy the saved routes that are still usable. Returns whether all that carry flow are."""
+    count = 0
+    whole = True
     for source in space.trips.sources:
         for commodity in range(source.start, source.end):
             for route in saved.routes[saved.first[commodity] : saved.first[commodity + 1]]:
@@ -42,15 +37,18 @@ def _keep_usable(space: Workspace, saved: Pool) -> bool:
 
 @kernel
 def begin(space: Workspace, design: Bools, saved: Pool, cutoff: float) -> None:
-    """Start from saved routes and their link times. With no routes, forget all that was ever learnt."""
+    """Start from saved routes and their link times. With none, drop the stored trees and ng-sets too."""
     warm = saved.first[-1] > 0
     for source in space.trips.sources:
         if not warm:
             source.tree_size = 0
-        if not warm or source.reminders > most_inherited(space.network):
-            source.reminders = 0
+        if not warm or source.ng_count > space.network.cycle_rules.most_inherited:
+            source.ng_count = 0
     apply_design(space.network, space.traffic, design)
     load(saved, space.traffic)
     progress = space.progress[0]
     progress.loaded = _keep_usable(space, saved) and warm
-    progress.stage, progress.rounds, progress.work, progress.cutoff = PRICE, 0, 0, cutoff
+    progress.stage = PRICE
+    progress.rounds = 0
+    progress.work = 0
+    progress.cutoff = cutoff

@@ -11,23 +11,34 @@ from erbench.kernels.assignment.incremental import CHARGE_STEPS, REACH, Screenin
 from erbench.kernels.records import HEAP_ENTRY, INDEX, NONE, Records, supplies_of
 
 TREE_MEMORY = 2**26  # entries; sources beyond that grow their trees from nothing each time
+SLICE_WORK = 500_000  # arcs that are scanned between two pauses: a few milliseconds
+
+# The ng-set entries of earlier designs slow a search once they pile up, and global ones do so sooner.
+_LOCAL_TRACKING = layout.CycleRules(bars_turns=False, tracks_globally=False, most_inherited=24)
+# This pays only where a fallback limits the detours. Without a limit, walks just find longer cycles.
+_GLOBAL_TRACKING = layout.CycleRules(bars_turns=True, tracks_globally=True, most_inherited=6)
 
 
 class Numbering(NamedTuple):
     """How the kernels' arcs and commodities map to the instance."""
 
     arc: Ints  # closed links and penalties are left out
-    pair: Ints
+    pair: Ints  # per commodity
     electric: Bools
 
 
 def lay_out(
     instance: Instance, marginal: bool, ignore_range: bool = False
 ) -> tuple[layout.Workspace, Numbering]:
-    """With ``marginal``, link times are marginal times, whose equilibrium is the system optimum."""
-    arcs, first_stop = instance.arcs, len(instance.links.ids)
+    """With ``marginal``, link times are marginal times, whose equilibrium is the system optimum.
+
+    The pools and shifts begin empty, since a solver without congestion never needs them.
+    """
+    arcs = instance.arcs
+    first_stop = len(instance.links.ids)
     usable = np.flatnonzero(~arcs.closed)
     tail = arcs.tail[usable]
+    # Links before stops, those out of centroids last among them, and otherwise by tail.
     order = usable[np.lexsort((tail, ~instance.nodes.through[tail], usable >= first_stop))]
     trips, pair, electric = _trips(instance, len(order), ignore_range)
     penalties = instance.pair_penalty[pair[trips.commodities["penalty"] != NONE]]
@@ -39,11 +50,11 @@ def lay_out(
         trips=trips,
         search=new_search(network),
         traffic=layout.Traffic(curves, np.zeros(len(curves))),
-        pool=new_pool(count, 2 * count, 16 * count),
-        spare=new_pool(count, 2 * count, 16 * count),
+        pool=new_pool(count, 0, 0),
+        spare=new_pool(count, 0, 0),
         shifts=layout.Shifts(
-            shifts=np.zeros(count + 1, layout.SHIFT),
-            terms=np.zeros(8 * count + 1, layout.TERM),
+            shifts=np.zeros(0, layout.SHIFT),
+            terms=np.zeros(0, layout.TERM),
             touched=np.zeros(len(curves), INDEX),
             is_touched=np.zeros(len(curves), np.bool_),
             tally=np.zeros(len(curves), np.int32),
@@ -56,29 +67,19 @@ def lay_out(
 
 
 def _network(instance: Instance, order: Ints, curves: Records) -> layout.Network:
-    arcs, links = instance.arcs, order[order < len(instance.links.ids)]
-    tail, head = arcs.tail[links].astype(INDEX), arcs.head[links].astype(INDEX)
-    through, vehicle = instance.nodes.through, instance.vehicle
-    nodes = np.zeros(len(through), layout.NODE)
-    tails, starts, degrees = np.unique(tail, return_index=True, return_counts=True)
-    nodes["out_start"][tails], nodes["out_end"][tails] = starts, starts + degrees
-    places, starts, stops = np.unique(arcs.tail[order[len(links) :]], return_index=True, return_counts=True)
-    nodes["stop_start"][places], nodes["stop_end"][places] = len(links) + starts, len(links) + starts + stops
-    arriving = np.bincount(head, minlength=len(nodes))
-    nodes["in_end"] = np.cumsum(arriving)
-    nodes["in_start"] = nodes["in_end"] - arriving
-    nodes["through"] = through
-    ends, others = np.concatenate((tail, head)), np.concatenate((head, tail))
-    some_neighbour = np.zeros(len(nodes), INDEX)
-    some_neighbour[ends] = others
-    has_two_neighbours = np.bincount(ends[others != some_neighbour[ends]], minlength=len(nodes)) > 0
-    nodes["leaf"] = ~(through & has_two_neighbours)
+    arcs = instance.arcs
+    links = order[order < len(instance.links.ids)]
+    tail = arcs.tail[links].astype(INDEX)
+    head = arcs.head[links].astype(INDEX)
+    through = instance.nodes.through
+    simple = instance.vehicle.routes == "simple"
     supplies = supplies_of(arcs)[order]
     absent = np.flatnonzero(supplies["unbuilt"] == np.inf)
     optional = np.zeros(len(absent), layout.OPTIONAL_ARC)
-    optional["arc"], optional["free"] = absent, curves["free"][absent]
+    optional["arc"] = absent
+    optional["free"] = curves["free"][absent]
     return layout.Network(
-        nodes=nodes,
+        nodes=_nodes(through, tail, head, arcs.tail[order[len(links) :]]),
         tail=tail,
         head=head,
         incoming=np.argsort(head, kind="stable").astype(INDEX),
@@ -87,20 +88,48 @@ def _network(instance: Instance, order: Ints, curves: Records) -> layout.Network
         optional=optional,
         drain=supplies["unbuilt"].copy(),
         battery=instance.battery,
-        simple=vehicle.routes == "simple",
-        # That pays where a fallback limits the detours. Without a limit, walks just find longer cycles.
-        bars_turns=vehicle.routes == "simple" and instance.has_fallback,
+        simple=simple,
+        cycle_rules=_GLOBAL_TRACKING if simple and instance.has_fallback else _LOCAL_TRACKING,
     )
 
 
+def _nodes(through: Bools, tail: Ints, head: Ints, stop_node: Ints) -> Records:
+    nodes = np.zeros(len(through), layout.NODE)
+    nodes["through"] = through
+
+    tails, starts, counts = np.unique(tail, return_index=True, return_counts=True)
+    nodes["out_start"][tails] = starts
+    nodes["out_end"][tails] = starts + counts
+
+    places, starts, counts = np.unique(stop_node, return_index=True, return_counts=True)
+    nodes["stop_start"][places] = len(tail) + starts
+    nodes["stop_end"][places] = len(tail) + starts + counts
+
+    arriving = np.bincount(head, minlength=len(nodes))
+    nodes["in_end"] = np.cumsum(arriving)
+    nodes["in_start"] = nodes["in_end"] - arriving
+
+    ends = np.concatenate((tail, head))
+    others = np.concatenate((head, tail))
+    some_neighbour = np.zeros(len(nodes), INDEX)
+    some_neighbour[ends] = others
+    has_two_neighbours = np.bincount(ends[others != some_neighbour[ends]], minlength=len(nodes)) > 0
+    nodes["leaf"] = ~(through & has_two_neighbours)
+    return nodes
+
+
 def _trips(instance: Instance, first_penalty: int, ignore_range: bool) -> tuple[layout.Trips, Ints, Bools]:
-    pairs, share = instance.pairs, instance.vehicle.electric_share
+    """Also returns each commodity's pair, and whether it is electric."""
+    pairs = instance.pairs
+    share = instance.vehicle.electric_share
     classes = [(electric, part) for electric, part in ((True, share), (False, 1 - share)) if part > 0]
     pair = np.tile(np.arange(len(pairs.demand)), len(classes))
     electric = np.repeat([electric for electric, _ in classes], len(pairs.demand))
     floor = np.where(electric & (not ignore_range), instance.pair_floor[pair], -np.inf)
     order = np.lexsort((floor, electric, pairs.origin[pair]))
-    pair, electric, floor = pair[order], electric[order], floor[order]
+    pair = pair[order]
+    electric = electric[order]
+    floor = floor[order]
     origin = pairs.origin[pair]
 
     commodities = np.zeros(len(pair), layout.COMMODITY)
@@ -112,8 +141,10 @@ def _trips(instance: Instance, first_penalty: int, ignore_range: bool) -> tuple[
     opens_source[1:] = (origin[1:] != origin[:-1]) | (floor[1:] != floor[:-1])
     starts = np.flatnonzero(opens_source)
     sources = np.zeros(len(starts), layout.SOURCE)
-    sources["origin"], sources["floor"] = origin[starts], floor[starts]
-    sources["start"], sources["end"] = starts, np.append(starts, len(pair))[1:]
+    sources["origin"] = origin[starts]
+    sources["floor"] = floor[starts]
+    sources["start"] = starts
+    sources["end"] = np.append(starts, len(pair))[1:]
 
     nodes = len(instance.nodes.ids)
     trips = layout.Trips(
@@ -121,20 +152,24 @@ def _trips(instance: Instance, first_penalty: int, ignore_range: bool) -> tuple[
         commodities=commodities,
         found=np.zeros(16 * len(pair) + nodes, INDEX),
         trees=np.zeros((min(len(sources), max(1, TREE_MEMORY // nodes)), nodes), INDEX),
-        reminders=np.zeros((len(sources), 16), layout.REMINDER),
+        ng_entries=np.zeros((len(sources), 16), layout.NG_ENTRY),
     )
     return trips, pair, electric
 
 
 def _curves(instance: Instance, order: Ints, penalties: Floats, marginal: bool) -> Records:
     arcs = instance.arcs
-    free, power, capacity = arcs.free_flow_time[order], arcs.power[order], arcs.capacity[order]
+    free = arcs.free_flow_time[order]
+    power = arcs.power[order]
+    capacity = arcs.capacity[order]
     rise: Floats = free * arcs.b[order] * (power + 1 if marginal else 1)
     # Links whose time is constant get the cheapest power to compute.
     constant = (power == 0) | (rise == 0) | np.isinf(capacity)
     everything = np.zeros(len(order) + len(penalties), layout.CURVE)
-    curves, charges = everything[: len(order)], everything[len(order) :]
-    charges["free"], charges["power"] = penalties, 4
+    curves = everything[: len(order)]
+    penalty_curves = everything[len(order) :]
+    penalty_curves["free"] = penalties
+    penalty_curves["power"] = 4
     curves["free"] = np.where(power == 0, free + rise, free)
     curves["rise"] = np.where(constant, 0, rise)
     curves["power"] = np.where(constant, 4, power)
@@ -149,7 +184,8 @@ def new_pool(commodities: int, routes: int, links: int) -> layout.Pool:
 
 
 def new_search(network: layout.Network) -> layout.Search:
-    nodes, links = len(network.nodes), len(network.tail)
+    nodes = len(network.nodes)
+    links = len(network.tail)
     tree = layout.Tree(
         time=np.zeros(nodes),
         parent=np.zeros(nodes, INDEX),
@@ -158,7 +194,9 @@ def new_search(network: layout.Network) -> layout.Search:
         # A link is relaxed at most twice: in the scan of the old tree, and when its tail is settled.
         heap=np.zeros(2 * links + nodes + 1, HEAP_ENTRY),
     )
-    return layout.Search(tree, _new_labels(nodes, 4 * links + 1, 1), np.zeros(1, layout.CURSOR))
+    cursor = np.zeros(1, layout.CURSOR)
+    cursor["between_pauses"] = SLICE_WORK
+    return layout.Search(tree, _new_labels(nodes, 4 * links + 1, 1), cursor)
 
 
 def new_screening(space: layout.Workspace) -> Screening:
@@ -177,19 +215,20 @@ def new_screening(space: layout.Workspace) -> Screening:
 
 def _new_labels(nodes: int, labels: int, words: int) -> layout.Labels:
     marks = np.zeros(nodes, layout.MARK)
-    marks["bit"] = marks["place"] = NONE
+    marks["bit"] = NONE
+    marks["place"] = NONE
     return layout.Labels(
         labels=np.zeros(labels, layout.LABEL),
         heap=np.zeros(labels + 1, HEAP_ENTRY),
         marks=marks,
         visits=np.zeros((labels, words), np.uint64),
-        remembered=np.zeros((nodes, words), np.uint64),
+        ng_sets=np.zeros((nodes, words), np.uint64),
     )
 
 
-def _doubled(array: Records) -> Records:
-    """The array with its last axis twice as long, and its content kept."""
-    larger = np.zeros((*array.shape[:-1], 2 * array.shape[-1] + 1), array.dtype)
+def _doubled(array: Records, least: int = 1) -> Records:
+    """The array with its last axis twice as long, or as long as ``least``, and its content kept."""
+    larger = np.zeros((*array.shape[:-1], max(least, 2 * array.shape[-1] + 1)), array.dtype)
     larger[..., : array.shape[-1]] = array
     return larger
 
@@ -201,22 +240,28 @@ def enlarged_search(search: layout.Search, need: int) -> layout.Search:
 
 
 def enlarged(space: layout.Workspace, need: int) -> layout.Workspace:
-    trips, pool, shifts = space.trips, space.pool, space.shifts
+    trips = space.trips
+    pool = space.pool
+    shifts = space.shifts
+    count = len(trips.commodities)
     match need:
         case layout.NEEDS_LABELS | layout.NEEDS_WORDS:
             return space._replace(search=enlarged_search(space.search, need))
-        case layout.NEEDS_REMINDERS:
-            return space._replace(trips=trips._replace(reminders=_doubled(trips.reminders)))
+        case layout.NEEDS_NG_ENTRIES:
+            return space._replace(trips=trips._replace(ng_entries=_doubled(trips.ng_entries)))
         case layout.NEEDS_FOUND:
             found = _doubled(trips.found)
             space.search.cursor["found_end"] = len(found)
             return space._replace(trips=trips._replace(found=found))
         case layout.NEEDS_POOL:
-            pool = pool._replace(routes=_doubled(pool.routes), links=_doubled(pool.links))
-            spare = new_pool(len(trips.commodities), len(pool.routes), len(pool.links))
+            pool = pool._replace(
+                routes=_doubled(pool.routes, 2 * count), links=_doubled(pool.links, 16 * count)
+            )
+            spare = new_pool(count, len(pool.routes), len(pool.links))
             return space._replace(pool=pool, spare=spare)
         case layout.NEEDS_SHIFTS:
-            return space._replace(
-                shifts=shifts._replace(shifts=_doubled(shifts.shifts), terms=_doubled(shifts.terms))
+            shifts = shifts._replace(
+                shifts=_doubled(shifts.shifts, count), terms=_doubled(shifts.terms, 8 * count)
             )
+            return space._replace(shifts=shifts)
     raise AssertionError(need)

@@ -1,9 +1,10 @@
-"""Visit tracking, which turns a search for walks into an exact search for simple routes.
+"""Tracking of visits, which turns a search for walks into an exact search for simple routes.
 
-When a best walk repeats a node, the nodes on that cycle are told to remember it, and the search runs again
-(decremental state-space relaxation, with the local memory of ng-routes). Labels forget a visit once they
-leave those nodes, so few become incomparable. Every simple route survives, so a best walk that repeats
-nothing is the best simple route.
+This is decremental state-space relaxation on ng-routes. Each node has an ng-set: the nodes whose visits a
+label remembers on arriving there. A label may not go on to a node that it remembers. The sets begin empty.
+When a best walk repeats a node, that node is added to the ng-sets along the cycle, and the search runs again.
+Labels forget a visit once they leave those nodes, so most can still dominate each other. No simple route is
+ever ruled out, so a best walk that repeats nothing is the best simple route.
 """
 
 import numpy as np
@@ -12,7 +13,13 @@ from erbench.kernels.jit import inline, routine
 from erbench.kernels.layout import EVERYWHERE, Labels, Network, Tree
 from erbench.kernels.records import INDEX, NONE, Record, Records
 
-MOST_HOLDERS = 12  # a node that so many must remember is a bottleneck, and is then remembered everywhere
+MOST_HOLDERS = 12  # a node that is in so many ng-sets is a bottleneck, and is then put in all of them
+
+
+@inline
+def _word(bit: int) -> int:
+    """Which word of a bit set has this bit. For NONE it is NONE."""
+    return bit >> 6
 
 
 @inline
@@ -21,55 +28,62 @@ def _mask(bit: int) -> np.uint64:
 
 
 @inline
-def _holders(space: Labels, reminder: Record) -> range:
-    node = np.int64(reminder.node)
+def _holders(space: Labels, entry: Record) -> range:
+    """The nodes whose ng-sets an entry adds to."""
+    node = np.int64(entry.node)
     return range(len(space.marks)) if node == EVERYWHERE else range(node, node + 1)
 
 
 @inline
-def start_tracking(network: Network, tree: Tree, space: Labels, reminders: Records) -> int:
-    """Set up the reminders, and return the words in a visit set. That may be more than there is room for."""
+def start_tracking(network: Network, tree: Tree, space: Labels, ng_entries: Records) -> int:
+    """Fill in the ng-sets, and return the words in a bit set. That may be more than there is room for."""
     bits = 0
-    for reminder in reminders:
-        mark = space.marks[reminder.tracked]
+    for entry in ng_entries:
+        mark = space.marks[entry.tracked]
         if mark.bit == NONE:
             mark.bit = bits
             bits += 1
-        if mark.bit >> 6 < space.remembered.shape[1]:
+        if _word(mark.bit) >= space.ng_sets.shape[1]:
+            continue
+        furthest = np.inf
+        if network.cycle_rules.tracks_globally:
             # From further on than this, a label could not come back within the tracked node's slack.
-            furthest = tree.time[reminder.tracked] * (1 + 1e-9) + mark.slack if network.bars_turns else np.inf
-            for node in _holders(space, reminder):
-                if not tree.time[node] > furthest:
-                    space.remembered[node, mark.bit >> 6] |= _mask(mark.bit)
-    return (bits + 63) >> 6
+            furthest = tree.time[entry.tracked] * (1 + 1e-9) + mark.slack
+        for node in _holders(space, entry):
+            if not tree.time[node] > furthest:
+                space.ng_sets[node, _word(mark.bit)] |= _mask(mark.bit)
+    return (bits + 63) // 64
 
 
 @inline
-def stop_tracking(space: Labels, reminders: Records) -> None:
-    for reminder in reminders:
-        space.marks[reminder.tracked].bit = NONE
-        for node in _holders(space, reminder):
-            for word in range(space.remembered.shape[1]):
-                space.remembered[node, word] = 0
+def stop_tracking(space: Labels, ng_entries: Records) -> None:
+    for entry in ng_entries:
+        space.marks[entry.tracked].bit = NONE
+        for node in _holders(space, entry):
+            for word in range(space.ng_sets.shape[1]):
+                space.ng_sets[node, word] = 0
 
 
 @inline
 def has_visited(space: Labels, label: int, node: int) -> bool:
     bit = space.marks[node].bit
-    return bit != NONE and space.visits[label, INDEX(bit >> 6)] & _mask(bit) != 0
+    return bit != NONE and space.visits[label, INDEX(_word(bit))] & _mask(bit) != 0
 
 
 @inline
 def inherit_visits(space: Labels, parent: int, child: int, words: int) -> None:
-    """The child remembers its parent's visits and its parent's node, as far as its own node asks it to."""
+    """The child remembers its parent's visits and its parent's node, as far as they are in its ng-set."""
     bit = space.marks[space.labels[parent].node].bit
     for word in range(words):
-        visits = space.visits[parent, word] | (_mask(bit) if bit >> 6 == word else np.uint64(0))
-        space.visits[child, word] = visits & space.remembered[space.labels[child].node, word]
+        visits = space.visits[parent, word]
+        if _word(bit) == word:
+            visits |= _mask(bit)
+        space.visits[child, word] = visits & space.ng_sets[space.labels[child].node, word]
 
 
 @inline
 def visits_within(space: Labels, label: int, other: int, words: int) -> bool:
+    """Whether the other label remembers every visit that this one does."""
     extra = np.uint64(0)
     for word in range(words):
         extra |= space.visits[label, word] & ~space.visits[other, word]
@@ -77,17 +91,19 @@ def visits_within(space: Labels, label: int, other: int, words: int) -> bool:
 
 
 @inline
-def _remind(node: int, tracked: int, reminders: Records, count: int) -> int:
+def _add_to_ng_set(node: int, tracked: int, ng_entries: Records, count: int) -> int:
+    """Returns the new number of entries, which may be more than there is room for."""
     holders = 0
-    for reminder in reminders[:count]:
-        if reminder.tracked == tracked:
-            if reminder.node == node or reminder.node == EVERYWHERE:
+    for entry in ng_entries[:count]:
+        if entry.tracked == tracked:
+            if entry.node == node or entry.node == EVERYWHERE:
                 return count
             holders += 1
     if holders >= MOST_HOLDERS:
         node = EVERYWHERE
-    if count < len(reminders):
-        reminders[count].node, reminders[count].tracked = node, tracked
+    if count < len(ng_entries):
+        ng_entries[count].node = node
+        ng_entries[count].tracked = tracked
     return count + 1
 
 
@@ -99,12 +115,11 @@ def _clear_places(space: Labels, label: int) -> None:
 
 
 @routine
-def forbid_cycles(space: Labels, last: int, reminders: Records, count: int) -> tuple[bool, int]:
-    """Add reminders against the cycles of the walk that ends in a label.
-
-    Returns whether it has any, and the new number of reminders, which may be more than there is room for.
-    """
-    labels, marks, cyclic = space.labels, space.marks, False
+def _forbid_each_cycle(space: Labels, last: int, ng_entries: Records, count: int) -> tuple[bool, int]:
+    """Add each repeated node to the ng-sets of the nodes between its visits."""
+    labels = space.labels
+    marks = space.marks
+    cyclic = False
     label = last
     while label != NONE:
         node = labels[label].node
@@ -112,7 +127,7 @@ def forbid_cycles(space: Labels, last: int, reminders: Records, count: int) -> t
             cyclic = True
             between = labels[marks[node].place].parent
             while between != label:
-                count = _remind(labels[between].node, node, reminders, count)
+                count = _add_to_ng_set(labels[between].node, node, ng_entries, count)
                 between = labels[between].parent
         marks[node].place = label
         label = labels[label].parent
@@ -121,49 +136,78 @@ def forbid_cycles(space: Labels, last: int, reminders: Records, count: int) -> t
 
 
 @inline
-def _is_tracked(node: int, reminders: Records) -> bool:
-    tracked = False
-    for reminder in reminders:
-        tracked |= reminder.tracked == node
-    return tracked
+def _is_tracked(node: int, ng_entries: Records) -> bool:
+    for entry in ng_entries:  # noqa: SIM110 (Numba compiles no generators here)
+        if entry.tracked == node:
+            return True
+    return False
+
+
+@inline
+def _merit(network: Network, link: int, later_link: int) -> float:
+    """Of tracking a node that a walk enters over both links. Charging on both counts far more than on one."""
+    first_gain = max(-network.drain[link], 0.0)
+    second_gain = max(-network.drain[later_link], 0.0)
+    return first_gain + second_gain + 1e3 * min(first_gain, second_gain)
 
 
 @routine
-def forbid_one_repeat(
-    network: Network, space: Labels, last: int, reminders: Records, count: int
+def _forbid_one_repeat(
+    network: Network, space: Labels, last: int, ng_entries: Records, count: int
 ) -> tuple[bool, int]:
-    """Like ``forbid_cycles``, but it tracks just one repeated node, if it can the end of a charging link.
+    """Add just one repeated node to all the ng-sets: if possible, the end of a charging link.
 
     A cycle is driven for its charge, so that node rules out many cycles at once. In a mesh of short links,
     each further node that is tracked can double the labels.
     """
-    labels, marks = space.labels, space.marks
-    label, chosen, highest, dealt_with = last, NONE, -1.0, False
+    labels = space.labels
+    marks = space.marks
+    label = last
+    chosen = NONE
+    highest = -1.0
+    dealt_with = False
     while label != NONE:
-        node, later = labels[label].node, marks[labels[label].node].place
+        node = labels[label].node
+        later = marks[labels[label].node].place
         if later != NONE:
-            dealt_with |= _is_tracked(node, reminders[:count])  # just now, for another destination
-            first, second = -network.drain[labels[label].link], -network.drain[labels[later].link]
-            # A link that charges on both visits counts far more than one that does so once.
-            merit = max(first, 0.0) + max(second, 0.0) + 1e3 * max(min(first, second), 0.0)
+            if _is_tracked(node, ng_entries[:count]):  # since this search, for another destination's walk
+                dealt_with = True
+            merit = _merit(network, labels[label].link, labels[later].link)
             if merit > highest:
-                chosen, highest = node, merit
+                chosen = node
+                highest = merit
         marks[node].place = label
         label = labels[label].parent
     _clear_places(space, last)
     if chosen == NONE or dealt_with:
         return chosen != NONE, count
-    if count < len(reminders):
-        reminders[count].node, reminders[count].tracked = EVERYWHERE, chosen
+    if count < len(ng_entries):
+        ng_entries[count].node = EVERYWHERE
+        ng_entries[count].tracked = chosen
     return True, count + 1
+
+
+@inline
+def forbid_cycles(
+    network: Network, space: Labels, last: int, ng_entries: Records, count: int
+) -> tuple[bool, int]:
+    """Add to a source's ``count`` entries, so that the walk which ends in label ``last`` is not found again.
+
+    Returns whether it has a cycle, and the new number of entries, which may be more than there is room for.
+    """
+    if network.cycle_rules.tracks_globally:
+        return _forbid_one_repeat(network, space, last, ng_entries, count)
+    return _forbid_each_cycle(space, last, ng_entries, count)
 
 
 @routine
 def is_circling(space: Labels, last: int) -> bool:
     """Whether a label's walk has been at its last node twice before."""
-    labels, earlier = space.labels, 0
+    labels = space.labels
+    earlier = 0
     label = labels[last].parent
     while label != NONE and earlier < 2:
-        earlier += labels[label].node == labels[last].node
+        if labels[label].node == labels[last].node:
+            earlier += 1
         label = labels[label].parent
     return earlier == 2

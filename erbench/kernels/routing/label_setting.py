@@ -3,6 +3,9 @@
 A label's time is kept as its delay: how far it is behind the fastest path to its node. Delay never falls
 along a route, so labels can be settled in its order, and a known route limits the delay worth exploring.
 
+A label dominates a later one at its node if it has as much charge, remembers no visit that the other does
+not, and may go wherever the other may.
+
 The commonest cycle turns back to drive a charging link again. A label that has charged can be barred from
 turning back (2-cycle elimination), which leaves few cycles to be found and tracked one by one.
 """
@@ -26,12 +29,12 @@ from erbench.kernels.routing.cycle_elimination import (
 
 LABEL_WORK = 20  # a new label counts as this many comparisons, so that the work limit also limits memory
 SAME_CHARGE = 1e-12  # a cycle must not look like a gain through rounding
-ANYWHERE = -2
+ANYWHERE = -2  # in place of the one node to which a label may go on
 
 
 @routine
 def spread_slack(network: Network, time: Floats, tree: Tree, space: Labels, queued: int) -> None:
-    """From the destinations in the tree's heap, work out the delay with which each node can still help."""
+    """Work out each node's slack, by Dijkstra's method backwards from the destinations in the tree's heap."""
     marks = space.marks
     while queued:
         key, node, queued = pop(tree.heap, queued)
@@ -49,57 +52,70 @@ def spread_slack(network: Network, time: Floats, tree: Tree, space: Labels, queu
 def _enlist(space: Labels, label: int, words: int) -> int:
     """Put a label in its node's list, which is by falling charge. Returns the comparisons made.
 
-    All labels to come are later than those listed, so one that the new label outdoes but for time can go.
+    The list serves to dominate labels to come, which are later than all in it. So a listed label is dropped
+    if the new one dominates it in all but time.
     """
-    labels, own = space.labels, space.labels[label]
-    mark, compared = space.marks[own.node], 0
-    before, index = np.int64(NONE), np.int64(mark.settled)
+    labels = space.labels
+    own = space.labels[label]
+    mark = space.marks[own.node]
+    compared = 0
+    before = np.int64(NONE)
+    index = np.int64(mark.settled)
     while index != NONE and labels[index].charge > own.charge:
-        before, index = index, labels[index].rival
+        before = index
+        index = labels[index].next_settled
     if before == NONE:
         mark.settled = label
     else:
-        labels[before].rival = label
+        labels[before].next_settled = label
     kept = np.int64(label)
     while index != NONE and labels[index].charge > mark.free_charge:
         compared += 1
-        as_free = own.barred == NONE or own.barred == labels[index].barred
-        if not (as_free and visits_within(space, label, index, words)):
-            labels[kept].rival, kept = index, index
-        index = labels[index].rival
-    labels[kept].rival = NONE
+        goes_as_far = own.barred == NONE or own.barred == labels[index].barred
+        if not (goes_as_far and visits_within(space, label, index, words)):
+            labels[kept].next_settled = index
+            kept = index
+        index = labels[index].next_settled
+    labels[kept].next_settled = NONE
     return compared
 
 
 @inline
 def _settle(space: Labels, label: int, words: int) -> int:
-    """Returns the comparisons made."""
+    """Record a label at its node, so that it dominates later ones. Returns the comparisons made."""
     own = space.labels[label]
-    mark, charge = space.marks[own.node], own.charge + SAME_CHARGE
-    # A label with no visits to remember, like the first, dominates by charge alone and needs no list.
-    if not visits_within(space, label, 0, words):
+    mark = space.marks[own.node]
+    charge = own.charge + SAME_CHARGE
+    if not visits_within(space, label, 0, words):  # label 0, at the origin, remembers none
         return _enlist(space, label, words)
-    elif own.barred == NONE or charge <= mark.barred_charge:
+    # A label that remembers no visits dominates by its charge and its bar alone, and needs no list.
+    if own.barred == NONE or charge <= mark.barred_charge:
         mark.free_charge = charge
     else:
-        if own.barred != mark.barred:  # two labels with different bars go everywhere between them
+        # Where one of two labels is barred, the other may go. Together they dominate up to the lower charge.
+        if own.barred != mark.barred:
             mark.free_charge = max(mark.free_charge, mark.barred_charge)
-        mark.barred_charge, mark.barred = charge, own.barred
+        mark.barred_charge = charge
+        mark.barred = own.barred
     return 0
 
 
 @inline
-def _ways_on(space: Labels, label: int, words: int) -> tuple[Any, int]:
-    """Where a label can go that no earlier and fuller one could: ANYWHERE, one node, or NONE.
+def _undominated_moves(space: Labels, label: int, words: int) -> tuple[Any, int]:
+    """The dominance test. Returns where the label is worth extending to: ANYWHERE, one node, or NONE.
 
-    Also returns the comparisons made.
+    A label that dominates it but is barred from some node leaves it just that node. Also returns the
+    comparisons made.
     """
     labels = space.labels
-    mark, charge, barred = space.marks[labels[label].node], labels[label].charge, labels[label].barred
+    mark = space.marks[labels[label].node]
+    charge = labels[label].charge
+    barred = labels[label].barred
     only = np.int64(mark.barred if charge <= mark.barred_charge else ANYWHERE)
     if charge <= mark.free_charge or only == barred:
         return NONE, 1
-    index, compared = mark.settled, 1
+    index = mark.settled
+    compared = 1
     while index != NONE and labels[INDEX(index)].charge + SAME_CHARGE >= charge:
         compared += 1
         rival = labels[INDEX(index)]
@@ -107,23 +123,28 @@ def _ways_on(space: Labels, label: int, words: int) -> tuple[Any, int]:
             if rival.barred == NONE or rival.barred == barred or (only != ANYWHERE and only != rival.barred):
                 return NONE, compared
             only = rival.barred
-        index = rival.rival
+        index = rival.next_settled
     return only, compared
 
 
 @inline
 def _start(network: Network, origin: int, space: Labels, words: int) -> None:
     for mark in space.marks:
-        mark.free_charge, mark.settled, mark.arrival = -np.inf, NONE, NONE
+        mark.free_charge = -np.inf
+        mark.settled = NONE
+        mark.arrival = NONE
         mark.barred_charge = -np.inf
     first = space.labels[0]
-    first.node, first.charge, first.parent, first.barred = origin, network.battery.initial_charge, NONE, NONE
+    first.node = origin
+    first.charge = network.battery.initial_charge
+    first.parent = NONE
+    first.barred = NONE
     for word in range(words):
         space.visits[0, word] = 0
 
 
 @inline
-def _leave(
+def _extend(
     network: Network,
     time: Floats,
     tree: Tree,
@@ -138,8 +159,12 @@ def _leave(
     count: int,
     queued: int,
 ) -> tuple[int, int]:
-    """Extend a label over each link. Gives the counts of labels (NONE if out of room) and of those queued."""
-    labels, marks = space.labels, space.marks
+    """Extend a label over each link, or just to the node ``only``, with its delay and charge after ``stop``.
+
+    Returns the new number of labels, or NONE if out of room, and the new size of the heap.
+    """
+    labels = space.labels
+    marks = space.marks
     node = labels[label].node
     for link in range(network.nodes[node].out_start, network.nodes[node].out_end):
         head = network.head[link]
@@ -154,9 +179,13 @@ def _leave(
         if count == len(labels):
             return NONE, queued
         child = labels[INDEX(count)]
-        child.node, child.link, child.stop, child.parent, child.charge = head, link, stop, label, level
+        child.node = head
+        child.link = link
+        child.stop = stop
+        child.parent = label
+        child.charge = level
         charged = network.drain[link] < 0.0 or labels[label].barred != NONE
-        child.barred = np.int64(node) if network.bars_turns and charged else NONE
+        child.barred = np.int64(node) if network.cycle_rules.bars_turns and charged else NONE
         inherit_visits(space, label, INDEX(count), words)
         queued = push(space.heap, queued, later, count)
         count += 1
@@ -179,38 +208,43 @@ def set_labels(
     Returns the outcome, the work done, and NONE or the label at which a search for simple routes gave up
     because walks were circling: a cycle that gains little charge would be driven thousands of times.
     """
-    labels, marks = space.labels, space.marks
+    labels = space.labels
+    marks = space.marks
     _start(network, source.origin, space, words)
-    count, work, next_look = 1, 0, 2 * len(network.tail)
+    count = 1
+    work = 0
+    next_circling_check = 2 * len(network.tail)
     queued = push(space.heap, 0, 0.0, 0)
     while queued and wanted:
         delay, label, queued = pop(space.heap, queued)
-        only, compared = _ways_on(space, label, words)
+        only, compared = _undominated_moves(space, label, words)
         work += compared + LABEL_WORK
         if work + LABEL_WORK * queued > limit:
             return UNDECIDED, limit + 1, NONE
         if only == NONE:
             continue
         work += _settle(space, label, words)
-        node, charge = labels[label].node, labels[label].charge
+        node = labels[label].node
+        charge = labels[label].charge
         if marks[node].wanted and marks[node].arrival == NONE:
             marks[node].arrival = label
             wanted -= 1
-        if network.simple and count >= next_look:
-            next_look = count + 64
+        if network.simple and count >= next_circling_check:
+            next_circling_check = count + 64
             if is_circling(space, np.int64(label)):
                 return DONE, work, np.int64(label)
-        if label and not network.nodes[node].through:
+        if label != 0 and not network.nodes[node].through:
             continue
-        count, queued = _leave(
+        count, queued = _extend(
             network, time, tree, source, space, label, only, NONE, delay, charge, words, count, queued
         )
         # A stop belongs to the step that leaves its node. So a visit has one at most, and all the labels at
         # a node are arrivals, which can be compared.
         for stop in range(network.nodes[node].stop_start, network.nodes[node].stop_end):
-            filled, later = after_arc(network.battery, charge, network.drain[stop]), delay + time[stop]
+            filled = after_arc(network.battery, charge, network.drain[stop])
+            later = delay + time[stop]
             if filled > charge and count != NONE:
-                count, queued = _leave(
+                count, queued = _extend(
                     network,
                     time,
                     tree,

@@ -8,10 +8,10 @@ from erbench.kernels.jit import inline, kernel, routine
 from erbench.kernels.layout import (
     DONE,
     NEEDS_FOUND,
-    NEEDS_REMINDERS,
+    NEEDS_NG_ENTRIES,
     NEEDS_WORDS,
+    PAUSED,
     UNDECIDED,
-    Labels,
     Network,
     Pool,
     Search,
@@ -20,7 +20,6 @@ from erbench.kernels.layout import (
 from erbench.kernels.records import NONE, Record, Records
 from erbench.kernels.routing.cycle_elimination import (
     forbid_cycles,
-    forbid_one_repeat,
     start_tracking,
     stop_tracking,
 )
@@ -33,19 +32,24 @@ ORDINARY_LABELS = 8  # per link and search; only work beyond that counts towards
 
 
 @inline
-def _recall(time: Floats, trips: Trips, pool: Pool, source: Record) -> None:
+def _time_known_routes(time: Floats, trips: Trips, pool: Pool, source: Record) -> None:
     for index in range(source.start, source.end):
         known = np.inf
         for route in pool.routes[pool.first[index] : pool.first[index + 1]]:
             known = min(known, route_time(time, links_of(pool, route)))
         commodity = trips.commodities[index]
-        commodity.known = commodity.fastest = known
-        commodity.found_start = commodity.found_end = 0
+        commodity.known = known
+        commodity.fastest = known
+        commodity.found_start = 0
+        commodity.found_end = 0
 
 
 @inline
 def _accept(commodity: Record, cursor: Record, end: int, time: float) -> None:
-    commodity.found_start, commodity.found_end, commodity.fastest = cursor.found, end, time
+    """Give the commodity the route that was just written, from the cursor up to ``end``."""
+    commodity.found_start = cursor.found
+    commodity.found_end = end
+    commodity.fastest = time
     cursor.found = end
 
 
@@ -62,7 +66,9 @@ def _offer_fallback(time: Floats, trips: Trips, commodity: Record, search: Searc
 @inline
 def _take_tree_routes(network: Network, time: Floats, trips: Trips, source: Record, search: Search) -> int:
     """Accept the fastest paths that are usable. Returns how many are not, or NONE if out of room."""
-    tree, cursor, wanted = search.tree, search.cursor[0], 0
+    tree = search.tree
+    cursor = search.cursor[0]
+    wanted = 0
     for commodity in trips.commodities[source.start : source.end]:
         node = commodity.destination
         if not tree.time[node] < commodity.known * FASTER:
@@ -81,10 +87,13 @@ def _take_tree_routes(network: Network, time: Floats, trips: Trips, source: Reco
 
 @inline
 def _limit_delays(network: Network, time: Floats, commodities: Records, search: Search) -> None:
-    tree, marks = search.tree, search.labels.marks
+    """Set each node's slack, which keeps the label search to where it could beat a known route."""
+    tree = search.tree
+    marks = search.labels.marks
     unlimited = False
     for commodity in commodities:
-        unlimited |= marks[commodity.destination].wanted and commodity.fastest == np.inf
+        if marks[commodity.destination].wanted and commodity.fastest == np.inf:
+            unlimited = True
     for mark in marks:
         mark.slack = np.inf if unlimited else 0.0
     if unlimited:
@@ -101,13 +110,16 @@ def _limit_delays(network: Network, time: Floats, commodities: Records, search: 
 @inline
 def _write_walk(labels: Records, last: int, trips: Trips, cursor: Record) -> int:
     """Write a label's arcs after the routes found so far. Returns where they end, or NONE if out of room."""
-    end, label = cursor.found, last
-    while label:
-        end, label = end + 1 + (labels[label].stop != NONE), labels[label].parent
+    end = cursor.found
+    label = last
+    while label != 0:
+        end += 1 if labels[label].stop == NONE else 2
+        label = labels[label].parent
     if end > cursor.found_end:
         return NONE
-    place, label = end, last
-    while label:
+    place = end
+    label = last
+    while label != 0:
         place -= 1
         trips.found[place] = labels[label].link
         if labels[label].stop != NONE:
@@ -118,21 +130,16 @@ def _write_walk(labels: Records, last: int, trips: Trips, cursor: Record) -> int
 
 
 @inline
-def _forbid(network: Network, space: Labels, last: int, reminders: Records, count: int) -> tuple[bool, int]:
-    if network.bars_turns:
-        return forbid_one_repeat(network, space, last, reminders, count)
-    return forbid_cycles(space, last, reminders, count)
-
-
-@inline
 def _take_arrivals(
-    network: Network, time: Floats, trips: Trips, index: int, search: Search, reminders: int
+    network: Network, time: Floats, trips: Trips, index: int, search: Search, ng_count: int
 ) -> tuple[int, int]:
     """Accept the walks that are routes, and track the cycles of the rest.
 
-    Returns how many destinations are still wanted, or NONE if out of room, and the number of reminders.
+    Returns how many destinations are still wanted, or NONE if out of room, and the number of ng-set entries.
     """
-    source, space, cursor = trips.sources[index], search.labels, search.cursor[0]
+    source = trips.sources[index]
+    space = search.labels
+    cursor = search.cursor[0]
     wanted = 0
     for commodity in trips.commodities[source.start : source.end]:
         mark = space.marks[commodity.destination]
@@ -143,32 +150,37 @@ def _take_arrivals(
             continue
         end = _write_walk(space.labels, np.int64(mark.arrival), trips, cursor)
         if end == NONE:
-            return NONE, reminders
+            return NONE, ng_count
         duration = route_time(time, trips.found[cursor.found : end])
         if not duration < commodity.fastest * FASTER:
             continue
         if network.simple:
             last = np.int64(mark.arrival)
-            mark.wanted, reminders = _forbid(network, space, last, trips.reminders[index], reminders)
+            mark.wanted, ng_count = forbid_cycles(network, space, last, trips.ng_entries[index], ng_count)
         if mark.wanted:
             wanted += 1
         else:
             _accept(commodity, cursor, end, duration)
-    return wanted, reminders
+    return wanted, ng_count
 
 
 @routine
 def _search_usable(
     network: Network, time: Floats, trips: Trips, index: int, search: Search, wanted: int, limit: int
 ) -> int:
-    source, space, cursor = trips.sources[index], search.labels, search.cursor[0]
+    """Search for walks to the wanted nodes, again and again, until the best have no cycles."""
+    source = trips.sources[index]
+    space = search.labels
+    cursor = search.cursor[0]
     allowance = ORDINARY_LABELS * LABEL_WORK * len(network.tail)
-    reminders, work = np.int64(source.reminders), 0
+    ng_count = np.int64(source.ng_count)
+    work = 0
     while wanted:
-        tracked = trips.reminders[index, :reminders]
+        tracked = trips.ng_entries[index, :ng_count]
         _limit_delays(network, time, trips.commodities[source.start : source.end], search)
         words = start_tracking(network, search.tree, space, tracked)
-        outcome, circling = NEEDS_WORDS, NONE
+        outcome = NEEDS_WORDS
+        circling = NONE
         if words <= space.visits.shape[1]:
             left = limit + allowance - work
             outcome, spent, circling = set_labels(
@@ -176,17 +188,17 @@ def _search_usable(
             )
             work += spent
         if circling != NONE:
-            _, reminders = _forbid(network, space, circling, trips.reminders[index], reminders)
+            _, ng_count = forbid_cycles(network, space, circling, trips.ng_entries[index], ng_count)
         elif outcome == DONE:
-            wanted, reminders = _take_arrivals(network, time, trips, index, search, reminders)
+            wanted, ng_count = _take_arrivals(network, time, trips, index, search, ng_count)
         stop_tracking(space, tracked)
         if outcome != DONE:
             return outcome
         if wanted == NONE:
             return NEEDS_FOUND
-        if reminders > trips.reminders.shape[1]:
-            return NEEDS_REMINDERS
-    source.reminders = reminders
+        if ng_count > trips.ng_entries.shape[1]:
+            return NEEDS_NG_ENTRIES
+    source.ng_count = ng_count
     cursor.work += max(0, work - allowance)
     return DONE
 
@@ -197,6 +209,7 @@ def improve_source(
 ) -> int:
     """Find each commodity of a source the fastest route that beats its known time."""
     source = trips.sources[index]
+    # A source beyond the stored trees has one of size zero, for which any row will do.
     kept = trips.trees[min(index, len(trips.trees) - 1)]
     moved = grow_tree(network, time, source.origin, kept[: source.tree_size], search.tree)
     wanted = _take_tree_routes(network, time, trips, source, search)
@@ -212,9 +225,23 @@ def improve_source(
 
 
 @inline
+def pause_is_due(network: Network, cursor: Record) -> bool:
+    """Call this before each source. Time limits and Ctrl-C are noticed only when a kernel returns."""
+    if cursor.since_pause >= cursor.between_pauses:
+        cursor.since_pause = 0
+        return True
+    cursor.since_pause += 1 + len(network.drain)
+    return False
+
+
+@inline
 def rewind(trips: Trips, cursor: Record) -> None:
-    cursor.source, cursor.end = 0, len(trips.sources)
-    cursor.found, cursor.found_end, cursor.work = 0, len(trips.found), 0
+    """Begin a pass over all the sources."""
+    cursor.source = 0
+    cursor.end = len(trips.sources)
+    cursor.found = 0
+    cursor.found_end = len(trips.found)
+    cursor.work = 0
 
 
 @kernel
@@ -226,8 +253,10 @@ def price(network: Network, time: Floats, trips: Trips, pool: Pool, search: Sear
     """
     cursor = search.cursor[0]
     while cursor.source < cursor.end:
+        if pause_is_due(network, cursor):
+            return PAUSED
         found = cursor.found
-        _recall(time, trips, pool, trips.sources[cursor.source])
+        _time_known_routes(time, trips, pool, trips.sources[cursor.source])
         outcome = improve_source(network, time, trips, cursor.source, search, work_limit - cursor.work)
         if outcome != DONE:
             cursor.found = found

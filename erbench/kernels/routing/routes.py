@@ -24,6 +24,7 @@ def route_time(time: Floats, links: Ints) -> float:
 
 @inline
 def _exists(network: Network, links: Ints) -> bool:
+    """Whether the design builds all the new links and stations on a route."""
     if len(network.optional):
         for link in links:
             if link < len(network.drain) and network.drain[link] == np.inf:
@@ -45,6 +46,7 @@ def is_usable(network: Network, floor: float, links: Ints) -> bool:
 
 @inline
 def links_used(pool: Pool, routes: int) -> int:
+    """How much of ``pool.links`` the first so many routes take."""
     return pool.routes[routes - 1].end if routes else 0
 
 
@@ -53,7 +55,8 @@ def append_route(pool: Pool, count: int, links: Ints, flow: float) -> int:
     """Returns the new number of routes."""
     route = pool.routes[count]
     route.start = links_used(pool, count)
-    route.end, route.flow = route.start + len(links), flow
+    route.end = route.start + len(links)
+    route.flow = flow
     copy = links_of(pool, route)
     for place in range(len(links)):
         copy[place] = links[place]

@@ -11,9 +11,13 @@ from erbench.kernels.records import INDEX
 
 @inline
 def _reach(network: Network, tree: Tree, link: int, arrival: float, queued: int) -> int:
+    """Make this link its head's parent. Like the next function, it returns the new size of the heap."""
     head = network.head[link]
-    tree.time[head], tree.parent[head] = arrival, link
-    return queued if network.nodes[head].leaf else push(tree.heap, queued, arrival, head)
+    tree.time[head] = arrival
+    tree.parent[head] = link
+    if network.nodes[head].leaf:
+        return queued
+    return push(tree.heap, queued, arrival, head)
 
 
 @inline
@@ -47,13 +51,19 @@ def _settle(network: Network, time: Floats, tree: Tree, queued: int) -> int:
 
 @routine
 def grow_tree(network: Network, time: Floats, origin: int, previous: Ints, tree: Tree) -> int:
-    """Fill in the tree, and return how many nodes have moved since the previous one."""
+    """Fill in the tree, and return how many nodes have moved since the previous one.
+
+    The previous tree gives each node a first time. Only nodes that some link then reaches sooner are queued.
+    """
     for node in range(len(tree.time)):
-        tree.time[node], tree.parent[node], tree.moved[node] = np.inf, len(time), False
+        tree.time[node] = np.inf
+        tree.parent[node] = len(time)  # no link
+        tree.moved[node] = False
     tree.time[origin] = 0.0
     for link in previous:
         head = network.head[link]
-        tree.time[head], tree.parent[head] = tree.time[network.tail[link]] + time[link], link
+        tree.time[head] = tree.time[network.tail[link]] + time[link]
+        tree.parent[head] = link
     queued = _relax(network, time, tree, network.nodes[origin].out_start, network.nodes[origin].out_end, 0)
     if len(previous):
         queued = _relax(network, time, tree, 0, network.through_links, queued)
@@ -68,7 +78,7 @@ def keep_tree(network: Network, tree: Tree, moved: int, kept: Ints, size: int) -
     count = 0
     for link in kept[:size]:
         kept[INDEX(count)] = link
-        count += not tree.moved[network.head[link]]
+        count += not tree.moved[network.head[link]]  # no branch, for speed
     for link in tree.order[:moved]:
         kept[INDEX(count)] = link
         count += 1
@@ -83,7 +93,10 @@ def write_tree_route(network: Network, tree: Tree, origin: int, node: int, links
         links[np.uint64(end)] = tree.parent[node]
         node = network.tail[tree.parent[node]]
         end += 1
-    for offset in range((end - start) // 2):
-        left, right = np.uint64(start + offset), np.uint64(end - 1 - offset)
-        links[left], links[right] = links[right], links[left]
+    for offset in range((end - start) // 2):  # it was written backwards
+        left = np.uint64(start + offset)
+        right = np.uint64(end - 1 - offset)
+        link = links[left]
+        links[left] = links[right]
+        links[right] = link
     return end
