@@ -38,7 +38,7 @@ SECTIONS: dict[str, dict[Any, str]] = {
     "Figures": {"plot": "", "plot.design": "", "plot.convergence": ""},
     "Writing a designer": {
         "Designer": "search",
-        "Oracle": "evaluate equilibrium known best evaluations relaxations undecided checksum "
+        "Oracle": "evaluate equilibrium known best track evaluations relaxations undecided checksum "
         "progress seconds seconds_left checkpoint report_bound "
         "begin_proof fastest_routes system_bound opens_faster_route extend",
         "Problem": "cost affordable repair links design built electrified kinds neighbours congested "
@@ -74,7 +74,7 @@ SECTIONS: dict[str, dict[Any, str]] = {
         "parts.require_whole": "",
         "parts.require_flag": "",
     },
-    "Errors": {"InputError": "", "InputWarning": ""},
+    "Errors": {"InputError": "", "TrackError": "", "InputWarning": ""},
 }
 
 

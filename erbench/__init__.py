@@ -6,7 +6,7 @@ The names in ``__all__`` are the public API. Everything else may change between 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from erbench.errors import InputError, InputWarning
+from erbench.errors import InputError, InputWarning, TrackError
 from erbench.version import __version__
 
 if TYPE_CHECKING:
@@ -55,6 +55,7 @@ __all__ = [
     "Oracle",
     "Problem",
     "Result",
+    "TrackError",
     "__version__",
     "as_pymoo_problem",
     "compare",

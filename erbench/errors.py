@@ -8,6 +8,10 @@ class InputError(ValueError):
     """Bad input. The message names the cause; the command line prints it and exits with status 2."""
 
 
+class TrackError(InputError):
+    """An `InputError` of the black-box track: a designer has asked for more than scores."""
+
+
 class InputWarning(UserWarning):
     """Input that can be used, but perhaps not in the way that its author meant."""
 

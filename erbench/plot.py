@@ -12,6 +12,7 @@ from erbench.errors import InputError, suggest
 from erbench.instance.loading import InstanceSource
 from erbench.instance.model import Instance
 from erbench.instance.serial import digest
+from erbench.oracle.ledger import refuse_in_black_box_run
 from erbench.report.analysis.study import EFFORTS, Case, Study, arrange, read_study
 from erbench.report.figures import anytime, maps, style
 from erbench.report.formats.frames import Frames
@@ -29,6 +30,7 @@ def design(instance: InstanceSource, links: Iterable[str] | str = (), *, ax: Axe
 
     `links` is as in `evaluate`. A design that is not feasible is drawn without flows.
     """
+    refuse_in_black_box_run("erbench.plot.design")
     assessment = evaluate(instance, links)
     instance, flows = assessment.instance, assessment.equilibrium.flows
     title = instance.name if flows is not None else f"{instance.name} ({assessment.status})"
@@ -51,6 +53,7 @@ def convergence(
     - `instance`: its label in the results, or the `Instance`. It is needed only if there are several.
     - `against`: "evaluations" or "seconds".
     """
+    refuse_in_black_box_run("erbench.plot.convergence")  # it draws bounds
     if against not in EFFORTS:
         raise InputError(f"Convergence is drawn against 'evaluations' or 'seconds', not {against!r}.")
     study = _study(results)

@@ -13,7 +13,8 @@ from erbench.equilibrium.solution import DEFAULT_GAP, DEFAULT_WORK_LIMIT
 from erbench.experiment.comparison import plan_comparison
 from erbench.experiment.plan import Plan
 from erbench.instance.loading import InstanceSource
-from erbench.oracle.settings import Limits, OracleSettings, require_count
+from erbench.oracle.ledger import refuse_in_black_box_run
+from erbench.oracle.settings import Limits, OracleSettings, checked_track, require_count
 from erbench.report.failures import Failures
 from erbench.report.formats.frames import Frames, frames_of, load_results
 from erbench.results.provenance import usable_cores
@@ -42,6 +43,7 @@ def run(
     A run that fails gets the status "failed" and gives a warning. The others go on. A part of the report
     that fails gives a warning too: the rest is written, and the results are returned.
     """
+    refuse_in_black_box_run("erbench.run")
     source = experiment if isinstance(experiment, str) else Path(experiment)
     command = shell_command("run", str(source))
     return _carry_out(plan_with_progress(source, progress), command, out, jobs, scheduler, report, progress)
@@ -57,6 +59,7 @@ def compare(
     gap: float = DEFAULT_GAP,
     work_limit: int = DEFAULT_WORK_LIMIT,
     warm_start: bool = True,
+    track: str = "open",
     baseline: str | None = None,
     out: str | os.PathLike[str] | None = None,
     jobs: int | None = None,
@@ -70,12 +73,13 @@ def compare(
     - `designers`: names, and `Designer` objects from anywhere, also from a notebook cell or a function.
       Either argument may be a dict, whose keys are then the labels in the results.
     - `seeds`: a count n, which means 1 to n, or the seeds themselves.
-    - `time_limit`, `max_evaluations`, `gap`, `work_limit`, `warm_start`: for each run, as in `solve`.
+    - `time_limit`, `max_evaluations`, `gap`, `work_limit`, `warm_start`, `track`: as in `solve`.
     - `baseline`: a designer's label. The report then tests each other designer against that one alone.
     - `out`, `jobs`, `scheduler`, `report`, `progress`: as in `run`. The default folder is results/comparison.
 
     Calling it again makes only the runs that are missing, and those of a designer whose code has changed.
     """
+    refuse_in_black_box_run("erbench.compare")
     limits = Limits(time_limit, max_evaluations)
     OracleSettings(gap, work_limit)
     plan = plan_comparison(
@@ -83,6 +87,7 @@ def compare(
         designers,
         seeds,
         name=None if out is None else Path(out).resolve().name or None,
+        track=checked_track(track),
         baseline=baseline,
         limits={name: float(value) for name, value in asdict(limits).items() if value is not None},
         oracle={"gap": float(gap), "work_limit": int(work_limit), "warm_start": bool(warm_start)},

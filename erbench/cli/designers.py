@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from erbench.cli.options import parse_assignments
+from erbench.cli.options import TrackOption, parse_assignments
 from erbench.cli.terminal import compile_solver
 from erbench.shell import shell_command
 
@@ -31,18 +31,20 @@ def check_designer(
     param: Annotated[
         list[str] | None, typer.Option(metavar="K=V", help="Set a parameter of the designer. Repeatable.")
     ] = None,
+    track: TrackOption = "open",
 ) -> None:
     """Try a designer for limits, reproducibility, budget, awkward instances and valid bounds."""
-    from erbench.designers.loading.registry import make_designer
+    from erbench.designers.loading.registry import make_designer, require_track
     from erbench.experiment.conformance import CHECKS, check
     from erbench.experiment.workers.supervisor import Supervisor
 
     params = parse_assignments("--param", param)
-    make_designer(designer, params)  # bad input is refused before the wait for the solver
+    # Bad input is refused before the wait for the solver.
+    require_track(make_designer(designer, params), track)
     compile_solver()
     failed, width = False, max(map(len, CHECKS))
     with Supervisor() as supervisor:
-        for verdict in check(designer, params, supervisor):
+        for verdict in check(designer, params, supervisor, track):
             print(f"{verdict.outcome}  {verdict.check:{width}}  {verdict.explanation}", flush=True)
             failed |= verdict.outcome == "FAIL"
     if failed:

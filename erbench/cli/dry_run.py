@@ -25,6 +25,8 @@ def print_dry_run(plan: Plan, missing: Sequence[Task], jobs: int) -> None:
     print_columns([("instance", "designer", "limits", "seeds", "to run"), *rows], numeric=[4])
     total = len({task.inputs.key for task in plan.tasks})
     print(f"\nRuns: {total:,}, of which {total - len(missing):,} finished and {len(missing):,} to run.")
+    if plan.tasks:
+        print(f"Track: {plan.tasks[0].inputs.track}.")
     if total < len(plan.tasks):
         print("A run that is listed under two names is made once.")
     untimed = sum(task.inputs.limits.seconds is None for task in missing)

@@ -50,6 +50,8 @@ def _designer_rows(name: str) -> list[tuple[str, str]]:
         note(f"Warning: {error}")
         return [(name, "Cannot be loaded.")]
     rows = [(name, (inspect.getdoc(designer) or "").partition("\n")[0])]
+    if designer.open_track_only is True:  # a property, where it depends on the parameters
+        rows.append(("", "  (open track only)"))
     if dataclasses.is_dataclass(designer) and (fields := dataclasses.fields(designer)):
         rows.append(("", "  " + "  ".join(map(_parameter, fields))))
     return rows

@@ -18,6 +18,9 @@ SetOption = Annotated[
     typer.Option("--set", metavar="TABLE.KEY=VALUE", help="Override a value of instance.toml. Repeatable."),
 ]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
+TrackOption = Annotated[
+    str, typer.Option(metavar="T", help="open, or black-box, in which the designer sees only scores.")
+]
 GapOption = Annotated[
     float | None, typer.Option(metavar="G", help="Relative gap of each equilibrium.  [default: 1e-8]")
 ]

@@ -14,6 +14,7 @@ from erbench.cli.options import (
     MapOption,
     OutOption,
     SetOption,
+    TrackOption,
     WorkLimitOption,
     given,
     parse_assignments,
@@ -43,6 +44,7 @@ def solve(
     param: Annotated[
         list[str] | None, typer.Option(metavar="KEY=VALUE", help="Set a designer's parameter. Repeatable.")
     ] = None,
+    track: TrackOption = "open",
     gap: GapOption = None,
     work_limit: WorkLimitOption = None,
     overrides: SetOption = None,
@@ -51,7 +53,7 @@ def solve(
     picture: MapOption = None,
 ) -> None:
     """Run one designer on one instance."""
-    from erbench.designers.loading.registry import make_designer
+    from erbench.designers.loading.registry import make_designer, require_track
     from erbench.instance.loading import load_instance
     from erbench.instance.no_candidates import why_no_candidates
     from erbench.oracle.oracle import Oracle
@@ -73,9 +75,10 @@ def solve(
     try:
         with output_to_stderr():
             designer = make_designer(reference, params)
+            require_track(designer, track)
             compile_solver()
             meter = Meter()
-            result = _run(designer, Oracle(instance, limits, settings), seed)
+            result = _run(designer, Oracle(instance, limits, settings, track=track), seed)
     except (InputError, typer.Exit):
         raise
     except (Exception, SystemExit) as error:
@@ -155,6 +158,7 @@ def _answer(result: "Result") -> dict[str, Any]:
         "links",
         "claimed",
         "total_error",
+        "track",
     )
     effort = ("evaluations", "seconds", "relaxations", "undecided", "stopped_by")
     penalty = None if result.equilibrium is None else result.equilibrium.penalty

@@ -4,7 +4,7 @@ from typing import Annotated, Any
 
 import typer
 
-from erbench.cli.options import parse_assignments
+from erbench.cli.options import TrackOption, parse_assignments
 from erbench.cli.terminal import compile_solver, note, output_to_stderr
 
 DEFAULT_EVALUATIONS = 2000
@@ -31,6 +31,7 @@ def tune(
         list[str] | None, typer.Option(metavar="KEY=VALUE", help="Hold a parameter fixed. Repeatable.")
     ] = None,
     seed: Annotated[int, typer.Option(metavar="N", help="Seed of the search for parameters.")] = 0,
+    track: TrackOption = "open",
 ) -> None:
     """Tune a designer's parameters, and print a block to paste into an experiment."""
     from erbench.experiment import tuning
@@ -48,7 +49,15 @@ def tune(
     compile_solver()
     with output_to_stderr():
         found = tuning.tune(
-            designer, instances, limits, trials=trials, seeds=seeds, seed=seed, fixed=fixed, on_trial=show
+            designer,
+            instances,
+            limits,
+            trials=trials,
+            seeds=seeds,
+            seed=seed,
+            track=track,
+            fixed=fixed,
+            on_trial=show,
         )
     print("# Mean excess over the best totals of the first trial; lower is better.")
     print(f"# Tuning seeds: {found.score:+.3%}, against {found.default_score:+.3%} with the defaults.")

@@ -33,6 +33,10 @@ class ActiveSet(Designer):
         require_number("epsilon", self.epsilon, low=1e-7, high=1)
         require_flag("restart", self.restart)
 
+    @property
+    def open_track_only(self) -> bool:  # type: ignore[override]
+        return self.multipliers == "dual"
+
     def search(self, oracle: Oracle, rng: np.random.Generator) -> None:
         # The algorithm is defined only from a feasible design.
         for _ in range(_START_ATTEMPTS):

@@ -13,13 +13,15 @@ if TYPE_CHECKING:
 class Designer(ABC):
     """Subclass this as a frozen dataclass, whose fields are the designer's parameters.
 
-    Two class attributes are optional.
+    Three class attributes are optional.
 
     - `deterministic`: True if the seed has no effect. Reports then do not count repeats as independent.
+    - `open_track_only`: True if it needs more than scores. The black-box track then refuses it beforehand.
     - `ranges`: what `erbench tune` may try for each parameter: (low, high), (low, high, "log") or a list.
     """
 
     deterministic: ClassVar[bool] = False
+    open_track_only: ClassVar[bool] = False
     ranges: ClassVar[Mapping[str, tuple[Any, ...] | list[Any]]] = {}
 
     @abstractmethod

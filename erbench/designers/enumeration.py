@@ -21,6 +21,7 @@ class Enumerate(Designer):
     max_designs: int = 100_000  # an instance with more affordable designs is refused
 
     deterministic: ClassVar[bool] = True
+    open_track_only: ClassVar[bool] = True
 
     def __post_init__(self) -> None:
         require_whole("max_designs", self.max_designs)

@@ -20,7 +20,7 @@ class Greedy(Designer):
         require_flag("restart", self.restart)
 
     def search(self, oracle: Oracle, rng: np.random.Generator) -> None:
-        self._descend(oracle, constructive_start(oracle, rng))
+        self._descend(oracle, _first_design(oracle, rng))
         if self.restart:
             for start in new_starts(oracle, rng):
                 self._descend(oracle, start)
@@ -30,6 +30,15 @@ class Greedy(Designer):
         while current.design.tobytes() not in seen:
             seen.add(current.design.tobytes())
             current = _add(oracle, _drop(oracle, current))
+
+
+def _first_design(oracle: Oracle, rng: np.random.Generator) -> Evaluation:
+    """The black-box track's start is random where building nothing is feasible. Greedy builds up instead."""
+    if oracle.track == "black-box":
+        nothing = oracle.evaluate(np.zeros(oracle.problem.size, dtype=np.bool_))
+        if nothing.feasible:
+            return nothing
+    return constructive_start(oracle, rng)
 
 
 def _flipped(oracle: Oracle, current: Evaluation, project: int) -> Evaluation:

@@ -10,6 +10,7 @@ from typing import Any
 
 from erbench.designers.base import Designer
 from erbench.designers.loading.parameters import changed_parameters
+from erbench.designers.loading.registry import require_track
 from erbench.errors import InputError
 from erbench.experiment.plan import Plan, assemble_plan, check_baseline
 from erbench.experiment.specification import DesignerEntry, InstanceEntry, Specification
@@ -51,7 +52,7 @@ def plan_comparison(instances: Any, designers: Any, seeds: Any, **tables: Any) -
     designer_list = [
         variant
         for entry, (_, given) in zip(spec.designers, methods, strict=True)
-        for variant in _designers(entry, given, instance_list)
+        for variant in _designers(entry, given, instance_list, spec.track)
     ]
     tell_designers_apart([variant for variant in designer_list if variant.fields["designer_reference"]])
     _number([(v, f"{v.fields['source_digest']} {v.fields['all_params']}") for v in designer_list])
@@ -94,10 +95,11 @@ def _instances(entry: InstanceEntry, given: Any) -> Iterable[InstanceVariant]:
 
 
 def _designers(
-    entry: DesignerEntry, given: Any, instances: list[InstanceVariant]
+    entry: DesignerEntry, given: Any, instances: list[InstanceVariant], track: str
 ) -> Iterable[DesignerVariant]:
     if isinstance(given, str):
-        return designer_variants(entry, Path(), instances)
+        return designer_variants(entry, Path(), instances, track)
+    require_track(given, track)
     portable, params = PickledDesigner.of(given), changed_parameters(given)
     fields = designer_fields(given, portable.digest)
     fields.update(designer_reference="", params=params)

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
-from erbench.designers.loading.registry import make_designer
+from erbench.designers.loading.registry import make_designer, require_track
 from erbench.experiment.check_instance import check_instance, check_optimum
 from erbench.experiment.specification import OracleTable
 from erbench.experiment.workers.supervisor import Supervisor
@@ -43,11 +43,12 @@ class _SkippedError(Exception):
 
 
 class _Runner:
-    def __init__(self, supervisor: Supervisor, reference: str, params: Mapping[str, Any]) -> None:
+    def __init__(self, supervisor: Supervisor, reference: str, params: Mapping[str, Any], track: str) -> None:
         designer = make_designer(reference, params)
+        require_track(designer, track)
         self.deterministic = designer.deterministic
         self._supervisor = supervisor
-        self._fields = designer_fields(designer)
+        self._fields = designer_fields(designer) | {"track": track}
         self._portable = PortableDesigner.of(designer, reference, params, Path())
 
     def run(self, instance: Instance, setting: str, *, seed: int = 1, **limits: float) -> StoredRun:
@@ -162,8 +163,11 @@ CHECKS: dict[str, Callable[[_Runner], str]] = {
 }
 
 
-def check(reference: str, params: Mapping[str, Any], supervisor: Supervisor) -> Iterator[Verdict]:
-    runner, hangs = _Runner(supervisor, reference, params), False
+def check(
+    reference: str, params: Mapping[str, Any], supervisor: Supervisor, track: str = "open"
+) -> Iterator[Verdict]:
+    runner = _Runner(supervisor, reference, params, track)
+    hangs = False
     for name, attempt in CHECKS.items():
         if hangs:
             yield Verdict(name, "skip", "It must stop at its limits first.")

@@ -26,7 +26,8 @@ def worst_case_seconds(tasks: Sequence[Task], jobs: int) -> float:
 def expectation(tasks: Sequence[Task], instances: Mapping[str, bytes], jobs: int) -> str:
     """A sentence. Evaluation limits are turned into seconds by timing a short search."""
     counted = {task.inputs.instance_digest for task in tasks if task.inputs.limits.evaluations}
-    paces = _paces({name: instances[name] for name in counted})
+    track = tasks[0].inputs.track if tasks else "open"
+    paces = _paces({name: instances[name] for name in counted}, track)
     seconds, slower = [], False
     for task in tasks:
         limits, by_count = task.inputs.limits, math.inf
@@ -55,11 +56,11 @@ def _makespan(seconds: Iterable[float], jobs: int) -> float:
     return max(ends)
 
 
-def _paces(instances: Mapping[str, bytes]) -> dict[str, float | None]:
+def _paces(instances: Mapping[str, bytes], track: str) -> dict[str, float | None]:
     """Seconds per evaluation. A few instances are timed, and the rest go by the nearest of those in size."""
     by_size = sorted(instances, key=lambda name: len(instances[name]))
     places = {round(step * (len(by_size) - 1) / (_MOST_TRIALS - 1)) for step in range(_MOST_TRIALS)}
-    timed = {name: _pace(instances[name]) for place, name in enumerate(by_size) if place in places}
+    timed = {name: _pace(instances[name], track) for place, name in enumerate(by_size) if place in places}
     return {
         name: timed[
             name if name in timed else min(timed, key=lambda near: abs(len(instances[near]) - len(content)))
@@ -68,8 +69,8 @@ def _paces(instances: Mapping[str, bytes]) -> dict[str, float | None]:
     }
 
 
-def _pace(instance: bytes) -> float | None:
+def _pace(instance: bytes, track: str) -> float | None:
     """None if the trial was too short for even one evaluation."""
-    oracle = Oracle(from_dict(from_json(instance)), _TRIAL)
+    oracle = Oracle(from_dict(from_json(instance)), _TRIAL, track=track)
     search(Annealing(), oracle, seed=0)
     return oracle.seconds / oracle.evaluations if oracle.evaluations else None

@@ -63,7 +63,7 @@ def make_plan(source: str | Path, on_step: Step = _unheard) -> Plan:
     designers: list[DesignerVariant] = []
     for index, designer_entry in enumerate(spec.designers):
         with blaming("designers", index):
-            for entrant in designer_variants(designer_entry, path.parent, instances):
+            for entrant in designer_variants(designer_entry, path.parent, instances, spec.track):
                 designers.append(entrant)
                 on_step(f"Checking designers: {len(designers):,} so far", index / len(spec.designers))
     tell_designers_apart(designers)
@@ -142,4 +142,4 @@ def _seeded(spec: Specification, instance: InstanceVariant, designer: DesignerVa
     shared = instance.fields | designer.fields | {"instance": instance.label, "designer": designer.label}
     shared |= {"limits": StoredLimits(**given), "settings": StoredSettings(**spec.oracle.model_dump())}
     for seed in designer.entry.seeds or spec.seeds:
-        yield Task(with_key(**shared, seed=seed), designer.portable, stall_seconds)
+        yield Task(with_key(**shared, track=spec.track, seed=seed), designer.portable, stall_seconds)

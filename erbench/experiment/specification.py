@@ -10,6 +10,7 @@ from pydantic import BeforeValidator, ConfigDict, Field, field_validator
 from erbench.equilibrium.solution import DEFAULT_GAP, DEFAULT_WORK_LIMIT
 from erbench.errors import InputError, suggest
 from erbench.instance.parameters import Table
+from erbench.oracle.settings import Track
 from erbench.resources import EXPERIMENTS
 
 MAX_RUNS = 1_000_000
@@ -95,6 +96,7 @@ class Specification(StrictTable):
     name: Name | None = None
     description: str = ""
     seeds: Seeds = Field(default_factory=lambda: [1])
+    track: Track = "open"
     baseline: Name | None = None  # a designer's label
     groups: dict[Name, Names] = Field(default_factory=dict)  # of instances, named as in a designer's entry
     limits: LimitsTable = LimitsTable()

@@ -8,7 +8,7 @@ from statistics import fmean
 from typing import Any
 
 from erbench.designers.loading.parameters import parameter_fields, parameter_values
-from erbench.designers.loading.registry import make_designer
+from erbench.designers.loading.registry import make_designer, require_track
 from erbench.errors import InputError, suggest
 from erbench.instance.loading import built_in_instances, load_instance
 from erbench.instance.model import Instance
@@ -48,6 +48,7 @@ def tune(
     trials: int,
     seeds: int,
     seed: int = 0,
+    track: str = "open",
     fixed: Mapping[str, Any] | None = None,
     on_trial: Callable[[int, float, dict[str, Any]], None] = lambda number, score, params: None,
 ) -> Tuning:
@@ -64,8 +65,9 @@ def tune(
         raise InputError("There is no instance to tune on. Name at least one.")
     fixed = dict(fixed or {})
     designer = make_designer(reference, fixed)
-    space = _space(reference, designer, fixed)
-    scorer = _Scorer(reference, instances, limits)
+    require_track(designer, track)
+    space = _space(reference, designer, fixed, track)
+    scorer = _Scorer(reference, instances, limits, track)
     training, fresh = range(1, seeds + 1), range(seeds + 1, 2 * seeds + 1)
 
     optuna.logging.set_verbosity(optuna.logging.WARNING)
@@ -94,8 +96,11 @@ def tune(
 
 
 class _Scorer:
-    def __init__(self, reference: str, instances: Sequence[Instance], limits: Limits) -> None:
-        self._reference, self._instances, self._limits = reference, instances, limits
+    def __init__(self, reference: str, instances: Sequence[Instance], limits: Limits, track: str) -> None:
+        self._reference = reference
+        self._instances = instances
+        self._limits = limits
+        self._track = track
         self.references: dict[int, float] = {}  # fixed once set, so that all trials share one scale
 
     def score(self, params: Mapping[str, Any], seeds: range) -> float:
@@ -104,7 +109,14 @@ class _Scorer:
         excesses = []
         for index, instance in enumerate(self._instances):
             runs = (
-                solve(instance, designer, seed=s, time_limit=seconds, max_evaluations=evaluations)
+                solve(
+                    instance,
+                    designer,
+                    seed=s,
+                    time_limit=seconds,
+                    max_evaluations=evaluations,
+                    track=self._track,
+                )
                 for s in seeds
             )
             totals = [run.total_travel_time for run in runs if run.total_travel_time is not None]
@@ -115,7 +127,7 @@ class _Scorer:
         return fmean(excesses)
 
 
-def _space(reference: str, designer: Any, fixed: Mapping[str, Any]) -> dict[str, Any]:
+def _space(reference: str, designer: Any, fixed: Mapping[str, Any], track: str) -> dict[str, Any]:
     from optuna.distributions import CategoricalDistribution, FloatDistribution, IntDistribution
 
     fields = parameter_fields(designer)
@@ -128,6 +140,10 @@ def _space(reference: str, designer: Any, fixed: Mapping[str, Any]) -> dict[str,
         if name in fixed:
             continue
         if isinstance(span, list) and span:
+            if track == "black-box":
+                span = [
+                    one for one in span if not make_designer(reference, {**fixed, name: one}).open_track_only
+                ]
             space[name] = CategoricalDistribution(span)
         elif _is_interval(span):
             whole = fields[name].type not in (float, "float") and all(

@@ -10,7 +10,7 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
-from erbench.designers.loading.registry import make_designer
+from erbench.designers.loading.registry import make_designer, require_track
 from erbench.errors import InputError, InputWarning, suggest
 from erbench.experiment.specification import DesignerEntry, InstanceEntry, grid
 from erbench.experiment.workers.pickled_designer import PickledDesigner
@@ -94,11 +94,12 @@ def _sources(given: str, folder: Path) -> dict[str, Path | None]:
 
 
 def designer_variants(
-    entry: DesignerEntry, folder: Path, instances: list[InstanceVariant]
+    entry: DesignerEntry, folder: Path, instances: list[InstanceVariant], track: str
 ) -> Iterator[DesignerVariant]:
     chosen = instances if entry.instances is None else matching_instances(entry.instances, instances)
     for params in grid(entry.params):
         designer = make_designer(entry.designer, params, folder)
+        require_track(designer, track)
         fields = designer_fields(designer)
         fields.update(designer_reference=entry.designer, params=params)
         name = _label(entry.label, fields["designer_name"], entry.params, params)

@@ -2,7 +2,7 @@
 
 Each oracle has a ledger. Work is entered there, and also in the ledger of every *active run*: the run whose
 designer is searching in this thread, and any around it, since a designer may call ``solve``. So a designer
-pays for the equilibria that it gets from a second oracle or from ``evaluate``.
+pays for the equilibria that it gets from a second oracle or from ``evaluate``, and its track holds there too.
 """
 
 import math
@@ -16,9 +16,10 @@ from typing import NoReturn
 
 from erbench.arrays import Bools
 from erbench.equilibrium.solution import Status
+from erbench.errors import TrackError
 from erbench.instance.model import Instance
 from erbench.oracle.evaluation import Evaluation
-from erbench.oracle.settings import Limits
+from erbench.oracle.settings import Limits, Track
 from erbench.oracle.trace import Trace
 
 _ENTERING = threading.RLock()  # guards all counts and traces; no other lock is taken while it is held
@@ -36,10 +37,15 @@ class SearchOver(BaseException):
 class Ledger:
     """``gap`` is the one to which this ledger's designs are solved. The clock starts at once."""
 
-    def __init__(self, instance: Instance, gap: float, limits: Limits | None = None) -> None:
+    def __init__(
+        self, instance: Instance, gap: float, limits: Limits | None = None, track: Track = "open"
+    ) -> None:
         self.instance = instance
         self.gap = gap
         self.limits = limits or Limits()
+        self.track = track
+        self.seed = 0  # of the run, once it has begun
+        self.starts = 0  # that the black-box track has handed out
         self.trace = Trace()
         self.evaluations = 0
         self.relaxations = 0
@@ -59,6 +65,19 @@ class Ledger:
     def seconds_left(self) -> float:
         deadline = min(payer.deadline for payer in self._payers())
         return max(0.0, deadline - perf_counter())
+
+    @property
+    def black_box_run(self) -> "Ledger | None":
+        """The outermost payer that is in the black-box track, if any."""
+        for payer in self._payers():
+            if payer.track == "black-box":
+                return payer
+        return None
+
+    def require_open_track(self, call: str) -> None:
+        """``call`` names what would give a designer more than scores."""
+        if self.black_box_run is not None and not _for_the_track.get():
+            _refuse(call)
 
     def checkpoint(self) -> None:
         """End the search if any payer's time is up."""
@@ -110,6 +129,8 @@ class Ledger:
             self.trace.add_bound(bound, self.evaluations, self.seconds)
 
     def add_relaxation(self) -> None:
+        if _for_the_track.get():
+            return
         with _ENTERING:
             for payer in self._payers():
                 payer.relaxations += 1
@@ -147,6 +168,7 @@ class Ledger:
 
 _runs: ContextVar[tuple[Ledger, ...]] = ContextVar("erbench_runs", default=())
 _runs_of_every_thread: tuple[Ledger, ...] = ()
+_for_the_track: ContextVar[bool] = ContextVar("erbench_for_the_track", default=False)
 
 
 def active_runs() -> tuple[Ledger, ...]:
@@ -174,3 +196,26 @@ def running(ledger: Ledger, every_thread: bool = False) -> Iterator[None]:
             _runs_of_every_thread = before
         ledger.searching_thread = None
         _runs.reset(token)
+
+
+def refuse_in_black_box_run(call: str) -> None:
+    """For the calls that give more than scores, and that have no oracle of their own."""
+    if any(run.track == "black-box" for run in active_runs()):
+        _refuse(call)
+
+
+@contextmanager
+def for_the_track() -> Iterator[None]:
+    """Route searches in this block make the black-box track's start. They are allowed, and not counted."""
+    token = _for_the_track.set(True)
+    try:
+        yield
+    finally:
+        _for_the_track.reset(token)
+
+
+def _refuse(call: str) -> NoReturn:
+    raise TrackError(
+        f"{call} is not allowed in the black-box track, where a designer sees only the scores from "
+        "oracle.evaluate. Run this designer in the open track."
+    )

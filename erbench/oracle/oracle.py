@@ -17,10 +17,10 @@ from erbench.instance.loading import InstanceSource
 from erbench.oracle.bit_sets import as_bits
 from erbench.oracle.close_calls import CloseCalls, sharpen
 from erbench.oracle.evaluation import Evaluation
-from erbench.oracle.ledger import Ledger
+from erbench.oracle.ledger import Ledger, refuse_in_black_box_run
 from erbench.oracle.problem import Problem
 from erbench.oracle.route_searches import RouteSearches
-from erbench.oracle.settings import Limits, OracleSettings
+from erbench.oracle.settings import Limits, OracleSettings, Track, checked_track
 from erbench.oracle.warm_start import WarmSolver
 
 MOST_REPEATS = 20_000  # in a row, before a search counts as stuck
@@ -37,7 +37,12 @@ class Oracle:
     """
 
     def __init__(
-        self, instance: InstanceSource, limits: Limits = _NO_LIMITS, settings: OracleSettings = _DEFAULTS
+        self,
+        instance: InstanceSource,
+        limits: Limits = _NO_LIMITS,
+        settings: OracleSettings = _DEFAULTS,
+        *,
+        track: str = "open",
     ) -> None:
         self.problem = Problem(instance)
         self.limits = limits
@@ -49,8 +54,14 @@ class Oracle:
         self._last_solved: tuple[int, Status] | None = None  # the design whose result is in that solver
         self._lock = threading.RLock()  # of the solvers and the scores
         self._close_calls: CloseCalls | None = None  # until a proof begins
-        self.ledger = Ledger(self.problem.instance, settings.gap, limits)  # last, since it starts the clock
+        # Last, since it starts the clock.
+        self.ledger = Ledger(self.problem.instance, settings.gap, limits, checked_track(track))
         self.trace = self.ledger.trace
+
+    @property
+    def track(self) -> Track:
+        """The run's: "open", or "black-box", where `equilibrium` and the relaxations raise a `TrackError`."""
+        return "open" if self.ledger.black_box_run is None else "black-box"
 
     @property
     def best(self) -> Evaluation | None:
@@ -124,6 +135,7 @@ class Oracle:
 
     def equilibrium(self, design: ArrayLike) -> Equilibrium:
         """Evaluate a design, and return its flows, times and routes."""
+        self.ledger.require_open_track("oracle.equilibrium")
         checked = self.evaluate(design).design.copy()
         with self._lock, self.ledger.busy():
             status = self._solve(checked, as_bits(checked))
@@ -153,6 +165,7 @@ class Oracle:
 
         The times of the stations may follow those of the links. Where the fallback is faster, it is given.
         """
+        self.ledger.require_open_track("oracle.fastest_routes")
         fixed = self._arc_times(times)
         with self._relaxation():
             checked = None if design is None else self.problem.checked(design)
@@ -163,13 +176,14 @@ class Oracle:
 
         It is inf if infeasible and 0 if undecided. With a target, the work stops once its side is known.
         """
+        self.ledger.require_open_track("oracle.system_bound")
         with self._relaxation():
             checked = self.problem.checked(design)
-            status = self.system_optima.solve(
+            status = self._system_optima.solve(
                 checked, as_bits(checked), math.nan if target is None else target
             )
             if status == "feasible":
-                return max(0.0, self.system_optima.solver.bound)
+                return max(0.0, self._system_optima.solver.bound)
             return math.inf if status == "infeasible" else 0.0
 
     def extend(self, design: ArrayLike, projects: Iterable[int]) -> Bools:
@@ -177,6 +191,7 @@ class Oracle:
 
         Every design between the two has that same equilibrium. One that is not feasible stays as it is.
         """
+        self.ledger.require_open_track("oracle.extend")
         checked = self.problem.checked(design)
         order = np.array([project for project in projects if not checked[project]], np.int64)
         key = as_bits(checked)
@@ -189,18 +204,21 @@ class Oracle:
 
     def opens_faster_route(self, design: ArrayLike, larger: ArrayLike) -> bool:
         """Whether ``larger`` may make a faster route usable at the equilibrium of ``design``."""
+        self.ledger.require_open_track("oracle.opens_faster_route")
         added = np.flatnonzero(self.problem.checked(larger))
         if not self.evaluate(design).feasible:
             return True
         return not self.extend(design, added)[added].all()
 
-    @cached_property
+    @property
     def system_optima(self) -> WarmSolver:
         """The solver behind `system_bound`, in which the exact designers read its last flows."""
-        return WarmSolver.of(self.problem.instance, self.settings, self.checkpoint, marginal=True)
+        self.ledger.require_open_track("oracle.system_optima")
+        return self._system_optima
 
     def final_equilibrium(self) -> Equilibrium:
         """The best design solved from cold, outside the limits: the value that a run reports."""
+        refuse_in_black_box_run("oracle.final_equilibrium")
         assert self.best is not None
         instance = self.problem.instance
         design = self.best.design.copy()
@@ -229,6 +247,10 @@ class Oracle:
         # Another design may build it, and it then counts as empty.
         was_absent = (fixed == math.inf) & (arcs.unbuilt_drain == math.inf)
         return np.where(was_absent, arcs.free_flow_time, fixed)
+
+    @cached_property
+    def _system_optima(self) -> WarmSolver:
+        return WarmSolver.of(self.problem.instance, self.settings, self.checkpoint, marginal=True)
 
     @cached_property
     def _route_searches(self) -> RouteSearches:

@@ -1,11 +1,21 @@
-"""The limits of a run and the settings of its oracle."""
+"""The limits and the track of a run, and the settings of its oracle."""
 
 import math
 from dataclasses import dataclass
 from numbers import Integral, Real
+from typing import Literal, get_args
 
 from erbench.equilibrium.solution import DEFAULT_GAP, DEFAULT_WORK_LIMIT
 from erbench.errors import InputError
+
+Track = Literal["open", "black-box"]
+
+
+def checked_track(name: object) -> Track:
+    for track in get_args(Track):
+        if name == track:
+            return track
+    raise InputError(f"The track is 'open' or 'black-box', not {name!r}.")
 
 
 def require_count(name: str, value: object) -> None:

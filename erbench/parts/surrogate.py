@@ -38,6 +38,7 @@ class Surrogate:
     """
 
     def __init__(self, oracle: Oracle, rng: np.random.Generator, at: Evaluation | None = None) -> None:
+        oracle.ledger.require_open_track("parts.Surrogate")
         if not (at is None or isinstance(at, Evaluation)):
             raise InputError(f"at must be what `oracle.evaluate` returns, not {type(at).__name__}.")
         problem = oracle.problem

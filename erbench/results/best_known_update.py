@@ -178,7 +178,9 @@ def _command(run: StoredRun, entry: Entry) -> str:
         designer = run.designer_reference or run.designer_name
         words = ["solve", *words, "--designer", designer, *_assignments("--param", run.params)]
         limits = {"--time-limit": run.limits.seconds, "--max-evaluations": run.limits.evaluations}
-        options = {"--seed": run.seed} | limits | options
+        options = (
+            {"--seed": run.seed, "--track": None if run.track == "open" else run.track} | limits | options
+        )
     words += [word for option, value in options.items() if value is not None for word in (option, str(value))]
     return shell_command(*words)
 

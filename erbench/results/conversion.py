@@ -24,7 +24,8 @@ if TYPE_CHECKING:
 
 
 def finished_run(inputs: RunInputs, result: "Result", provenance: Provenance) -> StoredRun:
-    found = {name: value for name, value in vars(result).items() if name not in ("designer", "instance")}
+    among_inputs = ("designer", "instance", "track")
+    found = {name: value for name, value in vars(result).items() if name not in among_inputs}
     found |= {"front": PackedFront.pack(result.front), "equilibrium": _stored(result.equilibrium)}
     return StoredRun(**dict(inputs), **found, provenance=provenance)
 
@@ -74,6 +75,7 @@ def run_from_result(
         params=dict(params or {}),
         seed=seed,
         limits=asdict(limits),
+        track=result.track,
         settings=asdict(settings),
     )
     run = finished_run(inputs, result, provenance)
@@ -90,6 +92,7 @@ def run_for_drawing(result: "Result") -> StoredRun:
         designer_name=result.designer,
         seed=0,
         settings=asdict(OracleSettings()),
+        track=result.track,
     )
     return finished_run(inputs, result, provenance(0, 0, 0))
 

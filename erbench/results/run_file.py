@@ -8,6 +8,7 @@ from typing import Annotated, Any, Literal
 from pydantic import AfterValidator, Field, ValidationError
 
 from erbench.errors import InputError
+from erbench.oracle.settings import Track
 from erbench.oracle.trace import BoundStep, Improvement
 from erbench.results.atomic_write import write_atomically
 from erbench.results.packing import Extensible, PackedFront, PackedRoutes, Stored
@@ -105,6 +106,7 @@ class RunInputs(Labels):
     deterministic: bool = False
     limits: StoredLimits = StoredLimits()
     settings: StoredSettings
+    track: Track = "open"
     model_version: int = MODEL_VERSION
 
     def labels(self) -> Labels:

@@ -30,7 +30,10 @@ def short_hash(content: object) -> str:
 def with_key(**fields: Any) -> RunInputs:
     """A run's inputs, from all their fields but the key."""
     inputs = RunInputs(key="pending", **fields)
-    return inputs.model_copy(update={"key": short_hash(inputs.model_dump(include=_DETERMINING))})
+    determining = inputs.model_dump(include=_DETERMINING)
+    if inputs.track != "open":  # runs that were stored before there were tracks keep their keys
+        determining["track"] = inputs.track
+    return inputs.model_copy(update={"key": short_hash(determining)})
 
 
 def designer_fields(designer: Designer, digest: str = "") -> dict[str, Any]:

@@ -16,7 +16,7 @@ from erbench.errors import InputError
 from erbench.instance.loading import InstanceSource
 from erbench.instance.model import Instance
 from erbench.oracle.evaluation import Evaluation
-from erbench.oracle.ledger import Ledger
+from erbench.oracle.ledger import Ledger, refuse_in_black_box_run
 from erbench.oracle.problem import Problem
 from erbench.oracle.settings import OracleSettings, require_count
 from erbench.solving.equilibrium_frames import EquilibriumFrames
@@ -150,6 +150,7 @@ def evaluate(
     - `pricing`: "milp" finds routes with the source paper's far slower program, as a cross-check.
     - `threads`: how many share the route search. The result is the same.
     """
+    refuse_in_black_box_run("erbench.evaluate")
     OracleSettings(gap, work_limit)
     require_count("The number of threads", threads)
     if pricing not in ("labels", "milp"):

@@ -11,6 +11,7 @@ from erbench.equilibrium.solution import Equilibrium
 from erbench.instance.model import Instance
 from erbench.oracle.evaluation import OPTIMALITY_TOLERANCE, TIE
 from erbench.oracle.oracle import Oracle
+from erbench.oracle.settings import Track
 from erbench.oracle.trace import BoundStep, Improvement
 from erbench.solving.equilibrium_frames import EquilibriumFrames
 from erbench.summary import MOST_LISTED, Rows, Summarised, as_line, listed
@@ -55,7 +56,7 @@ class Result(EquilibriumFrames, Summarised):
     - `stopped_by`: "designer", "seconds", "evaluations" or "repeats".
     - `front`: the `cost`, `total_travel_time` and `links` of each design that no other beats in both, also
       over the budget.
-    - `designer`, `instance`: the designer's name, and the instance.
+    - `designer`, `instance`, `track`: the designer's name, the instance, and the run's track.
     """
 
     designer: str
@@ -79,6 +80,7 @@ class Result(EquilibriumFrames, Summarised):
     total_error: float | None = None
     instance: Instance | None = field(default=None, compare=False)
     start_evaluations: int | None = None
+    track: Track = "open"
 
     def trace_frame(self) -> "pd.DataFrame":
         """One row per new best design: `evaluations`, `seconds`, `total_travel_time`, `cost`."""
@@ -100,7 +102,10 @@ class Result(EquilibriumFrames, Summarised):
     def summary_rows(self, most_links: int | None = MOST_LISTED) -> Rows:
         instance, status = self.instance, (MEANINGS | CLAIMS if self.claimed else MEANINGS)[self.status]
         rows = [("Instance", instance.name)] if instance else []
-        rows += [("Designer", self.designer), ("Status", status)]
+        rows.append(("Designer", self.designer))
+        if self.track != "open":
+            rows.append(("Track", self.track))
+        rows.append(("Status", status))
         if self.total_travel_time is not None:
             rows.append(("Total travel time", f"{self.total_travel_time:,.2f} vehicle-hours"))
             if instance and instance.has_fallback and self.equilibrium is not None:
@@ -160,4 +165,5 @@ def conclude(designer: Designer, oracle: Oracle, stopped_by: str) -> Result:
         total_error=error,
         instance=problem.instance,
         start_evaluations=trace.start_evaluations,
+        track=oracle.ledger.track,
     )

@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 
 from erbench.designers.base import Designer
-from erbench.designers.loading.registry import make_designer
+from erbench.designers.loading.registry import make_designer, require_track
 from erbench.equilibrium.solution import DEFAULT_GAP, DEFAULT_WORK_LIMIT
 from erbench.errors import InputError
 from erbench.instance.loading import InstanceSource, as_instance
 from erbench.kernels.compiling import ensure_compiled
-from erbench.oracle.ledger import SearchOver, active_runs, running
+from erbench.oracle.ledger import SearchOver, active_runs, refuse_in_black_box_run, running
 from erbench.oracle.oracle import Oracle
 from erbench.oracle.settings import Limits, OracleSettings
 from erbench.solving.global_seeds import seeded_globals
@@ -34,6 +34,7 @@ def solve(
     gap: float = DEFAULT_GAP,
     work_limit: int = DEFAULT_WORK_LIMIT,
     warm_start: bool = True,
+    track: str = "open",
     progress: bool | None = None,
 ) -> Result:
     """Run one designer on one instance, in this process.
@@ -44,8 +45,10 @@ def solve(
     - `gap`: the relative gap of each equilibrium.
     - `work_limit`: the work allowed in the route search of one design, before it is undecided.
     - `warm_start`: whether each equilibrium starts from that of a recent, similar design.
+    - `track`: "open", or "black-box", in which the designer sees only scores.
     - `progress`: whether to show how the run is going. By default only a notebook does.
     """
+    refuse_in_black_box_run("erbench.solve")
     if isinstance(designer, str):
         designer = make_designer(designer, params)
     elif not isinstance(designer, Designer):
@@ -55,15 +58,15 @@ def solve(
             "params goes with a designer's name. Give an object its parameters when you make it."
         )
     require_seed(seed)
+    require_track(designer, track)
     if time_limit is None and max_evaluations is None:
         time_limit = DEFAULT_SECONDS
     if progress is None:
         progress = in_notebook() and not active_runs()
     instance = as_instance(instance)
     ensure_compiled()  # before the clock starts
-    oracle = Oracle(
-        instance, Limits(time_limit, max_evaluations), OracleSettings(gap, work_limit, warm_start)
-    )
+    limits = Limits(time_limit, max_evaluations)
+    oracle = Oracle(instance, limits, OracleSettings(gap, work_limit, warm_start), track=track)
     with showing_progress(oracle, progress):
         return conclude(designer, oracle, search(designer, oracle, seed))
 
@@ -78,6 +81,7 @@ def search(designer: Designer, oracle: Oracle, seed: int, *, whole_process: bool
 
     With ``whole_process``, the run pays for the equilibria of every thread, whoever started it.
     """
+    oracle.ledger.seed = int(seed)
     with seeded_globals(int(seed)), running(oracle.ledger, every_thread=whole_process):
         try:
             designer.search(oracle, np.random.default_rng(seed))

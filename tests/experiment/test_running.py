@@ -183,7 +183,7 @@ def test_a_long_plan_says_how_far_it_has_come(tmp_path):
 
 def test_the_expected_time_follows_the_nearer_limit(tmp_path, monkeypatch):
     def expected(limits, pace):
-        monkeypatch.setattr("erbench.experiment.duration._pace", lambda instance: pace)
+        monkeypatch.setattr("erbench.experiment.duration._pace", lambda instance, track: pace)
         plan = make_plan(write_experiment(tmp_path, seeds=4, limits=limits))
         return expectation(plan.tasks, plan.instances, jobs=2).split(" with ")[0]
 

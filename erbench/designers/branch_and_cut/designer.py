@@ -26,6 +26,7 @@ class BranchAndCut(Designer):
     groups: int = GROUPS  # delay variables; the smaller pairs share them
 
     deterministic: ClassVar[bool] = True
+    open_track_only: ClassVar[bool] = True
 
     def __post_init__(self) -> None:
         require_whole("groups", self.groups, least=1)

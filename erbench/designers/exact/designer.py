@@ -55,6 +55,7 @@ class Exact(Designer):
     """Proves the optimum, by branch and bound on equilibria or by branch and cut, as suits the instance."""
 
     deterministic: ClassVar[bool] = True
+    open_track_only: ClassVar[bool] = True
 
     def search(self, oracle: Oracle, rng: np.random.Generator) -> None:
         problem, equilibria = oracle.problem, SharedEquilibria(oracle)

@@ -10,9 +10,10 @@ from types import ModuleType
 from typing import Any
 
 from erbench.designers.base import Designer
-from erbench.designers.loading.parameters import checked_parameters
+from erbench.designers.loading.parameters import changed_parameters, checked_parameters
 from erbench.designers.loading.user_files import describe_error, import_file, search_folder
-from erbench.errors import InputError, suggest
+from erbench.errors import InputError, TrackError, suggest
+from erbench.oracle.settings import checked_track
 
 ENTRY_POINT_GROUP = "erbench.designers"
 
@@ -108,6 +109,17 @@ def make_designer(
         raise
     except Exception as error:
         raise InputError(f"Cannot create {name}: {describe_error(error)}") from None
+
+
+def require_track(designer: Designer, track: str) -> None:
+    """Refuse a designer that has said that it cannot run in this track."""
+    if checked_track(track) == "black-box" and designer.open_track_only:
+        settings = ", ".join(f"{name}={value}" for name, value in changed_parameters(designer).items())
+        named = f"{designer_name(designer)} with {settings}" if settings else designer_name(designer)
+        raise TrackError(
+            f"{named} needs flows, routes or bounds, and the black-box track gives only scores. "
+            "Run it in the open track."
+        )
 
 
 def is_built_in(designer: Designer) -> bool:

@@ -27,6 +27,7 @@ class Milp(Designer):
     max_flows: int = 5_000  # flow variables; the smallest pairs beyond this count at their free-flow time
 
     deterministic: ClassVar[bool] = True
+    open_track_only: ClassVar[bool] = True
 
     def __post_init__(self) -> None:
         require_whole("max_flows", self.max_flows, least=0)

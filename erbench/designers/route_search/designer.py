@@ -41,6 +41,7 @@ class RouteSearch(Designer):
     temperature: float = TEMPERATURE  # as a cycle begins, as a multiple of the mean gain of a built project
     sweeps: int = SWEEPS  # moves for each project in a stage of cooling, at most
 
+    open_track_only: ClassVar[bool] = True
     ranges: ClassVar[dict[str, Any]] = {
         "opening": (0.2, 0.8),
         "closing": (0.1, 0.9),

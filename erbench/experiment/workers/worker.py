@@ -24,7 +24,7 @@ from erbench import equilibrium
 from erbench.designers.base import Designer
 from erbench.designers.loading.source_digest import source_files
 from erbench.designers.loading.user_files import describe_error, keep_copies_in
-from erbench.errors import InputError
+from erbench.errors import InputError, TrackError
 from erbench.experiment.workers.task import Task
 from erbench.experiment.workers.unbuilt import UnbuiltTotals
 from erbench.instance.restoring import from_dict
@@ -76,7 +76,11 @@ class Runner:
             run = finished_run(task.inputs, self._solve(task, designer, instance), meter.read())
             return run.model_copy(update={"unbuilt_total": unbuilt})
         except BaseException as error:  # also sys.exit() in a designer
-            oracle, refused = self._oracle, isinstance(error, InputError) and self._oracle is not None
+            oracle = self._oracle
+            # A designer may refuse an instance. To overstep its track is a fault, with a traceback.
+            refused = (
+                oracle is not None and isinstance(error, InputError) and not isinstance(error, TrackError)
+            )
             files = () if designer is None else _own_files(designer)
             return failed_run(
                 task.inputs,
@@ -109,6 +113,7 @@ class Runner:
             from_dict(from_json(instance)),  # anew for each run, in case a designer changes it
             Limits(inputs.limits.seconds, inputs.limits.evaluations),
             OracleSettings(**inputs.settings.model_dump()),
+            track=inputs.track,
         )
         self._send("searching")
         try:

@@ -20,9 +20,9 @@ _CORRIDOR = 0.25  # chance that an addition goes on to a neighbouring project
 class Moves:
     """Random moves that add a project, drop one, or swap one for another.
 
-    An addition drops random projects until it fits. With a fallback, a project is added the more often the
-    more fallback traffic passes it, and one addition in four goes on to a neighbour. Finding that traffic
-    takes one relaxation.
+    An addition drops random projects until it fits. With a fallback, one addition in four goes on to a
+    neighbour. In the open track a project is then also added the more often, the more fallback traffic passes
+    it. Finding that traffic takes one relaxation.
 
     - `swap`: the share of swaps. Adds and drops share the rest.
     - `nearby`: the chance that an added project is sought within one link of a built one, which in a swap is
@@ -52,12 +52,15 @@ class Moves:
 
         # A draw is uniform over a list, in which each project stands as many times as its weight says.
         weights = np.ones(problem.size, np.int64)
-        flow = unserved_flow(oracle)
-        if flow is not None:
-            weights += np.round(_BUSIEST * flow / flow.max()).astype(np.int64)
+        self._builds_corridors = problem.instance.has_fallback
+        if oracle.track == "open":
+            flow = unserved_flow(oracle)
+            if flow is None:
+                self._builds_corridors = False
+            else:
+                weights += np.round(_BUSIEST * flow / flow.max()).astype(np.int64)
         weights[problem.costs > self.limit] = 0
         copies = [[project] * weight for project, weight in enumerate(weights.tolist())]
-        self._builds_corridors = flow is not None
         self._anywhere = [copy for own in copies for copy in own]
         self._near: list[list[int]] = []
         for project, own in enumerate(copies):

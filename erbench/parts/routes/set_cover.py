@@ -27,6 +27,7 @@ class SetCover:
     """
 
     def __init__(self, oracle: Oracle, rng: Randomness, noise: float = 1.0) -> None:
+        oracle.ledger.require_open_track("parts.SetCover")
         require_number("noise", noise)
         self._oracle = oracle
         self._uniform = uniforms(rng)

@@ -29,9 +29,19 @@ class _Plan(NamedTuple):
     routes: dict[FixedRoute, float]  # a usable route for each pair that needs a project, with equal weights
 
 
-def covering_start(oracle: Oracle, rng: np.random.Generator) -> Evaluation:
+def serves_everyone_unbuilt(oracle: Oracle) -> bool:
+    """Whether building nothing is feasible. Finding out may take one relaxation."""
     problem = oracle.problem
-    design = _CoveringStart(oracle, rng).design()
+    if problem.everyone_has_a_fallback and not problem.instance.new_links.any():
+        return True
+    unbuilt = oracle.fastest_routes(np.zeros(problem.size, dtype=np.bool_))
+    return bool(np.isfinite(unbuilt.time).all())
+
+
+def covering_start(oracle: Oracle, rng: np.random.Generator, is_first: bool) -> Evaluation:
+    """Any start but the first is wanted for being different, and so is more random."""
+    problem = oracle.problem
+    design = _CoveringStart(oracle, rng, is_first).design()
     start = oracle.evaluate(problem.repair(design, rng))
     if start.status != "undecided":
         return start
@@ -46,14 +56,14 @@ def covering_start(oracle: Oracle, rng: np.random.Generator) -> Evaluation:
 
 
 class _CoveringStart:
-    def __init__(self, oracle: Oracle, rng: np.random.Generator) -> None:
+    def __init__(self, oracle: Oracle, rng: np.random.Generator, is_first: bool) -> None:
         self._oracle = oracle
         self._problem = oracle.problem
         self._limit = oracle.problem.spending_limit
         self._rng = rng
         self._uniform = uniforms(rng)
         self._noise = _NOISE
-        if oracle.best is not None:  # a further start is wanted for being different
+        if not is_first:
             self._noise += _RESTART_NOISE * self._uniform()
         self._sets = SetCover(oracle, self._uniform, self._noise)
 

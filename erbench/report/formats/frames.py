@@ -10,6 +10,7 @@ from typing import Any, ClassVar, NamedTuple
 
 import pandas as pd
 
+from erbench.oracle.ledger import refuse_in_black_box_run
 from erbench.report.analysis import gain, measures
 from erbench.report.analysis.reference import seconds_to_best
 from erbench.report.analysis.study import Case, Study, read_study
@@ -72,6 +73,7 @@ class Frames:
 
 def load_results(folder: str | os.PathLike[str], *more: str | os.PathLike[str]) -> Frames:
     """The runs in one or more results folders, as the frames runs, traces, bounds, fronts and designs."""
+    refuse_in_black_box_run("erbench.load_results")  # they hold bounds
     study = read_study([Path(source) for source in (folder, *more)])
     return frames_of(study.results, study)
 
