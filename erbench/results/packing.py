@@ -29,8 +29,9 @@ class Extensible(Stored):
 
     @model_serializer(mode="wrap")
     def _without_unused(self, serialize: SerializerFunctionWrapHandler) -> dict[str, Any]:
-        fields = serialize(self).items()
-        return {name: value for name, value in fields if value is not None or name not in self.extensions}
+        fields = type(self).model_fields
+        unused = {name for name in self.extensions if getattr(self, name) == fields[name].default}
+        return {name: value for name, value in serialize(self).items() if name not in unused}
 
 
 def _pack(values: ArrayLike, dtype: str) -> str:

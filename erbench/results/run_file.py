@@ -146,7 +146,7 @@ class StoredRun(RunInputs, Extensible):
     # Only in a file that stands alone: a results folder holds each instance once.
     embedded_instance: dict[str, Any] | None = Field(default=None, repr=False)
 
-    extensions = ("claimed", "total_error", "unbuilt_total", "start_evaluations")
+    extensions = ("claimed", "total_error", "unbuilt_total", "start_evaluations", "track")
 
     def labelled(self, labels: Labels) -> "StoredRun":
         return self.model_copy(update={name: getattr(labels, name) for name in Labels.model_fields})
