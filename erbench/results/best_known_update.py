@@ -11,7 +11,7 @@ from erbench.errors import InputError, InputWarning
 from erbench.instance.loading import built_in_names, load_built_in
 from erbench.instance.model import Instance
 from erbench.instance.serial import digest
-from erbench.oracle.evaluation import OPTIMALITY_TOLERANCE, TIE
+from erbench.oracle.evaluation import OPTIMALITY_TOLERANCE, TIE, cheaper_than
 from erbench.results.atomic_write import write_atomically
 from erbench.results.best_known import RECORD, Entry, best_known, record_text
 from erbench.results.reading import Results
@@ -124,7 +124,7 @@ def _beats(run: StoredRun, entry: Entry) -> bool:
         return False
     if best is None or total < best * (1 - TIE):
         return True
-    return total <= best * (1 + TIE) and (run.cost or 0.0) < (entry.cost or 0.0) * (1 - 1e-12)
+    return total <= best * (1 + TIE) and (run.cost or 0.0) < cheaper_than(entry.cost or 0.0)
 
 
 def _confirmed(run: StoredRun, instance: Instance) -> bool:

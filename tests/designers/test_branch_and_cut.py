@@ -52,15 +52,18 @@ def known_totals(kind):
 
 @pytest.fixture
 def no_rounding(monkeypatch):
-    monkeypatch.setattr(Rounding, "__call__", lambda self, shares: None)
+    monkeypatch.setattr(Rounding, "offer", lambda self, shares: None)
 
 
 @pytest.mark.usefixtures("no_rounding")
 @pytest.mark.parametrize("kind", ["simple", "walks", "plain", "braess", "ties"])
 def test_from_the_worst_design_it_proves_the_cheapest_optimum_and_no_bound_passes_it(kind):
+    feasible = 0
     for instance, totals in known_totals(kind):
-        optimum, oracle = min(totals.values()), Oracle(instance)
+        optimum = min(totals.values())
         if optimum < math.inf:
+            feasible += 1
+            oracle = Oracle(instance)
             oracle.begin_proof()
             oracle.evaluate(max((d for d in totals if totals[d] < math.inf), key=totals.get))
             for _ in Search(oracle, groups=2).steps():
@@ -69,6 +72,7 @@ def test_from_the_worst_design_it_proves_the_cheapest_optimum_and_no_bound_passe
             assert oracle.best.total_travel_time == pytest.approx(optimum, rel=1e-5), instance.name
             cheapest = min(oracle.problem.cost(d) for d in totals if totals[d] <= optimum * (1 + TIE / 2))
             assert oracle.best.cost <= cheapest * (1 + 1e-12), instance.name
+    assert feasible >= 4
 
 
 @pytest.mark.usefixtures("no_rounding")

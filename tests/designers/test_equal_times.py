@@ -54,7 +54,7 @@ def test_the_terms_add_up_to_the_total():
 @pytest.mark.parametrize("power", [1.0, 2.5, 4.0])
 def test_no_change_of_flow_beats_the_pieces_or_the_sensitivity(power):
     network, rise = MarginalNetwork.of(Oracle(two_roads(power))), 2.0
-    flow, (_, slopes, widths) = network.flows[0], network.changes(rise, np.array([0.25, 0.5, 1.0]))
+    flow, (_, slopes, widths) = network.flows[0], network.excess_pieces(rise, np.array([0.25, 0.5, 1.0]))
     for change in np.linspace(-flow, 10, 200):
         delay, before = 10 * ((flow + change) / 10) ** power, 10 * (flow / 10) ** power
         excess = (flow + change) * delay - flow * before - (power + 1) * before * change

@@ -75,9 +75,9 @@ def test_the_floor_is_half_a_tie_below_the_best_or_the_bound_of_an_undecided_des
     nothing = np.zeros(len(instance.projects), dtype=bool)
     oracle = Oracle(instance)
     total = oracle.evaluate(nothing).total_travel_time
-    assert CutGenerator(oracle).floor == pytest.approx(total * (1 - 5e-7), rel=1e-12)
+    assert CutGenerator(oracle).bound_on_removed == pytest.approx(total * (1 - 5e-7), rel=1e-12)
     oracle = Hesitant(instance, {tuple(nothing)})
     generator, relaxed = CutGenerator(oracle), oracle.system_bound(nothing)
     for bound, floor in ((relaxed + 1, relaxed + 1), (0.0, relaxed), (relaxed + 1, relaxed)):
         assert len(list(generator.cuts(nothing, bound))) == 1
-        assert generator.floor == pytest.approx(floor)
+        assert generator.bound_on_removed == pytest.approx(floor)

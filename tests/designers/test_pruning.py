@@ -35,8 +35,8 @@ def designs_of(node, budget):
     ]
 
 
-def run(oracle, ceiling=math.inf):
-    list(prove(oracle, SharedEquilibria(oracle), ceiling))
+def run(oracle, cutoff=math.inf):
+    list(prove(oracle, SharedEquilibria(oracle), cutoff))
     return oracle.trace
 
 
@@ -59,7 +59,7 @@ def test_narrowing_loses_no_design_and_the_search_ends_at_the_cheapest():
         node = Subproblem(as_bits(rng.random(7) < 0.9), 0, covers)
         designs = designs_of(node, budget)
         assert designs_of(budget.narrowed(*node), budget) == designs
-        found = [design for design in budget.ever_cheaper(node) if design is not None]
+        found = [design for design in budget.search_cheapest(node) if design is not None]
         assert set(found) <= set(designs)
         assert [budget.cost(design) for design in found[-1:]] == sorted(map(budget.cost, designs))[:1]
         empty += not designs
@@ -70,7 +70,7 @@ def test_the_children_share_out_the_designs_that_fail_a_cover():
     oracle = Oracle(load_instance("small-4", {"road.budget": "100%"}))
     tree, budget = Tree(oracle, SharedEquilibria(oracle)), Budget([1] * 7, 7)
     node, covers = Subproblem(0b1111111, 0b1, [0b110]), [0b1110, 0b1000, 0b110010, 0b1100000]
-    children = tree._split(node, dict.fromkeys(covers, 1.0))
+    children = tree._branch(node, dict.fromkeys(covers, 1.0))
     failing = [design for design in designs_of(node, budget) if not all(design & c for c in covers)]
     assert sorted(design for child in children for design in designs_of(child, budget)) == failing
 
@@ -146,12 +146,16 @@ def test_the_tree_alone_proves_a_suite_instance_from_a_small_part_of_its_designs
 
 
 @pytest.mark.parametrize("family", ["plain", "braess", "tight"])
-def test_a_ceiling_becomes_the_bound_only_if_it_is_below_the_optimum(family):
+def test_a_cutoff_becomes_the_bound_only_if_it_is_below_the_optimum(family):
+    feasible = 0
     for seed in range(6):
         instance, totals = brute_force(family, seed)
-        if (optimum := min(totals.values())) < math.inf:
+        optimum = min(totals.values())
+        if optimum < math.inf:
+            feasible += 1
             assert run(Oracle(instance), 0.999 * optimum).lower_bound == 0.999 * optimum, seed
             assert run(Oracle(instance), 1.01 * optimum).lower_bound == pytest.approx(optimum, rel=TIE), seed
+    assert feasible >= 3
 
 
 def test_the_bound_rises_on_an_open_instance():

@@ -8,7 +8,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from erbench.arrays import Floats
+from erbench.arrays import Floats, Ints
+from erbench.instance.arcs import Arcs
 from erbench.instance.distances import least_sums
 from erbench.instance.model import Instance
 from erbench.kernels.covers.layout import no_energy_cuts
@@ -16,51 +17,104 @@ from erbench.kernels.covers.pair_covers import EnergyCuts
 from erbench.kernels.records import INDEX, Records
 
 _MOST_ENTRIES = 2**25  # trips times projects, and origins or destinations times nodes
-_AT_ONCE = 2**18  # trips times arcs between two checkpoints
+_BATCH_ENTRIES = 2**18  # trips times arcs between two checkpoints
 
 
 def energy_cuts(
     instance: Instance, times: Floats, trips: Records, checkpoint: Callable[[], None]
 ) -> EnergyCuts:
-    """With nothing built, no trip may have a route that is faster than its ceiling."""
-    arcs, vehicle, nodes = instance.arcs, instance.vehicle, len(instance.nodes.ids)
-    kept, size = ~arcs.closed, len(instance.projects)
-    tail, head, drain, time = arcs.tail[kept], arcs.head[kept], arcs.unbuilt_drain[kept], times[kept]
-    origins, origin = np.unique(trips["origin"], return_inverse=True)
-    destinations, destination = np.unique(trips["destination"], return_inverse=True)
-    roads_only = vehicle.routes == "simple" and np.isfinite(drain).all() and (drain >= 0).all()
-    entries = max(len(trips) * size, (len(origins) + len(destinations)) * nodes)
-    if not (instance.range_limited and roads_only and len(trips) and size and entries <= _MOST_ENTRIES):
+    """For each trip, the most vehicle-hours that each project can save it, at these times of the arcs.
+
+    With nothing built, no trip may have a route that is faster than its ceiling. Where the argument does not
+    hold, or the cuts would take too much memory, no trip gets one.
+    """
+    arcs = instance.arcs
+    candidates = np.flatnonzero(~arcs.closed & (arcs.project >= 0))
+    if not (len(trips) and len(candidates) and _argument_holds(instance) and _fit_in_memory(instance, trips)):
         return no_energy_cuts(len(trips))
-    time_from, energy_from = (least_sums(nodes, tail, head, w, origins) for w in (time, drain))
-    time_to, energy_to = (least_sums(nodes, head, tail, w, destinations) for w in (time, drain))
+    candidates = candidates[np.argsort(arcs.project[candidates], kind="stable")]
+    projects, first_arcs = np.unique(arcs.project[candidates], return_index=True)
+    supply = _most_supplied(arcs, candidates)
+    time_via = _LeastSumsVia(instance, times, trips, candidates, first_arcs)
+    energy_via = _LeastSumsVia(instance, arcs.unbuilt_drain, trips, candidates, first_arcs)
 
-    by_project = np.argsort(arcs.project[kept], kind="stable")[np.count_nonzero(arcs.project[kept] < 0) :]
-    tail, head, drain, time = tail[by_project], head[by_project], drain[by_project], time[by_project]
-    projects, first, project = np.unique(arcs.project[kept][by_project], True, True)
-    # A simple route takes at most one of the links between two nodes.
-    roads, road = np.unique([project, np.minimum(tail, head), np.maximum(tail, head)], False, True, axis=1)
-    most = np.zeros(roads.shape[1])
-    np.maximum.at(most, road.ravel(), drain - arcs.built_drain[kept][by_project])
-    supply = np.bincount(roads[0], most)
-
-    counts, columns, values = [np.zeros(1, np.int64)], [], []
-    step = 1 + _AT_ONCE // (1 + len(tail))
-    for begin in range(0, len(trips) if len(projects) else 0, step):
+    counts = [np.zeros(1, np.int64)]
+    helpful_projects = []
+    gains = []
+    batch_size = 1 + _BATCH_ENTRIES // (1 + len(candidates))
+    for begin in range(0, len(trips), batch_size):
         checkpoint()
-        some = slice(begin, begin + step)
-        trip, start, end = trips[some, np.newaxis], origin[some], destination[some]
-        via = np.minimum.reduceat(time_from[start][:, tail] + time + time_to[end][:, head], first, axis=1)
-        used = np.minimum.reduceat(
-            energy_from[start][:, tail] + drain + energy_to[end][:, head], first, axis=1
-        )
-        lacking = used - (instance.battery.initial_charge - trip["floor"])
-        share = np.divide(supply, lacking, out=np.ones_like(lacking), where=lacking > supply)
-        gain = trip["weight"] * np.maximum(trip["ceiling"] - np.maximum(via, trip["ideal"]), 0.0) * share
-        rows, places = np.nonzero(gain)
+        batch = slice(begin, begin + batch_size)
+        # Each array here has a row for each trip and a column for each project.
+        trip = trips[batch, np.newaxis]
+        lacking = energy_via.of(batch) - (instance.battery.initial_charge - trip["floor"])
+        share_supplied = np.divide(supply, lacking, out=np.ones_like(lacking), where=lacking > supply)
+        fastest = np.maximum(time_via.of(batch), trip["ideal"])
+        gain = trip["weight"] * np.maximum(trip["ceiling"] - fastest, 0.0) * share_supplied
+        rows, columns = np.nonzero(gain)
         counts.append(np.count_nonzero(gain, axis=1))
-        columns.append(projects[places].astype(INDEX))
-        values.append(gain[rows, places])
-    if not values:
-        return no_energy_cuts(len(trips))
-    return EnergyCuts(np.cumsum(np.concatenate(counts)), np.concatenate(columns), np.concatenate(values))
+        helpful_projects.append(projects[columns].astype(INDEX))
+        gains.append(gain[rows, columns])
+    return EnergyCuts(
+        start=np.cumsum(np.concatenate(counts)),
+        project=np.concatenate(helpful_projects),
+        gain=np.concatenate(gains),
+    )
+
+
+def _argument_holds(instance: Instance) -> bool:
+    """Routes are simple, and with nothing built every arc exists and none gains charge."""
+    drain = instance.arcs.unbuilt_drain[~instance.arcs.closed]
+    only_drains = bool(np.isfinite(drain).all() and (drain >= 0).all())
+    return instance.range_limited and instance.vehicle.routes == "simple" and only_drains
+
+
+def _fit_in_memory(instance: Instance, trips: Records) -> bool:
+    ends = len(np.unique(trips["origin"])) + len(np.unique(trips["destination"]))
+    return max(len(trips) * len(instance.projects), ends * len(instance.nodes.ids)) <= _MOST_ENTRIES
+
+
+def _most_supplied(arcs: Arcs, candidates: Ints) -> Floats:
+    """For each project of these arcs, the most energy that it gives one simple route.
+
+    Such a route takes at most one of the links between two nodes, which together are a road.
+    """
+    tail = arcs.tail[candidates]
+    head = arcs.head[candidates]
+    _, project = np.unique(arcs.project[candidates], return_inverse=True)
+    keys = [project, np.minimum(tail, head), np.maximum(tail, head)]
+    roads, road_of_arc = np.unique(keys, return_inverse=True, axis=1)
+    by_arc = arcs.unbuilt_drain[candidates] - arcs.built_drain[candidates]
+    by_road = np.zeros(roads.shape[1])
+    np.maximum.at(by_road, road_of_arc.ravel(), by_arc)
+    return np.bincount(roads[0], by_road).astype(np.float64)
+
+
+class _LeastSumsVia:
+    """The least sum of the arcs' weights along any walk of a trip that takes an arc of a given project.
+
+    ``candidates`` are the projects' arcs, by project, and ``first_arcs`` says where each project's begin.
+    """
+
+    def __init__(
+        self, instance: Instance, weights: Floats, trips: Records, candidates: Ints, first_arcs: Ints
+    ) -> None:
+        arcs = instance.arcs
+        nodes = len(instance.nodes.ids)
+        is_open = ~arcs.closed
+        tail = arcs.tail[is_open]
+        head = arcs.head[is_open]
+        origins, self._origin_row = np.unique(trips["origin"], return_inverse=True)
+        destinations, self._destination_row = np.unique(trips["destination"], return_inverse=True)
+        self._from_origins = least_sums(nodes, tail, head, weights[is_open], origins)
+        self._to_destinations = least_sums(nodes, head, tail, weights[is_open], destinations)
+        self._tail = arcs.tail[candidates]
+        self._head = arcs.head[candidates]
+        self._weights = weights[candidates]
+        self._first_arcs = first_arcs
+
+    def of(self, trips: slice) -> Floats:
+        """A row for each of these trips, and a column for each project."""
+        before = self._from_origins[self._origin_row[trips]][:, self._tail]
+        after = self._to_destinations[self._destination_row[trips]][:, self._head]
+        return np.minimum.reduceat(before + self._weights + after, self._first_arcs, axis=1)

@@ -1,18 +1,20 @@
-"""Sets of designs that need no further look, found with the oracle's relaxations."""
+"""Exclusion cuts (no-good cuts): each removes an evaluated design, with others that cannot be better."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from erbench.arrays import Bools
+from erbench.designers.bounds.covers import Bisection, grow, is_hopeless
 from erbench.oracle.bit_sets import as_bits, as_design, members
 from erbench.oracle.evaluation import TIE
 from erbench.oracle.oracle import Oracle
 from erbench.parts.routes.fixed_route import RouteCache
 
-_COVERS = 8  # cuts from one infeasible design, each for another stranded pair
+_MOST_STRANDED_PAIRS = 8  # of one infeasible design, that each get a cut
 
 
 class Cut(NamedTuple):
@@ -23,12 +25,14 @@ class Cut(NamedTuple):
 
 
 class CutGenerator:
+    """Evaluates the designs that a relaxation proposes, and makes the cuts that remove them from it."""
+
     def __init__(self, oracle: Oracle) -> None:
         self._oracle = oracle
         self._cache = RouteCache(oracle.problem, oracle.checkpoint)
         self._by_cost = np.argsort(oracle.problem.costs, kind="stable")
         self._nothing = np.zeros(oracle.problem.size, dtype=np.bool_)
-        self._undecided = math.inf  # a bound on the undecided designs that were removed
+        self._undecided_bound = math.inf  # on the totals of the undecided designs that were removed
 
     @property
     def target(self) -> float:
@@ -37,83 +41,68 @@ class CutGenerator:
         return math.inf if best is None else best.total_travel_time * (1 - TIE / 2)
 
     @property
-    def floor(self) -> float:
-        """No affordable design that was removed has a lower total."""
-        return min(self.target, self._undecided)
+    def bound_on_removed(self) -> float:
+        """No affordable design that a cut has removed has a lower total."""
+        return min(self.target, self._undecided_bound)
 
     def cuts(self, design: Bools, bound: float) -> Iterator[Cut]:
         """Cuts that remove this design, whose total is known to be at least ``bound``."""
         oracle = self._oracle
-        if not oracle.problem.affordable(design):  # HiGHS forgives a little overspending
+        if not oracle.problem.affordable(design):  # a solver's tolerance allows a little overspending
             yield Cut(design, ~self._nothing)
             return
         status = oracle.evaluate(design).status
         if status == "feasible":
-            yield self._same_equilibrium(design)
-            if self._hopeless(design):
-                yield Cut(self._nothing, self._grow(design, self._hopeless))
+            yield self._same_equilibrium_cut(design)
+            if self._is_hopeless(design):
+                yield Cut(self._nothing, grow(oracle, design, self._is_hopeless, Bisection()))
         elif status == "infeasible":
-            yield from self._stranding(design)
+            yield from self._feasibility_cuts(design)
         else:
-            self._undecided = min(self._undecided, max(bound, oracle.system_bound(design)))
+            design_bound = max(bound, oracle.system_bound(design))
+            self._undecided_bound = min(self._undecided_bound, design_bound)
             yield Cut(design, design)
 
-    def _same_equilibrium(self, design: Bools) -> Cut:
+    def _same_equilibrium_cut(self, design: Bools) -> Cut:
         """Designs that keep the used routes usable, and open no faster one, share this equilibrium."""
         oracle = self._oracle
         routes = oracle.equilibrium(design).routes
         assert routes is not None
         used = self._cache.fixed_routes(routes, np.flatnonzero(routes.flow > 0))
         needed = as_bits(design)
-        for project in sorted(members(needed), key=lambda project: -oracle.problem.costs[project]):
+        dearest_first = sorted(members(needed), key=lambda project: -oracle.problem.costs[project])
+        for project in dearest_first:
             oracle.checkpoint()
             bit = 1 << project
-            if all(route.remedies(needed ^ bit) is None for route in used if route.projects & bit):
-                needed ^= bit
+            without = needed ^ bit
+            if all(route.remedies(without) is None for route in used if route.projects & bit):
+                needed = without
         most = oracle.extend(design, self._by_cost.tolist())
         least = as_design(needed, len(design))
         oracle.evaluate(least)  # it ties with the design, and is the cheapest of those removed
         return Cut(least, most)
 
-    def _hopeless(self, design: Bools) -> bool:
-        """Even the system optimum is too slow, and that of a subset can only be slower."""
-        target = self.target
-        return self._oracle.system_bound(design, target) >= target
-
-    def _stranding(self, design: Bools) -> Iterator[Cut]:
-        """A pair without a usable route has none under any subset either."""
+    def _feasibility_cuts(self, design: Bools) -> Iterator[Cut]:
+        """A cut for each of the largest stranded pairs, which have no route under any subset either."""
         oracle = self._oracle
-        # A pair that lacks a new link has no electric route either, so that search speaks for all its trips.
+        demand = oracle.problem.instance.pairs.demand
+        # Only electric routes are searched. Where other vehicles lack a new link, electric ones do too.
         stranded = oracle.equilibrium(design).stranded.copy()
         if not stranded.any():
             yield Cut(self._nothing, design)
-        for _ in range(_COVERS):
+        for _ in range(_MOST_STRANDED_PAIRS):
             if not stranded.any():
                 return
-            pair = int(np.argmax(stranded * oracle.problem.instance.pairs.demand))
-
-            def strands(larger: Bools, pair: int = pair) -> bool:
-                return bool(oracle.fastest_routes(larger).time[pair] == math.inf)  # NaN if undecided
-
-            most = self._grow(design, strands)
+            pair = int(np.argmax(np.where(stranded, demand, 0.0)))
+            most = grow(oracle, design, partial(self._strands, pair), Bisection())
             yield Cut(self._nothing, most)
+            # The other pairs that `most` strands would only give the same cut again.
             stranded[pair] = False
             stranded &= oracle.fastest_routes(most).time != math.inf
 
-    def _grow(self, design: Bools, holds: Callable[[Bools], bool]) -> Bools:
-        """A maximal superset of which ``holds`` is true. Cheap projects go first, so that escape is dear.
+    def _is_hopeless(self, design: Bools) -> bool:
+        return is_hopeless(self._oracle, design, self.target)
 
-        Projects are tried in blocks that are halved on failure, since on a large network few of them matter.
-        """
-        rest = self._by_cost[~design[self._by_cost]]
-        blocks = [rest] if len(rest) else []
-        while blocks:
-            self._oracle.checkpoint()
-            block = blocks.pop()
-            larger = design.copy()
-            larger[block] = True
-            if holds(larger):
-                design = larger
-            elif len(block) > 1:
-                blocks += reversed(np.array_split(block, 2))
-        return design
+    def _strands(self, pair: int, design: Bools) -> bool:
+        """False also if the search is undecided, which gives a time of NaN."""
+        return bool(self._oracle.fastest_routes(design).time[pair] == math.inf)

@@ -1,7 +1,8 @@
 """Cuts for each pair: linear bounds on how much slower a design leaves the trips than the ideal does.
 
-The ideal is a pair's fastest usable route with everything built, and its delay is the time beyond that.
-docs/exact.md gives the argument. A search for covers counts as one relaxation.
+A *trip* here is all the vehicles of one class between one pair. Its *ideal* is the time of its fastest usable
+route with everything built, and its *delay* is the time beyond that. Delays are followed up to a *ceiling*,
+and a trip's *stake* is the vehicle-hours that it loses there. docs/exact.md gives the argument.
 """
 
 from typing import NamedTuple
@@ -15,17 +16,24 @@ from erbench.equilibrium.solution import Routes
 from erbench.instance.battery import CHARGE_TOLERANCE
 from erbench.instance.model import Instance
 from erbench.kernels.covers.entry_points import cover_kernels
-from erbench.kernels.covers.layout import new_covers, new_pair_search, new_point, no_energy_cuts, words_for
+from erbench.kernels.covers.layout import (
+    new_covers,
+    new_pair_search,
+    new_point,
+    no_energy_cuts,
+    words_per_slot,
+)
 from erbench.kernels.covers.pair_covers import Effort, EnergyCuts
 from erbench.kernels.covers.pair_search import TRIP
 from erbench.kernels.records import Records
 from erbench.oracle.oracle import Oracle
 
 _MOST_WORDS = 2**24  # of all covers together: 128 MB
-_FEWEST_SLOTS, _MOST_SLOTS = 12, 48
+_FEWEST_SLOTS = 12  # for the covers of one trip
+_MOST_SLOTS = 48
 _MOST_COEFFICIENTS = 2**21  # groups times projects
 _EFFORT = Effort(work=500_000, levels=6, tracked=12, patience=4)
-_SLOWEST = 1.5  # without a fallback, delays are followed up to this multiple of the ideal time
+_CEILING_OVER_IDEAL = 1.5  # for a trip that has no route with nothing built
 _ROUNDING = 1e-8  # relative; covers ignore routes that are faster by a tenth of this
 
 
@@ -37,22 +45,31 @@ class Cuts(NamedTuple):
 
 
 class PairCuts:
-    """The covers found so far for some trips at fixed times, and the cuts that they give for each group."""
+    """The covers found so far for some trips at fixed times, and the cuts that they give for each group.
+
+    ``stakes`` has an entry for each trip, and ``most_delay`` their sum for each of the ``groups``.
+    """
 
     def __init__(
         self, oracle: Oracle, times: Floats, trips: Records, energy: EnergyCuts | None = None
     ) -> None:
         problem = oracle.problem
-        self._oracle, self._round, self._energy = oracle, 0, energy or no_energy_cuts(len(trips))
-        self.groups = int(trips["group"].max()) + 1 if len(trips) else 0
-        self.most_delay = np.bincount(trips["group"], _stakes(trips), self.groups).astype(np.float64)
-        slots = _MOST_WORDS // max(1, len(trips) * (words_for(problem.size) + 3))
-        self._search = new_pair_search(problem.instance, times)
-        self._covers = new_covers(trips, min(max(slots, _FEWEST_SLOTS), _MOST_SLOTS), problem.size)
         self.stakes = _stakes(trips)
+        self.groups = int(trips["group"].max()) + 1 if len(trips) else 0
+        self.most_delay = np.bincount(trips["group"], self.stakes, self.groups).astype(np.float64)
+        self._oracle = oracle
+        self._round = 0
+        self._energy = energy or no_energy_cuts(len(trips))
+        self._search = new_pair_search(problem.instance, times)
+        slots = _MOST_WORDS // max(1, len(trips) * words_per_slot(problem.size))
+        slots = min(max(slots, _FEWEST_SLOTS), _MOST_SLOTS)
+        self._covers = new_covers(trips, slots, problem.size)
 
     def search(self, shares: Floats, order: Ints, chosen: Bools | None = None) -> None:
-        """Look for covers that this fractional design violates, adding projects in this order."""
+        """Look for covers that this fractional design violates, adding projects in this order.
+
+        It searches the ``chosen`` trips, by default all, and counts as one relaxation.
+        """
         self._oracle.ledger.add_relaxation()
         self._round += 1
         point = new_point(shares, order, self._round)
@@ -66,33 +83,39 @@ class PairCuts:
     def strongest(self, shares: Floats) -> Cuts:
         """For each group, the known cut that gives this fractional design the most delay."""
         self._round += 1
-        cuts = Cuts(np.zeros(self.groups), np.zeros((self.groups, len(shares))))
-        cover_kernels().sum_cuts(
-            self._covers, self._energy, new_point(shares, np.arange(0), self._round), *cuts
-        )
+        point = new_point(shares, np.arange(0), self._round)
+        cuts = Cuts(delay=np.zeros(self.groups), relief=np.zeros((self.groups, len(shares))))
+        cover_kernels().sum_cuts(self._covers, self._energy, point, cuts.delay, cuts.relief)
         return cuts
 
 
 def delay_cuts(oracle: Oracle, tangent: Tangent, groups: int) -> tuple[float, PairCuts]:
-    """A total in vehicle-hours, and cuts on delays. No design's total is below that total plus its delays."""
-    problem, times = oracle.problem, tangent.times
+    """A total in vehicle-hours, and cuts on the delays of at most so many groups, at the tangent's times.
+
+    No design's total is below that total plus its delays.
+    """
+    problem = oracle.problem
     instance = problem.instance
-    share = instance.vehicle.electric_share if instance.range_limited else 1.0
-    unlimited, routes = oracle.fastest_routes(None, times)  # stands in where the next search is undecided
-    ideal = oracle.fastest_routes(np.ones(problem.size, np.bool_), times).time
-    ideal = np.where(np.isfinite(ideal), ideal, unlimited)
-    worst = oracle.fastest_routes(np.zeros(problem.size, np.bool_), times).time
-    trips = _trips(instance, share, ideal, np.where(np.isfinite(worst), worst, _SLOWEST * ideal))
-    if share < 1:
-        ceiling = _SLOWEST * unlimited if instance.new_links.any() else unlimited
-        conventional = _trips(instance, 1 - share, unlimited, ceiling)
-        conventional["penalty"] = 0.0
+    times = tangent.times
+    ignoring_range, routes = oracle.fastest_routes(None, times)
+    all_built = oracle.fastest_routes(np.ones(problem.size, np.bool_), times).time
+    none_built = oracle.fastest_routes(np.zeros(problem.size, np.bool_), times).time
+
+    electric_share = instance.vehicle.electric_share if instance.range_limited else 1.0
+    ideal = np.where(np.isfinite(all_built), all_built, ignoring_range)  # the search may be undecided
+    ceiling = np.where(np.isfinite(none_built), none_built, _CEILING_OVER_IDEAL * ideal)
+    trips = _trips(instance, electric_share, ideal, ceiling)
+    if electric_share < 1:
+        conventional = _conventional_trips(instance, 1 - electric_share, ignoring_range)
         trips = np.concatenate((trips, conventional), dtype=TRIP)
     total = tangent.constant + float(trips["weight"] @ trips["ideal"]) * (1 - _ROUNDING)
+
     trips = trips[_by_route(routes, trips)]
-    trips = _largest(trips[trips["ceiling"] * (1 - _ROUNDING) > trips["ideal"]], _most_trips(problem.size))
-    trips["group"] = _grouped(_stakes(trips), min(groups, _MOST_COEFFICIENTS // (problem.size + 1)))
-    energy = None if np.isnan(worst).any() else energy_cuts(instance, times, trips, oracle.checkpoint)
+    can_be_delayed = trips["ceiling"] * (1 - _ROUNDING) > trips["ideal"]
+    trips = _largest(trips[can_be_delayed], _most_trips(problem.size))
+    trips["group"] = _grouped(_stakes(trips), min(groups, _most_groups(problem.size)))
+    is_undecided = np.isnan(none_built).any()
+    energy = None if is_undecided else energy_cuts(instance, times, trips, oracle.checkpoint)
     return total, PairCuts(oracle, times, trips, energy)
 
 
@@ -100,21 +123,36 @@ def service_cuts(oracle: Oracle) -> PairCuts:
     """For each pair that may be stranded, cuts on a delay that is 1 if it is, and otherwise 0."""
     problem = oracle.problem
     instance = problem.instance
-    at_risk = ~np.isfinite(oracle.fastest_routes(np.zeros(problem.size, np.bool_)).time)
-    trips = _trips(instance, 1.0, np.zeros(len(at_risk)), np.ones(len(at_risk)))[at_risk]
-    trips = _largest(trips, min(_most_trips(problem.size), _MOST_COEFFICIENTS // (problem.size + 1)))
+    none_built = oracle.fastest_routes(np.zeros(problem.size, np.bool_)).time
+    at_risk = ~np.isfinite(none_built)
+    # Every arc takes no time, so any route at all is below the ceiling.
+    trips = _trips(instance, 1.0, ideal=np.zeros(len(at_risk)), ceiling=np.ones(len(at_risk)))
+    trips = _largest(trips[at_risk], min(_most_trips(problem.size), _most_groups(problem.size)))
     trips["penalty"] = np.where(np.isfinite(trips["penalty"]), 0.0, np.inf)
-    trips["weight"], trips["group"] = 1.0, np.arange(len(trips))
+    trips["weight"] = 1.0
+    trips["group"] = np.arange(len(trips))
     return PairCuts(oracle, np.zeros(len(instance.arcs.ids)), trips)
 
 
 def _trips(instance: Instance, share: float, ideal: Floats, ceiling: Floats) -> Records:
+    """A TRIP record for each pair, with this share of its demand."""
     pairs = instance.pairs
     trips = np.zeros(len(pairs.demand), TRIP)
-    trips["origin"], trips["destination"] = pairs.origin, pairs.destination
-    trips["floor"] = instance.pair_floor - CHARGE_TOLERANCE / 10  # sums may round another way here
-    trips["penalty"], trips["ideal"], trips["ceiling"] = instance.pair_penalty, ideal, ceiling
+    trips["origin"] = pairs.origin
+    trips["destination"] = pairs.destination
+    trips["floor"] = instance.pair_floor - CHARGE_TOLERANCE / 10  # the solver's sums may round another way
+    trips["penalty"] = instance.pair_penalty
+    trips["ideal"] = ideal
+    trips["ceiling"] = ceiling
     trips["weight"] = share * pairs.demand * instance.hours_per_time_unit
+    return trips
+
+
+def _conventional_trips(instance: Instance, share: float, ideal: Floats) -> Records:
+    """They have no range limit, so only the lack of a new link can delay them."""
+    ceiling = _CEILING_OVER_IDEAL * ideal if instance.new_links.any() else ideal
+    trips = _trips(instance, share, ideal, ceiling)
+    trips["penalty"] = 0.0
     return trips
 
 
@@ -123,32 +161,55 @@ def _stakes(trips: Records) -> Floats:
 
 
 def _most_trips(projects: int) -> int:
-    return _MOST_WORDS // (_FEWEST_SLOTS * (words_for(projects) + 3))
+    return _MOST_WORDS // (_FEWEST_SLOTS * words_per_slot(projects))
+
+
+def _most_groups(projects: int) -> int:
+    return _MOST_COEFFICIENTS // (projects + 1)
 
 
 def _largest(trips: Records, count: int) -> Records:
-    """Those with most at stake, by destination. The rest count as never delayed, which is safe."""
+    """Up to so many trips with most at stake, by destination. The rest count as never delayed: a relaxation.
+
+    Trips to one destination stay in their order.
+    """
     stakes = _stakes(trips)
-    trips = trips[np.sort(np.argsort(-stakes, kind="stable")[: min(count, np.count_nonzero(stakes))])]
+    count = min(count, int(np.count_nonzero(stakes)))
+    largest = np.argsort(-stakes, kind="stable")[:count]
+    trips = trips[np.sort(largest)]
     return trips[np.argsort(trips["destination"], kind="stable")]
 
 
 def _by_route(routes: Routes, trips: Records) -> Ints:
-    """An order in which neighbours share the end of their fastest routes. The first trips are the pairs'."""
-    ends = {pair: routes.links_of(route)[::-1].tobytes() for route, pair in enumerate(routes.pair.tolist())}
-    return np.array(sorted(range(len(trips)), key=lambda trip: ends.get(trip, b"")), np.int64)
+    """An order of the trips in which neighbours share the end of their fastest routes, and so often a cover.
+
+    Trip i is that of pair i. The conventional trips, which follow those, are put first.
+    """
+    backwards = {}
+    for route, pair in enumerate(routes.pair.tolist()):
+        backwards[pair] = routes.links_of(route)[::-1].tobytes()
+    order = sorted(range(len(trips)), key=lambda trip: backwards.get(trip, b""))
+    return np.array(order, np.int64)
 
 
 def _grouped(stakes: Floats, groups: int) -> Ints:
-    """At most so many groups. The largest trips stand alone, and runs of the others have equal stakes."""
+    """Each trip's group, of at most so many.
+
+    A trip stands alone if it has more at stake than an equal share of what the larger ones leave. The others
+    are divided, in their order, into runs with about equal stakes.
+    """
     if len(stakes) <= groups:
         return np.arange(len(stakes))
     ranked = np.argsort(-stakes, kind="stable")
-    rest = np.cumsum(stakes[ranked][::-1])[::-1]
-    alone = int(np.argmax(stakes[ranked[:groups]] * np.arange(groups, 0, -1) <= rest[:groups]))
+    stake_from_rank = np.cumsum(stakes[ranked][::-1])[::-1]  # of the trip of each rank and all smaller ones
+    groups_left = np.arange(groups, 0, -1)
+    can_share = stakes[ranked[:groups]] * groups_left <= stake_from_rank[:groups]
+    alone = int(np.argmax(can_share))
+    shared_groups = groups - alone
     shared = stakes.copy()
     shared[ranked[:alone]] = 0.0
-    middle = (np.cumsum(shared) - shared / 2) / rest[alone]
-    group = alone + np.minimum(middle * (groups - alone), groups - alone - 1).astype(np.int64)
+    midpoint = (np.cumsum(shared) - shared / 2) / stake_from_rank[alone]  # from 0 to 1
+    group = alone + np.minimum(midpoint * shared_groups, shared_groups - 1).astype(np.int64)
     group[ranked[:alone]] = np.arange(alone)
-    return np.unique(group, return_inverse=True)[1]
+    _, without_gaps = np.unique(group, return_inverse=True)
+    return without_gaps

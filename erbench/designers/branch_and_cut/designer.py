@@ -11,12 +11,12 @@ from erbench.designers.base import Designer
 from erbench.designers.bounds.delay_model import GROUPS
 from erbench.designers.bounds.first_bound import first_bound
 from erbench.designers.branch_and_cut.search import Search
-from erbench.designers.incumbents.threshold_accepting import advance, improve_unless_rounding_does
+from erbench.designers.incumbents.threshold_accepting import advance, search_beside_lps
 from erbench.oracle.oracle import Oracle
 from erbench.parts.parameter_checks import require_whole
 from erbench.parts.starts.constructive import constructive_start
 
-_MOVES = 20  # of the local search, for each point of the tree
+_MOVES = 20  # of the local search, for each LP solution
 
 
 @dataclass(frozen=True)
@@ -35,9 +35,9 @@ class BranchAndCut(Designer):
         if first_bound(oracle) == math.inf:
             return
         # A generator of its own keeps the whole run independent of the seed.
-        own = np.random.default_rng(0)
-        constructive_start(oracle, own)
-        local_search = improve_unless_rounding_does(oracle, own)
+        own_rng = np.random.default_rng(0)
+        constructive_start(oracle, own_rng)
+        local_search = search_beside_lps(oracle, own_rng)
         with closing(Search(oracle, self.groups).steps()) as steps:
             for _ in steps:
                 advance(local_search, _MOVES)

@@ -1,4 +1,4 @@
-"""SCIP's branch-and-bound tree, turned inside out: the caller asks for each point and answers with cuts.
+"""SCIP's branch-and-bound tree without callbacks: the caller asks for each point and answers with cuts.
 
 SCIP works in a thread of its own, and only while the caller waits for it. So no exception ever crosses its C
 code, limits and Ctrl-C are noticed during a long LP, and the caller can do other work between two points.
@@ -18,9 +18,11 @@ from erbench.designers.bounds.delay_model import Row
 
 _POLL_SECONDS = 0.05
 _CANCEL_SECONDS = 0.3
+_LAST = -(10**7)  # a priority below that of all SCIP's own constraint handlers
 _SETTINGS = {
     "misc/catchctrlc": False,
-    "misc/usesymmetry": 0,  # these three would reason from the rows so far as if they were all
+    # The next three would reason from the rows so far as if there were no more to come.
+    "misc/usesymmetry": 0,
     "misc/allowstrongdualreds": False,
     "presolving/maxrestarts": 0,
     "conflict/enable": False,
@@ -37,13 +39,17 @@ _SETTINGS = {
 }
 
 
+# "unsolved" is SCIP's pseudo solution: it is whole, but the node has no LP that could take cuts.
+Kind = Literal["fractional", "whole", "unsolved"]
+
+
 class Point(NamedTuple):
     """A solution of a node's relaxation. Unless it is fractional, the answer must cut it off."""
 
-    kind: Literal["fractional", "whole", "unsolved"]  # unsolved: whole, but there is no LP to take cuts
+    kind: Kind
     values: Floats
-    objective: float
-    node: int
+    objective: float  # -inf unless the LP is solved
+    node: int  # counts the nodes so far
     depth: int
     bound: float  # on every solution that is below the cutoff and meets the rows so far
 
@@ -57,13 +63,14 @@ class Answer(NamedTuple):
 class ScipTree:
     """Minimises ``costs @ values``. The first so many variables are binary, and all lie from 0 to ``upper``.
 
-    No solution is ever accepted, so the search ends when the cutoff and the rows leave none.
+    ``first`` has the rows and the cutoff to begin with. No solution is ever accepted, so the search ends when
+    the cutoff and the rows leave none, or after so many ``seconds``.
     """
 
     def __init__(self, costs: Floats, upper: Floats, binaries: int, first: Answer, seconds: float) -> None:
         self.exhausted = False
-        self._points: SimpleQueue[Point | Exception | None] = SimpleQueue()
-        self._answers: SimpleQueue[Answer | None] = SimpleQueue()
+        self._points: SimpleQueue[Point | Exception | None] = SimpleQueue()  # None: SCIP has ended
+        self._answers: SimpleQueue[Answer | None] = SimpleQueue()  # None: the caller has left
         self._thread = threading.Thread(target=self._solve, args=(costs, upper, binaries, first, seconds))
 
     def __enter__(self) -> Self:
@@ -89,6 +96,7 @@ class ScipTree:
             return point
 
     def answer(self, answer: Answer) -> None:
+        """Answer the last point, which lets SCIP go on."""
         self._answers.put(answer)
 
     def _ask(self, point: Point) -> Answer | None:
@@ -96,7 +104,8 @@ class ScipTree:
         return self._answers.get()
 
     def _solve(self, costs: Floats, upper: Floats, binaries: int, first: Answer, seconds: float) -> None:
-        model, error = Model(), None
+        model = Model()
+        error = None
         try:
             model.hideOutput()
             model.setPresolve(SCIP_PARAMSETTING.OFF)
@@ -107,16 +116,10 @@ class ScipTree:
                 model.addVar(vtype="B" if index < binaries else "C", ub=most, obj=cost)
                 for index, (cost, most) in enumerate(zip(costs.tolist(), upper.tolist(), strict=True))
             ]
-            model.addVar(ub=1.0)  # with nothing left to decide, SCIP would not ask
+            model.addVar(ub=1.0)  # if all variables were fixed, SCIP would end without asking the handler
             handler = _Handler(variables, self._ask)
             model.includeConshdlr(
-                handler,
-                "caller",
-                "",
-                enfopriority=-(10**7),
-                chckpriority=-(10**7),
-                sepafreq=1,
-                needscons=False,
+                handler, "caller", "", enfopriority=_LAST, chckpriority=_LAST, sepafreq=1, needscons=False
             )
             handler.take(first)
             model.optimizeNogil()
@@ -130,13 +133,20 @@ class ScipTree:
 
 
 class _Handler(Conshdlr):
+    """A constraint handler that passes each point to ``ask``. SCIP calls the methods named `cons...`."""
+
     def __init__(self, variables: list[Any], ask: Callable[[Point], Answer | None]) -> None:
         self.stopped = False
         self.error: Exception | None = None
-        self._variables, self._ask, self._cutoff = variables, ask, math.inf
+        self._variables = variables
+        self._ask = ask
+        self._cutoff = math.inf
 
     def take(self, answer: Answer) -> Any:
-        model, variables, result = self.model, self._variables, SCIP_RESULT.DIDNOTFIND
+        """Put the answer into the model, and return what that has done to the node, as a SCIP_RESULT."""
+        model = self.model
+        variables = self._variables
+        result = SCIP_RESULT.DIDNOTFIND
         if answer.cutoff < self._cutoff:
             self._cutoff = answer.cutoff
             model.setObjlimit(answer.cutoff)
@@ -146,7 +156,8 @@ class _Handler(Conshdlr):
             for column, coefficient in zip(columns.tolist(), coefficients.tolist(), strict=True):
                 model.addVarToRow(row, variables[column], coefficient)
             model.flushRowExtensions(row)
-            if model.addCut(row, forcecut=True):
+            is_infeasible = model.addCut(row, forcecut=True)
+            if is_infeasible:
                 result = SCIP_RESULT.CUTOFF
             elif result != SCIP_RESULT.CUTOFF:
                 result = SCIP_RESULT.SEPARATED
@@ -158,9 +169,11 @@ class _Handler(Conshdlr):
                 result = SCIP_RESULT.CONSADDED
         return result
 
-    def _consult(self, kind: Literal["fractional", "whole", "unsolved"]) -> dict[str, Any]:
+    def _consult(self, kind: Kind) -> dict[str, Any]:
+        """Ask the caller about the present point. If the caller has left, or on an error, stop SCIP."""
         try:
-            if not self.stopped and (answer := self._ask(self._point(kind))) is not None:
+            answer = None if self.stopped else self._ask(self._point(kind))
+            if answer is not None:
                 return {"result": self.take(answer)}
         except Exception as error:
             self.error = error
@@ -168,16 +181,20 @@ class _Handler(Conshdlr):
         self.model.interruptSolve()
         return {"result": SCIP_RESULT.CUTOFF}
 
-    def _point(self, kind: Literal["fractional", "whole", "unsolved"]) -> Point:
+    def _point(self, kind: Kind) -> Point:
         model = self.model
-        bound, depth, objective = model.getDualbound(), model.getDepth(), -math.inf
+        bound = model.getDualbound()
+        depth = model.getDepth()
+        objective = -math.inf
         if kind == "unsolved":
             values = [model.getSolVal(None, variable) for variable in self._variables]
         else:
             values = [variable.getLPSol() for variable in self._variables]
             if model.getLPSolstat() == SCIP_LPSOLSTAT.OPTIMAL:
                 objective = model.getLPObjVal()
-        bound = min(max(bound, objective) if depth == 0 else bound, self._cutoff)
+        if depth == 0:  # the root's LP bounds the whole tree
+            bound = max(bound, objective)
+        bound = min(bound, self._cutoff)
         return Point(kind, np.array(values), objective, model.getNNodes(), depth, bound)
 
     def consinitsol(self, constraints: Any) -> None:
@@ -192,12 +209,15 @@ class _Handler(Conshdlr):
     def consenfops(
         self, constraints: Any, nusefulconss: int, solinfeasible: bool, objinfeasible: bool
     ) -> dict[str, Any]:
-        return {"result": SCIP_RESULT.INFEASIBLE} if solinfeasible else self._consult("unsolved")
+        if solinfeasible:
+            return {"result": SCIP_RESULT.INFEASIBLE}
+        return self._consult("unsolved")
 
     def conscheck(self, *_: Any) -> dict[str, Any]:
         return {"result": SCIP_RESULT.INFEASIBLE}
 
     def conslock(self, constraint: Any, locktype: Any, nlockspos: int, nlocksneg: int) -> None:
+        """A row to come may bound any variable from either side, so SCIP must not round or fix one."""
         locks = nlockspos + nlocksneg
         for variable in self._variables:
             self.model.addVarLocksType(self.model.getTransformedVar(variable), locktype, locks, locks)

@@ -1,4 +1,4 @@
-"""Branch and cut: SCIP branches on the delay model, and the oracle judges each whole design that it meets."""
+"""Branch and cut: SCIP branches on the delay model, and the oracle evaluates the whole designs."""
 
 import math
 from collections.abc import Generator
@@ -9,109 +9,138 @@ from erbench.designers.bounds.delay_model import GROUPS, DelayModel, Row
 from erbench.designers.bounds.exclusion_cuts import Cut, CutGenerator
 from erbench.designers.branch_and_cut.scip_tree import Answer, Point, ScipTree
 from erbench.designers.incumbents.rounding import Rounding
+from erbench.designers.incumbents.ties import highest_tie
 from erbench.oracle.evaluation import TIE, cheaper_than
 from erbench.oracle.oracle import Oracle
 
-_TOTAL = 1e5  # the objective is scaled to about this, so that a tie is far above SCIP's absolute tolerances
-_SAFETY = 1 - 5e-8  # for its relative ones
-_ROUNDS, _ROOT_ROUNDS = 4, 300  # of cuts at one node
+_SCALED_TOTAL = 1e5  # the least total in the objective's units: a tie is far above SCIP's absolute tolerances
+_SAFETY = 1 - 5e-8  # SCIP's bounds are lowered by this factor, for its relative tolerances
+
+# Rounds of separation at one node.
+_ROUNDS = 4
+_ROOT_ROUNDS = 300
+
 # Cuts are worth another LP if they are violated by this share of the gap that keeps the node open.
-_WORTHWHILE, _ROOT_WORTHWHILE = 0.1, 0.01
+_WORTHWHILE = 0.1
+_ROOT_WORTHWHILE = 0.01
 
 
-class _Judge(CutGenerator):
-    """Leaves in the designs that tie with the best, since the cheapest of them wins."""
+class _TieKeepingCuts(CutGenerator):
+    """Leaves in the designs that tie with the incumbent, since the cheapest of them wins."""
 
     @property
     def target(self) -> float:
-        return self._oracle.trace.lowest_total * (1 + TIE)
+        return highest_tie(self._oracle)
 
     @property
-    def floor(self) -> float:
-        return min(super().floor, self._oracle.trace.lowest_total)
+    def bound_on_removed(self) -> float:
+        return min(super().bound_on_removed, self._oracle.trace.lowest_total)
 
 
 class Search:
+    """One run of branch and cut, with so many delay variables. It reports its bounds to the oracle."""
+
     def __init__(self, oracle: Oracle, groups: int = GROUPS) -> None:
         self._oracle = oracle
         self._model = DelayModel(oracle, groups)
-        self._judge = _Judge(oracle)
+        self._exclusions = _TieKeepingCuts(oracle)
         self._rounding = Rounding(oracle, np.random.default_rng(0))
-        self._unit = (abs(self._model.least_total) or 1.0) / _TOTAL  # vehicle-hours in one of the objective
-        self._node, self._rounds = 0, 0
-        self._spending = oracle.problem.spending_limit
-        self._only_ties_left = False
+        self._hours_per_unit = (abs(self._model.least_total) or 1.0) / _SCALED_TOTAL  # of the objective
+        self._node = 0
+        self._rounds_at_node = 0
+        self._spending_limit = oracle.problem.spending_limit
+        self._only_ties_left = False  # the total is proved, and only a cheaper tie can still win
 
     def steps(self) -> Generator[None, None, None]:
-        """Yields after each point. Close it if it is left unfinished, which ends SCIP's thread."""
-        oracle, model, problem = self._oracle, self._model, self._oracle.problem
-        costs = np.append(np.zeros(problem.size), model.hours / self._unit)
-        upper = np.append(problem.costs <= problem.spending_limit, np.ones(len(model.hours))).astype(
-            np.float64
-        )
-        first = Answer([], [self._budget()], self._cutoff())
-        with ScipTree(costs, upper, problem.size, first, oracle.seconds_left) as tree:
+        """Yields at each LP solution. Close it if it is left unfinished, which ends SCIP's thread."""
+        oracle = self._oracle
+        with self._new_tree() as tree:
             while (point := tree.next_point(oracle.checkpoint)) is not None:
                 self._report(self._total(point.bound))
                 yield
                 cuts, constraints = self._rows(point)
-                if self._only_ties_left and oracle.best and oracle.best.cost <= self._spending:
+                if self._only_ties_left and oracle.best and oracle.best.cost <= self._spending_limit:
                     if oracle.best.cost == 0:
                         return
-                    self._spending = cheaper_than(oracle.best.cost)
-                    constraints.append(self._budget())
+                    self._spending_limit = cheaper_than(oracle.best.cost)
+                    constraints.append(self._budget_row())
                 tree.answer(Answer(cuts, constraints, self._cutoff()))
         oracle.checkpoint()
         if tree.exhausted:
             self._report(math.inf)
 
-    def _report(self, bound: float) -> None:
+    def _new_tree(self) -> ScipTree:
+        problem = self._oracle.problem
+        most_delay = self._model.most_delay
+        costs = np.append(np.zeros(problem.size), most_delay / self._hours_per_unit)
+        affordable_alone = problem.costs <= problem.spending_limit
+        upper = np.append(affordable_alone, np.ones(len(most_delay))).astype(np.float64)
+        first = Answer(cuts=[], constraints=[self._budget_row()], cutoff=self._cutoff())
+        return ScipTree(costs, upper, problem.size, first, self._oracle.seconds_left)
+
+    def _report(self, tree_bound: float) -> None:
         """Once the total is proved, dearer designs leave the tree, whose bound then says nothing of them."""
         if not self._only_ties_left:
-            bound = min(bound, self._judge.floor)
+            bound = min(tree_bound, self._exclusions.bound_on_removed)
             self._oracle.report_bound(bound)
             self._only_ties_left = bound >= self._oracle.trace.lowest_total * (1 - TIE / 2)
 
     def _total(self, objective: float) -> float:
-        return (self._model.least_total + max(0.0, objective) * self._unit) * _SAFETY
+        """The bound in vehicle-hours that a value of SCIP's objective gives."""
+        return (self._model.least_total + max(0.0, objective) * self._hours_per_unit) * _SAFETY
 
     def _cutoff(self) -> float:
-        return (self._judge.target / _SAFETY - self._model.least_total) / self._unit
+        """The value of SCIP's objective from which a node is pruned."""
+        return (self._exclusions.target / _SAFETY - self._model.least_total) / self._hours_per_unit
 
-    def _budget(self) -> Row:
-        problem, scale = self._oracle.problem, self._spending or 1.0
-        fits = np.flatnonzero(problem.costs <= problem.spending_limit)
-        return Row(fits, -problem.costs[fits] / scale, -self._spending / scale)
+    def _budget_row(self) -> Row:
+        problem = self._oracle.problem
+        scale = self._spending_limit or 1.0
+        projects = np.flatnonzero(problem.costs <= problem.spending_limit)
+        return Row(projects, -problem.costs[projects] / scale, -self._spending_limit / scale)
 
     def _rows(self, point: Point) -> tuple[list[Row], list[Row]]:
-        """Cuts, and constraints."""
-        self._rounds = self._rounds + 1 if point.node == self._node else 1
-        self._node = point.node
+        """The cuts and the constraints with which to answer this point."""
+        if point.node != self._node:
+            self._node = point.node
+            self._rounds_at_node = 0
+        self._rounds_at_node += 1
         if point.kind != "fractional":
             return self._enforce(point)
-        self._rounding(point.values[: self._oracle.problem.size])
-        root, total = point.depth == 0, self._total(point.objective)
-        if self._rounds > (_ROOT_ROUNDS if root else _ROUNDS):
-            return [], []
-        gap = max(0.0, min(self._judge.target - total, self._model.hours.sum()))
-        enough = gap * (_ROOT_WORTHWHILE if root else _WORTHWHILE)
-        return self._model.separate(point.values, enough, searches=3 if root else 1, steady=root), []
+        self._rounding.offer(point.values[: self._oracle.problem.size])
+        return self._separate(point), []
+
+    def _separate(self, point: Point) -> list[Row]:
+        """Cuts for a fractional point. With none, SCIP branches."""
+        is_root = point.depth == 0
+        if self._rounds_at_node > (_ROOT_ROUNDS if is_root else _ROUNDS):
+            return []
+        below_target = self._exclusions.target - self._total(point.objective)
+        gap = max(0.0, min(below_target, self._model.most_delay.sum()))
+        if is_root:
+            return self._model.separate(point.values, gap * _ROOT_WORTHWHILE, searches=3, stabilise=True)
+        return self._model.separate(point.values, gap * _WORTHWHILE, searches=1, stabilise=False)
 
     def _enforce(self, point: Point) -> tuple[list[Row], list[Row]]:
-        """If the delay model has nothing against a whole design, the oracle's verdict removes it."""
-        oracle, model = self._oracle, self._model
+        """Cut off a whole design: with the delay model's cuts if it violates any, or else by excluding it."""
+        oracle = self._oracle
         design = point.values[: oracle.problem.size] > 0.5
         if point.kind == "whole":
-            model.search(design.astype(np.float64), everyone=True)
-            rows, missed = model.violated(point.values)
-            if missed < math.inf and not oracle.known(design):
+            self._model.search(design.astype(np.float64), everyone=True)
+            rows, violation = self._model.violated(point.values)
+            strands_a_pair = violation == math.inf
+            if not strands_a_pair and not oracle.known(design):
                 oracle.evaluate(design)
             if rows:
                 return rows, []
-        return [], [_excluding(cut) for cut in self._judge.cuts(design, self._total(point.objective))]
+        cuts = self._exclusions.cuts(design, self._total(point.objective))
+        return [], [_as_row(cut) for cut in cuts]
 
 
-def _excluding(cut: Cut) -> Row:
-    """Drop a project of the least design, or build one outside the most."""
-    signs = (~cut.most).astype(np.float64) - cut.least
-    return Row(np.flatnonzero(signs), signs[signs != 0], 1.0 - cut.least.sum())
+def _as_row(cut: Cut) -> Row:
+    """A design must drop a project of ``cut.least``, or build one outside ``cut.most``."""
+    coefficients = np.zeros(len(cut.least))
+    coefficients[~cut.most] += 1.0
+    coefficients[cut.least] -= 1.0
+    columns = np.flatnonzero(coefficients)
+    return Row(columns, coefficients[columns], 1.0 - np.count_nonzero(cut.least))

@@ -1,7 +1,8 @@
 """A bound from what every equilibrium has, whatever is built: the routes of a pair take equally long.
 
 A system optimum sends a pair over routes of different times. Flows whose total is only a little higher have
-nearly the same link times, so the pair cannot use all those routes. docs/exact.md gives the argument.
+nearly the same link times, so the pair cannot use all those routes. The *rise* is how far a total lies above
+that of the system optimum, in vehicle-hours. docs/exact.md gives the argument.
 """
 
 from collections.abc import Generator, Iterator
@@ -15,25 +16,32 @@ from erbench.designers.exact.marginal_network import MarginalNetwork
 from erbench.oracle.evaluation import TIE
 from erbench.oracle.oracle import Oracle
 
-FIRST_RISE, GROWTHS = 2e-6, (3.0, 1.3)  # relative to the total; and from one rise to the next
-STRAY_SHARE = 0.1  # of a pair's demand: so much on unlisted routes would use up the whole rise
+FIRST_RISE = 2e-6  # relative to the total
+GROWTHS = (3.0, 1.3)  # from one rise to the next: in a coarse pass over the pairs, and then in a fine one
+UNLISTED_SHARE = 0.1  # of a pair's demand: so much on unlisted routes would use up the whole rise
 MOST_ROUTES = 3000  # listed for one pair
-_STEPS = np.geomspace(2**-7, 1, 8)  # where a link's excess is linearised, as shares of its greatest change
+_FINEST_DIVISION = 50  # of the routes' times and of their errors into windows
+_BREAKPOINTS = np.geomspace(2**-7, 1, 8)  # of a link's excess, as shares of its flow's greatest change
 _MARGIN = 1.001  # for the LP's tolerances
+_HIGHEST_COST = 1e6  # in the LP; lowering a cost to this only relaxes it
 
 
 def equal_time_bound(oracle: Oracle) -> Iterator[None]:
-    """Report rising bounds, until no pair refutes the next."""
-    if (network := MarginalNetwork.of(oracle)) is None:
+    """Report rising bounds, until no pair refutes the next. It yields before each listing and each LP."""
+    network = MarginalNetwork.of(oracle)
+    if network is None:
         return
     least = network.least_total
     for growth in GROWTHS:
-        pairs = np.argsort(network.demand, kind="stable").tolist()
+        pairs = np.argsort(network.demand, kind="stable").tolist()  # the largest is last, and tried first
         while pairs:
-            rise = growth * max((oracle.trace.lower_bound or 0.0) - least, FIRST_RISE * least)
-            if not (0 < rise < least and least + rise < oracle.trace.lowest_total * (1 - TIE)):
+            proved_rise = (oracle.trace.lower_bound or 0.0) - least
+            rise = growth * max(proved_rise, FIRST_RISE * least)
+            is_below_incumbent = least + rise < oracle.trace.lowest_total * (1 - TIE)
+            if not (0 < rise < least and is_below_incumbent):
                 break
-            if (yield from _refutes(oracle, network, pairs[-1], rise)):
+            refuted = yield from _refutes(oracle, network, pairs[-1], rise)
+            if refuted:
                 oracle.report_bound(least + rise)
             if (oracle.trace.lower_bound or 0.0) < least + rise:
                 pairs.pop()
@@ -42,66 +50,95 @@ def equal_time_bound(oracle: Oracle) -> Iterator[None]:
 def _refutes(oracle: Oracle, network: MarginalNetwork, pair: int, rise: float) -> Generator[None, None, bool]:
     """Whether the pair's routes cannot take equally long in any flows within the rise."""
     yield
-    demand = network.demand[pair]
-    stray = rise / (STRAY_SHARE * demand)
-    routes = network.routes(pair, stray, MOST_ROUTES)
+    unlisted_detour = rise / (UNLISTED_SHARE * network.demand[pair])
+    routes = network.routes(pair, unlisted_detour, MOST_ROUTES)
     if routes is None or routes.shape[0] < 2:
         return False
-    time, error = routes @ network.times, np.sqrt(rise * (routes.power(2) @ network.sensitivity(rise)))
-    width = float(max(error.min(), error.max() / 50, np.ptp(time) / 50))  # so there are few windows
-    if width == 0:
+    windows = _windows(network, routes, rise)
+    if windows is None:
         return False
-    windows = np.arange((time - error).min(), (time + error).max() + width, width)
-    allowed = (time + error >= windows[:, None]) & (time - error <= windows[:, None] + width)
-    excess, tried = _Excess(network, pair, routes, stray, rise), np.zeros((0, len(time)), np.bool_)
-    # The fullest windows are the likeliest to succeed, and settle those whose routes they include.
-    for window in allowed[np.argsort(-allowed.sum(axis=1), kind="stable")]:
-        if window.any() and (window & ~tried).any(axis=1).all():
+    program = _RiseProgram(network, pair, routes, unlisted_detour, rise)
+    refuted = np.zeros((0, routes.shape[0]), np.bool_)
+    # A window with many routes is the hardest to refute, and settles all those with only some of its routes.
+    fullest_first = np.argsort(-windows.sum(axis=1), kind="stable")
+    for window in windows[fullest_first]:
+        has_another_route = (window & ~refuted).any(axis=1)  # than each refuted window
+        if window.any() and has_another_route.all():
             yield
-            if excess.least(oracle, window) < _MARGIN:
+            if program.least_rise(oracle, window) < _MARGIN:
                 return False
-            tried = np.vstack((tried, window))
+            refuted = np.vstack((refuted, window))
     return True
 
 
-class _Excess:
+def _windows(network: MarginalNetwork, routes: csr_array, rise: float) -> Bools | None:
+    """Divide the times that the pair may take into windows. Each row says which routes can reach one.
+
+    None if all routes have the same time, and it cannot change.
+    """
+    time = routes @ network.times
+    error = np.sqrt(rise * (routes.power(2) @ network.sensitivity(rise)))
+    width = float(max(error.min(), error.max() / _FINEST_DIVISION, np.ptp(time) / _FINEST_DIVISION))
+    if width == 0:
+        return None
+    shortest = time - error
+    longest = time + error
+    starts = np.arange(shortest.min(), longest.max() + width, width)[:, np.newaxis]
+    return (longest >= starts) & (shortest <= starts + width)
+
+
+class _RiseProgram:
     """An LP for how far a total lies above the least, in units of the rise, if a pair is kept to some routes.
 
-    Its columns are the pair's listed routes, its stray flow, each origin's other flow, and the changes of the
-    links' flows. Flows are in units of the pair's demand.
+    Flows are in units of the pair's demand. The columns are, in order:
+
+    - the pair's flow on each listed route,
+    - its flow on all unlisted routes, and then that flow on each link,
+    - each origin's other flow on each link,
+    - the pieces by which the flow of each congested link differs from that of the system optimum.
+
+    The rows meet the pair's demand, conserve each flow at each node, and add up each congested link's flow.
     """
 
     def __init__(
-        self, network: MarginalNetwork, pair: int, routes: csr_array, stray: float, rise: float
+        self, network: MarginalNetwork, pair: int, routes: csr_array, unlisted_detour: float, rise: float
     ) -> None:
-        demand, links, origins = network.demand[pair], len(network.times), len(network.origins)
-        trip, supply = network.supply_of(pair), network.supplies.copy()
-        supply[network.origin_of(pair)] -= trip * demand
-        loaded, slopes, widths = network.changes(rise, _STEPS)
-        places = np.arange(slopes.size), np.tile(loaded, len(slopes))
-        signs = np.repeat([-1.0, 1.0], slopes.size // 2)
-        changes = csr_array((signs, places[::-1]), shape=(links, slopes.size))
-        flows = hstack([identity(links)] * (origins + 1))
-        conserving = block_diag([network.incidence] * (origins + 1))
-        starts = csr_array(np.append(-trip, np.zeros(supply.size))[:, None])
+        demand = network.demand[pair]
+        links = len(network.times)
+        link_flow_sets = 1 + len(network.origins)
+        unit_supply = network.supply_of(pair)
+        other_supplies = network.supplies.copy()
+        other_supplies[network.origin_of(pair)] -= unit_supply * demand
+        congested, slopes, widths = network.excess_pieces(rise, _BREAKPOINTS)
+        pieces = slopes.size
+
+        all_routes = csr_array(np.ones((1, routes.shape[0])))
+        unlisted_supply = csr_array(np.append(-unit_supply, np.zeros(other_supplies.size))[:, np.newaxis])
+        conservation = block_diag([network.incidence] * link_flow_sets)
+        link_sums = hstack([identity(links)] * link_flow_sets).tocsr()
+        piece_signs = np.repeat([-1.0, 1.0], pieces // 2)
+        piece_links = np.tile(congested, len(slopes))
+        piece_sums = csr_array((piece_signs, (piece_links, np.arange(pieces))), shape=(links, pieces))
         self._rows = bmat(
             [
-                [csr_array(np.ones((1, routes.shape[0]))), csr_array([[1.0]]), None, None],
-                [None, starts, conserving, None],
-                [routes.T.tocsr()[loaded], None, flows.tocsr()[loaded], changes[loaded]],
+                [all_routes, csr_array([[1.0]]), None, None],
+                [None, unlisted_supply, conservation, None],
+                [routes.T.tocsr()[congested], None, link_sums[congested], piece_sums[congested]],
             ]
         )
-        self._sides = np.concatenate(([demand], 0 * trip, supply.ravel(), network.flows[loaded])) / demand
-        own = routes @ network.detours[network.origin_of(pair)]
-        costs = own, [stray], np.zeros(links), network.detours.ravel(), slopes.ravel()
-        self._costs: Floats = np.concatenate(costs) * demand / rise
-        self._bounds = np.zeros((len(self._costs), 2))
-        self._bounds[:, 1] = np.where(np.isfinite(self._costs), np.inf, 0.0)
-        self._bounds[len(self._costs) - slopes.size :, 1] = widths.ravel() / demand
-        self._costs = np.minimum(self._costs, 1e6)  # which only relaxes
+        sides = ([demand], np.zeros(len(unit_supply)), other_supplies.ravel(), network.flows[congested])
+        self._sides = np.concatenate(sides) / demand
 
-    def least(self, oracle: Oracle, allowed: Bools) -> float:
-        """0 if the LP is not solved."""
+        route_detours = routes @ network.detours[network.origin_of(pair)]
+        hours = (route_detours, [unlisted_detour], np.zeros(links), network.detours.ravel(), slopes.ravel())
+        costs: Floats = np.concatenate(hours) * demand / rise
+        self._bounds = np.zeros((len(costs), 2))
+        self._bounds[:, 1] = np.where(np.isfinite(costs), np.inf, 0.0)  # an origin cannot reach every link
+        self._bounds[len(costs) - pieces :, 1] = widths.ravel() / demand
+        self._costs = np.minimum(costs, _HIGHEST_COST)
+
+    def least_rise(self, oracle: Oracle, allowed: Bools) -> float:
+        """With only the allowed ones of the listed routes, as one relaxation. 0 if the LP is not solved."""
         oracle.ledger.add_relaxation()
         self._bounds[: len(allowed), 1] = allowed
         options = {"time_limit": min(oracle.seconds_left, 1e9)}

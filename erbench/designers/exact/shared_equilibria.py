@@ -23,7 +23,7 @@ class Shared(NamedTuple):
 
 
 class SharedEquilibria:
-    """Begins a proof. Designs are the bits of integers, and need not be affordable."""
+    """Solves the tree's equilibria, and begins a proof. Designs are bit sets, and need not be affordable."""
 
     def __init__(self, oracle: Oracle) -> None:
         oracle.begin_proof()
@@ -31,17 +31,18 @@ class SharedEquilibria:
         rough = replace(oracle.settings, gap=ROUGH_GAP)
         self._warm = WarmSolver.of(oracle.problem.instance, rough, oracle.checkpoint)
         self._covers = RouteCovers(self._warm.solver, oracle.checkpoint)
-        self._paid_for: set[int] = set()
+        self._counted: set[int] = set()  # the designs that have been counted as evaluations
 
     @property
-    def work(self) -> float:
-        """The run's work so far, in oracle calls. On long routes, finding covers is most of it."""
-        return self._oracle.evaluations + self._oracle.relaxations + self._covers.comparisons / 5000
+    def comparisons(self) -> int:
+        """The work that has gone into finding covers, in comparisons of labels."""
+        return self._covers.comparisons
 
-    def of(self, projects: int, built: int, target: float, tightly: bool = False) -> Shared:
-        """For the subsets that hold ``built``. It counts as an evaluation once, and then as a relaxation.
+    def of(self, projects: int, fixed: int, target: float, tightly: bool = False) -> Shared:
+        """Solve the design ``projects``, and say which of its subsets that hold ``fixed`` share the result.
 
-        Only a total that may be below the target is solved closely, and with ``tightly`` as a close call is.
+        The solve is rough unless that leaves in doubt on which side of the target the total lies. With
+        ``tightly`` it is that of a close call. A design counts as an evaluation once, then as a relaxation.
         """
         oracle = self._oracle
         solver = self._warm.solver
@@ -54,24 +55,29 @@ class SharedEquilibria:
             if status == "feasible":
                 if tightly:
                     sharpen(solver, solver.gap, oracle.checkpoint)
-                return Shared(self._least_true_total(), self._covers.in_use(solver, projects, built))
+                return Shared(self._least_true_total(), self._covers.in_use(solver, projects, fixed))
         if status == "infeasible":
             return Shared(math.inf, {})
-        return Shared(oracle.system_bound(design), {1 << bit: 0.0 for bit in members(projects ^ built)})
+        # Nothing is known of an undecided design's subsets, so each of its projects is a cover by itself.
+        covers = {1 << project: 0.0 for project in members(projects ^ fixed)}
+        return Shared(oracle.system_bound(design), covers)
 
-    def of_last_system_optimum(self, projects: int, built: int) -> dict[int, float]:
-        """The covers of the flows at which ``system_bound`` has just stopped. They only say what matters."""
-        return self._covers.in_use(self._oracle.system_optima.solver, projects, built)
+    def of_last_system_optimum(self, projects: int, fixed: int) -> dict[int, float]:
+        """The covers of the flows at which ``system_bound`` has just stopped, for the same design.
+
+        These flows are no equilibrium, so their covers are good to branch on, but settle no design.
+        """
+        return self._covers.in_use(self._oracle.system_optima.solver, projects, fixed)
 
     def _solve(self, design: Bools, projects: int) -> Status:
         ledger = self._oracle.ledger
-        if projects in self._paid_for or self._oracle.known(design):
+        if projects in self._counted or self._oracle.known(design):
             ledger.add_relaxation()
             return self._warm.solve(design, projects)
         ledger.check_limits()
         status = self._warm.solve(design, projects)
         ledger.add_equilibrium(design, status)
-        self._paid_for.add(projects)
+        self._counted.add(projects)
         return status
 
     def _least_true_total(self) -> float:

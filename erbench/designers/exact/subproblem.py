@@ -18,63 +18,93 @@ class Subproblem(NamedTuple):
     covers: list[int]
 
 
+def is_implied(cover: int, others: list[int]) -> bool:
+    """Whether one of the others is a subset of this cover, so that to meet them is to meet it too."""
+    for other in others:  # noqa: SIM110  this is the tree's hottest loop, and `any` takes twice as long
+        if other & cover == other:
+            return True
+    return False
+
+
 class Budget:
+    """The cost of each project, and the ``money`` that a design may cost."""
+
     def __init__(self, costs: list[float], money: float) -> None:
-        self.costs, self.money = costs, money
+        self.costs = costs
+        self.money = money
         self._dearest = max(costs, default=0.0)
 
     def cost(self, projects: int) -> float:
         return cost_of(projects, self.costs)
 
     def narrowed(self, available: int, fixed: int, covers: Iterable[int]) -> Subproblem | None:
-        """The same affordable designs, with the easy consequences drawn. None if there are none."""
+        """A subproblem with the same affordable designs, after propagation. None if that shows it has none.
+
+        A cover with one available project fixes it, and a project that the budget rules out is no longer
+        available. The covers that remain are not yet met, and are in order of size.
+        """
         while True:
-            wide = []
+            with_a_choice = []
             for cover in covers:
                 cover &= available
-                if cover & (cover - 1):
-                    wide.append(cover)
+                if cover.bit_count() > 1:
+                    with_a_choice.append(cover)
                 elif cover:
                     fixed |= cover
                 else:
                     return None
-            covers = sorted({cover for cover in wide if not cover & fixed}, key=int.bit_count)
-            left = self.money - self.cost(fixed)
-            if left >= (len(covers) + 1) * self._dearest:
+            unmet = {cover for cover in with_a_choice if not cover & fixed}
+            covers = sorted(unmet, key=int.bit_count)
+            money_left = self.money - self.cost(fixed)
+            if money_left >= (len(covers) + 1) * self._dearest:  # enough for any choice, and a project more
                 return Subproblem(available, fixed, covers)
-            left, extra = self._pay_for(covers, left)
-            if left < 0:
+            money_left, reduced_costs = self._dual_ascent(covers, money_left)
+            if money_left < 0:
                 return None
-            free = members(available & ~fixed) if left < self._dearest else ()
-            if not (too_dear := sum([1 << project for project in free if extra[project] > left])):
+            too_dear = 0
+            if money_left < self._dearest:
+                for project in members(available & ~fixed):
+                    if reduced_costs[project] > money_left:
+                        too_dear |= 1 << project
+            if not too_dear:
                 return Subproblem(available, fixed, covers)
             available ^= too_dear
 
-    def _pay_for(self, covers: list[int], money: float) -> tuple[float, list[float]]:
-        """Dual ascent. Returns the most that can be left, and what each project would take from that."""
-        extra, paid = self.costs.copy(), 0
-        for cover in covers:
-            if not cover & paid:
-                projects = members(cover)
-                cheapest = min(projects, key=extra.__getitem__)
-                price, paid = extra[cheapest], paid | 1 << cheapest
-                money -= price
-                for project in projects:
-                    extra[project] -= price
-        return money, extra
+    def _dual_ascent(self, covers: list[int], money: float) -> tuple[float, list[float]]:
+        """The most money that can be left once the covers are met, and each project's reduced cost.
 
-    def ever_cheaper(self, designs: Subproblem) -> Iterator[int | None]:
-        """Affordable designs of a subproblem, the last of them its cheapest. None marks a step of work."""
-        budget, waiting = Budget(self.costs, self.money), [designs]
+        A design that meets the covers and builds a project leaves at least its reduced cost less than that.
+        """
+        reduced_costs = self.costs.copy()
+        paid_off = 0  # projects whose reduced cost has been brought to zero
+        for cover in covers:
+            if not cover & paid_off:
+                projects = members(cover)
+                cheapest = min(projects, key=reduced_costs.__getitem__)
+                payment = reduced_costs[cheapest]
+                paid_off |= 1 << cheapest
+                money -= payment
+                for project in projects:
+                    reduced_costs[project] -= payment
+        return money, reduced_costs
+
+    def search_cheapest(self, designs: Subproblem) -> Iterator[int | None]:
+        """Branch and bound for the cheapest affordable design of a subproblem.
+
+        It yields each design that is cheaper than those before, and None for each step of work.
+        """
+        budget = Budget(self.costs, self.money)
+        waiting = [designs]
         while waiting:
             yield None
-            if (node := budget.narrowed(*waiting.pop())) is None:
+            node = budget.narrowed(*waiting.pop())
+            if node is None:
                 continue
             available, fixed, covers = node
             if covers:
-                project = 1 << min(members(covers[0]), key=self.costs.__getitem__)
-                waiting.append(Subproblem(available ^ project, fixed, covers))
-                waiting.append(Subproblem(available, fixed | project, covers))
+                cheapest = 1 << min(members(covers[0]), key=self.costs.__getitem__)
+                waiting.append(Subproblem(available ^ cheapest, fixed, covers))
+                waiting.append(Subproblem(available, fixed | cheapest, covers))
             else:
                 yield fixed
                 budget.money = cheaper_than(self.cost(fixed))

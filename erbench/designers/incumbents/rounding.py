@@ -1,10 +1,11 @@
-"""From the shares of the projects that an LP builds to a design."""
+"""The rounding heuristic: from the shares of the projects that an LP builds to a design."""
 
 from collections.abc import Iterator
 
 import numpy as np
 
 from erbench.arrays import Bools, Floats
+from erbench.designers.incumbents.corridor_threshold import PROJECTS_PER_CYCLE
 from erbench.designers.route_search.corridor_search import SWEEPS, TEMPERATURE, corridor_cycles
 from erbench.oracle.oracle import Oracle
 from erbench.oracle.problem import Problem
@@ -12,17 +13,20 @@ from erbench.parts.surrogate import Surrogate
 
 _TEMPERATURES = (0.2, 0.1, 0.05, 0.02, 0.0)
 _SWEEPS = 10  # moves for each project, at each temperature
-_LONGEST_WAIT = 100  # calls
-_PROJECTS_PER_CYCLE = 100  # with more projects an LP says less, and cycles of the corridor search are added
+
+# The number of LP solutions from one rounding to the next doubles, between these two.
+_FIRST_WAIT = 8
+_LONGEST_WAIT = 100
 
 
 def rounded(problem: Problem, shares: Floats) -> Bools:
-    """The projects that the LP builds most of, as far as the budget goes."""
-    design, left = np.zeros(problem.size, dtype=np.bool_), problem.spending_limit
+    """The design with the projects that the LP builds most of, as far as the budget goes."""
+    design = np.zeros(problem.size, dtype=np.bool_)
+    money_left = problem.spending_limit
     for project in np.argsort(-shares, kind="stable"):
-        if shares[project] > 1e-6 and problem.costs[project] <= left:
+        if shares[project] > 1e-6 and problem.costs[project] <= money_left:
             design[project] = True
-            left -= problem.costs[project]
+            money_left -= problem.costs[project]
     return design
 
 
@@ -30,30 +34,44 @@ class Rounding:
     """Evaluates rounded designs. Where a fallback serves every trip, it anneals each on the surrogate too."""
 
     def __init__(self, oracle: Oracle, rng: np.random.Generator) -> None:
-        self._oracle, self._rng = oracle, rng
+        self._oracle = oracle
+        self._rng = rng
         self._surrogate: Surrogate | None = None
-        self._cycles: Iterator[None] | None = None
-        self._calls, self._due = 0, 8
+        self._corridor_cycles: Iterator[None] | None = None
+        self._offers = 0
+        self._next_rounding = _FIRST_WAIT
 
-    def __call__(self, shares: Floats) -> None:
-        """Most calls are passed over, and more of them as time goes on."""
-        self._calls += 1
-        if self._calls < self._due:
+    def offer(self, shares: Floats) -> None:
+        """Take an LP's shares of the projects. Most offers are passed over, and more as time goes on."""
+        self._offers += 1
+        if self._offers < self._next_rounding:
             return
-        self._due += min(self._due, _LONGEST_WAIT)
+        self._next_rounding += min(self._next_rounding, _LONGEST_WAIT)
         oracle = self._oracle
+        has_surrogate = oracle.problem.everyone_has_a_fallback
         design = rounded(oracle.problem, shares)
-        if design.any() and oracle.problem.everyone_has_a_fallback:
-            surrogate = self._surrogate = self._surrogate or Surrogate(oracle, self._rng, at=oracle.best)
-            surrogate.learn(design)
-            surrogate.move_to(design)
-            surrogate.cool(_SWEEPS * oracle.problem.size, _TEMPERATURES)
-            design = oracle.problem.repair(surrogate.best, self._rng)
+        if has_surrogate and design.any():
+            design = self._annealed(design)
         if not oracle.known(design):
             oracle.evaluate(design)
-        if oracle.best and oracle.problem.everyone_has_a_fallback:
-            for _ in range(oracle.problem.size // _PROJECTS_PER_CYCLE):
-                self._cycles = self._cycles or corridor_cycles(
-                    oracle, self._rng, oracle.best, TEMPERATURE, SWEEPS
-                )
-                next(self._cycles, None)
+        if has_surrogate:
+            self._search_corridors()
+
+    def _annealed(self, design: Bools) -> Bools:
+        oracle = self._oracle
+        if self._surrogate is None:
+            self._surrogate = Surrogate(oracle, self._rng, at=oracle.best)
+        surrogate = self._surrogate
+        surrogate.learn(design)
+        surrogate.move_to(design)
+        surrogate.cool(_SWEEPS * oracle.problem.size, _TEMPERATURES)
+        return oracle.problem.repair(surrogate.best, self._rng)
+
+    def _search_corridors(self) -> None:
+        oracle = self._oracle
+        if oracle.best is None:
+            return
+        for _ in range(oracle.problem.size // PROJECTS_PER_CYCLE):
+            if self._corridor_cycles is None:
+                self._corridor_cycles = corridor_cycles(oracle, self._rng, oracle.best, TEMPERATURE, SWEEPS)
+            next(self._corridor_cycles, None)

@@ -1,4 +1,4 @@
-"""The loop: the master proposes a design, the oracle judges it, and a cut removes it with its like."""
+"""The loop: the master problem proposes a design, the oracle evaluates it, and cuts remove it."""
 
 import math
 from dataclasses import dataclass
@@ -6,18 +6,25 @@ from typing import ClassVar
 
 import numpy as np
 
+from erbench.arrays import Bools, Floats
 from erbench.designers.base import Designer
 from erbench.designers.bounds.exclusion_cuts import CutGenerator
 from erbench.designers.bounds.first_bound import first_bound
 from erbench.designers.incumbents.rounding import Rounding, rounded
-from erbench.designers.incumbents.threshold_accepting import advance, improve_unless_rounding_does
+from erbench.designers.incumbents.threshold_accepting import advance, search_beside_lps
 from erbench.designers.milp.master import Master
 from erbench.oracle.oracle import Oracle
+from erbench.oracle.problem import Problem
 from erbench.parts.parameter_checks import require_whole
 from erbench.parts.starts.constructive import constructive_start
 
-_LEAST_LPS, _MOST_LPS = 4, 50  # between two searches of the MILP
-_HEAD_START, _MOVES = 2000, 200  # of the local search: before the master's first solve, and after each
+# LPs between two searches of the MILP. They are far quicker, so they go on while they yield cuts or designs.
+_LEAST_LPS = 4
+_MOST_LPS = 50
+
+# Moves of the local search: before the master's first solve, and after each.
+_HEAD_START = 2000
+_MOVES = 200
 
 
 @dataclass(frozen=True)
@@ -33,37 +40,51 @@ class Milp(Designer):
         require_whole("max_flows", self.max_flows, least=0)
 
     def search(self, oracle: Oracle, rng: np.random.Generator) -> None:
-        # `bound` holds for the designs that no cut has removed, and `generator.floor` for the rest.
-        if (bound := first_bound(oracle)) == math.inf:
+        bound = first_bound(oracle)  # from here on, of the designs that no cut has removed
+        if bound == math.inf:
             return
-        generator = CutGenerator(oracle)
-        # With a generator of its own, every run takes the same course.
-        own = np.random.default_rng(0)
-        local_search, rounding = improve_unless_rounding_does(oracle, own), Rounding(oracle, own)
+        exclusions = CutGenerator(oracle)
+        # A generator of its own keeps the whole run independent of the seed.
+        own_rng = np.random.default_rng(0)
+        local_search = search_beside_lps(oracle, own_rng)
+        rounding = Rounding(oracle, own_rng)
         with oracle.ledger.heuristic_start():
-            start = constructive_start(oracle, own).design
-            if bound < generator.target:
+            start = constructive_start(oracle, own_rng).design
+            if bound < exclusions.target:
                 advance(local_search, _HEAD_START)
-        if bound >= generator.target:
+        if bound >= exclusions.target:
             return
         master = Master(oracle, self.max_flows, bound)
-        master.exclude(generator.cuts(start, bound))
-        whole, lps = False, 0
-        while bound < generator.target:
+        master.exclude(exclusions.cuts(start, bound))
+        whole = False  # whether the next solve is a search of the MILP, and not its LP
+        lps = 0  # since the last search
+        while bound < exclusions.target:
             oracle.checkpoint()
-            built, rest = master.solve(bound, generator.target, whole)
-            bound = max(bound, rest)
-            oracle.report_bound(min(bound, generator.floor))
+            shares, master_bound = master.solve(bound, exclusions.target, whole)
+            bound = max(bound, master_bound)
+            oracle.report_bound(min(bound, exclusions.bound_on_removed))
             design = None
-            if built is not None and bound < generator.target:
-                rounding(built)
+            if shares is not None and bound < exclusions.target:
+                rounding.offer(shares)
                 advance(local_search, _MOVES)
-                if whole or not master.tightened:
-                    design = built > 0.5 if whole else rounded(oracle.problem, built)
-            fresh = design is not None and (whole or not master.excludes(design))
-            if design is not None and fresh:
-                master.exclude(generator.cuts(design, bound))
-            # LPs are far quicker, so they go on for a while if they yield cuts, or new designs by rounding.
-            lps = 0 if whole else lps + 1
-            whole = not whole and lps >= (_MOST_LPS if fresh or master.tightened else _LEAST_LPS)
-        oracle.report_bound(min(bound, generator.floor))
+                design = _design_to_exclude(oracle.problem, master, shares, whole)
+            if design is not None:
+                master.exclude(exclusions.cuts(design, bound))
+            if whole:
+                whole = False
+                lps = 0
+            else:
+                lps += 1
+                has_progressed = design is not None or master.tightened
+                whole = lps >= (_MOST_LPS if has_progressed else _LEAST_LPS)
+        oracle.report_bound(min(bound, exclusions.bound_on_removed))
+
+
+def _design_to_exclude(problem: Problem, master: Master, shares: Floats, whole: bool) -> Bools | None:
+    """The MILP's design, or an LP's rounded one if it is new and no cut for a pair has removed the LP's."""
+    if whole:
+        return shares > 0.5
+    if master.tightened:
+        return None
+    design = rounded(problem, shares)
+    return None if master.excludes(design) else design

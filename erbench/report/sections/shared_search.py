@@ -5,14 +5,14 @@ from contextlib import suppress
 
 import numpy as np
 
+from erbench.designers.incumbents.corridor_threshold import PROJECTS_PER_CYCLE
 from erbench.errors import InputError
 from erbench.report.analysis.study import Case, Study
 from erbench.report.wording import listed
 from erbench.wording import counted
 
-# These designers run route-search's search while they round, from this many projects up.
+# These designers run route-search's search while they round, from PROJECTS_PER_CYCLE projects up.
 ROUNDING_DESIGNERS = ("exact", "branch-and-cut", "milp")
-LEAST_PROJECTS = 100
 
 
 def shared_search(study: Study) -> Iterator[str]:
@@ -25,14 +25,15 @@ def shared_search(study: Study) -> Iterator[str]:
             count += 1
     if names:
         yield (
-            f"From {LEAST_PROJECTS} projects up, where every trip has a fallback, {listed(list(names))} also "
-            f"{'runs' if len(names) == 1 else 'run'} route-search's own search. That holds for "
-            f"{counted(count, 'instance')} here. A good design there may be that heuristic's work."
+            f"From {PROJECTS_PER_CYCLE} projects up, where every trip has a fallback, "
+            f"{listed(list(names))} also {'runs' if len(names) == 1 else 'run'} route-search's own search. "
+            f"That holds for {counted(count, 'instance')} here. "
+            "A good design there may be that heuristic's work."
         )
 
 
 def _is_searched(study: Study, case: Case) -> bool:
     with suppress(InputError):  # a missing instance is reported where it is drawn
         instance = study.instance(case)
-        return len(instance.projects) >= LEAST_PROJECTS and bool(np.isfinite(instance.pair_penalty).all())
+        return len(instance.projects) >= PROJECTS_PER_CYCLE and bool(np.isfinite(instance.pair_penalty).all())
     return False
