@@ -15,6 +15,7 @@ from erbench.instance.serial import digest
 from erbench.oracle.ledger import refuse_in_black_box_run
 from erbench.report.analysis.study import EFFORTS, Case, Study, arrange, read_study
 from erbench.report.figures import anytime, maps, style
+from erbench.report.figures.palette import LineStyles, case_styles, designer_styles
 from erbench.report.formats.frames import Frames
 from erbench.results.best_known import best_known
 from erbench.results.conversion import run_for_drawing
@@ -45,26 +46,43 @@ def convergence(
     instance: InstanceSource | None = None,
     *,
     against: Literal["evaluations", "seconds"] = "evaluations",
+    highlight: Iterable[str] | str | None = None,
     ax: Axes | None = None,
 ) -> Axes:
-    """Each designer's gap to the best known total as its runs go on: the median, within the quartiles.
+    """Each designer's score as its runs go on: the median and, for up to five designers, the quartiles.
+
+    The score is the share of the gain over building nothing or, where that is not meaningful, the gap.
 
     - `results`: from `compare`, `run` or `load_results`, or a results folder, or one `Result`.
     - `instance`: its label in the results, or the `Instance`. It is needed only if there are several.
     - `against`: "evaluations" or "seconds".
+    - `highlight`: the designers to draw in colour, over the rest in grey. By default all of up to five,
+      or else the best three, the worst and the baseline.
     """
-    refuse_in_black_box_run("erbench.plot.convergence")  # it draws bounds
+    refuse_in_black_box_run("erbench.plot.convergence")  # it reads runs, which hold bounds
     if against not in EFFORTS:
         raise InputError(f"Convergence is drawn against 'evaluations' or 'seconds', not {against!r}.")
     study = _study(results)
     case = _case(study, instance)
     if case.best_run is None:
         raise InputError(f"No run found a design on {case.label}, so there is no convergence to draw.")
+    styles = _styles(study, case, highlight)
     with matplotlib.rc_context(style.THEME):
         ax = ax or _new_axes(5.5, 4.2)
-        anytime.convergence(case, against, style.designer_styles(study.designers), ax)
+        anytime.convergence(case, against, styles, ax)
         ax.set_title(style.wrapped(case.label, 50))
     return ax
+
+
+def _styles(study: Study, case: Case, highlight: Iterable[str] | str | None) -> LineStyles:
+    if highlight is None:
+        return case_styles(study, case)
+    names = [highlight] if isinstance(highlight, str) else list(highlight)
+    for name in names:
+        if name not in case.samples:
+            known = f"The designers there are: {', '.join(case.samples)}."
+            raise InputError(f"No run on {case.label} is of '{name}'.{suggest(name, case.samples)} {known}")
+    return designer_styles(study.methods, names)
 
 
 def _new_axes(width: float, height: float) -> Axes:

@@ -46,6 +46,15 @@ def test_convergence_has_a_curve_for_each_designer():
         erbench.plot.convergence(results, "elsewhere")
 
 
+def test_the_designers_in_colour_can_be_chosen():
+    results = erbench.load_results(RESULTS)
+    first, *others = results.runs.designer.unique()
+    axes = erbench.plot.convergence(results, highlight=first, ax=Figure().add_subplot())
+    assert keys(axes) == [first, f"{len(others)} others"]
+    with pytest.raises(erbench.InputError, match="is of 'nobody'"):
+        erbench.plot.convergence(results, highlight=[first, "nobody"])
+
+
 def test_convergence_of_one_result():
     result = erbench.solve(CASES / "grid-a", "annealing", max_evaluations=30)
     axes = erbench.plot.convergence(result, ax=Figure().add_subplot())

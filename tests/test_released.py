@@ -39,6 +39,9 @@ def test_the_results_give_the_same_table_and_are_copied_unchanged(capfd, tmp_pat
     for row, before in zip(table(tmp_path), table(RELEASED / "results"), strict=True):
         assert row.items() >= before.items()
     assert "figures/map-town.svg" in (tmp_path / "index.html").read_text("utf-8")
+    summary = (tmp_path / "summary.md").read_text("utf-8")
+    assert "what they add to it cannot be computed" in summary
+    assert "there is no share of the gain on town" in summary
     assert run_files(tmp_path) == run_files(RELEASED / "results")
 
 

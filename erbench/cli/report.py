@@ -79,14 +79,9 @@ def _print_comparison(study: "Study", document: "Document") -> None:
 
     cases = study.cases.values()
     tables = (block for block in leaves(document.sections) if isinstance(block, Table))
-    overall = [table for table in tables if table.name in ("gain", "overall")]
+    overall = next((table for table in tables if table.name == "overall"), None)
     if overall and sum(len(case.samples) for case in cases) > _MOST_ROWS:
-        for table in overall:
-            if table.name == "gain":
-                title = "Mean share of the best known gain"
-                _print_table(table, title, first_column=0, footnote=own_runs_note(study.compared))
-            else:
-                _print_table(table, document.scope, first_column=0)
+        _print_table(overall, document.scope, first_column=0, footnote=own_runs_note(study.compared))
     else:
         for case in cases:
             title = f"{case.label}: {case.reference.describe()}"

@@ -75,14 +75,14 @@ def with_replaced(sections: Sequence[Section], replacements: Sequence[tuple[Bloc
 
 
 def without_empty(sections: Sequence[Section]) -> list[Section]:
-    """Drop tables without rows, and sections that are then left with nothing."""
+    """Drop empty paragraphs and tables, and sections that are then left with nothing."""
     kept = []
     for section in sections:
         blocks: list[Block] = []
         for block in section.blocks:
             if isinstance(block, Section):
                 blocks += without_empty([block])
-            elif not isinstance(block, Table) or block.rows:
+            elif block.rows if isinstance(block, Table) else block:
                 blocks.append(block)
         if blocks:
             kept.append(Section(section.title, blocks, section.long))

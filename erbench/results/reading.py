@@ -158,14 +158,15 @@ def _combined(parts: Sequence[Results]) -> Results:
 def _told_apart(runs: list[StoredRun]) -> list[StoredRun]:
     """Different things that two folders call by one name must not be pooled: later ones get a number."""
     instances: dict[str, list[str]] = {}
-    designers: dict[tuple[str, int, str], list[object]] = {}
+    designers: dict[tuple[str, int, str, str], list[object]] = {}
     renamed, clashes = [], {}
     for run in runs:
         method = run.model_dump(
             include={"source_digest", "all_params", "limits", "settings", "model_version"}
         )
         instance = _position(instances.setdefault(run.instance, []), run.instance_digest)
-        designer = _position(designers.setdefault((run.instance, instance, run.designer), []), method)
+        namesakes = designers.setdefault((run.instance, instance, run.designer, run.track), [])
+        designer = _position(namesakes, method)
         numbers = {"instance": instance, "designer": designer}
         update = {part: f"{getattr(run, part)} #{n + 1}" for part, n in numbers.items() if n}
         clashes.update({label: getattr(run, part) for part, label in update.items()})

@@ -4,10 +4,15 @@ import re
 
 import pytest
 
+from erbench.results.reading import read_results
 from tests.support.calling import call
 from tests.support.result_shapes import write_shape
 
-ALWAYS_RUN = (5, 7, 13)  # small ones: a designer on some instances, no design at all, a baseline and groups
+ALWAYS_RUN = (
+    5,
+    7,
+    13,
+)  # small ones: a designer on some instances, no design, a baseline, groups, both tracks
 
 
 @pytest.mark.parametrize(
@@ -25,4 +30,5 @@ def test_a_whole_report(seed, tmp_path, capfd):
     linked = re.findall(r'href="((?:figures|tables)/[^"]*)"', page)
     assert [name for name in linked if not (tmp_path / name).is_file()] == []
     summary = (tmp_path / "summary.md").read_text("utf-8")
+    assert f"in the {read_results([tmp_path]).runs[0].track} track" in summary
     assert not re.search(r"\b(nan|inf|None)\b", summary)

@@ -16,15 +16,13 @@ from erbench.oracle.settings import Limits, OracleSettings
 from erbench.report import building
 from erbench.report.analysis.study import read_study
 from erbench.report.document import Plot, leaves
-from erbench.report.figures.anytime import convergence
 from erbench.report.figures.saving import render
-from erbench.report.figures.style import designer_styles
 from erbench.results.conversion import run_from_result
 from erbench.results.reading import read_results
 from erbench.results.run_file import write_run
 from tests.support.calling import call
 from tests.support.cases import CASES
-from tests.support.made_up import AWKWARD, PROVENANCE, document_of, only_case, run, study_of
+from tests.support.made_up import AWKWARD, PROVENANCE, document_of, run, study_of
 
 
 def files_in(folder):
@@ -34,7 +32,7 @@ def files_in(folder):
 def test_every_figure_and_table_is_saved_in_every_format(built, stored):
     figures = {re.sub(r"-b$", "", path.stem) for path in stored.glob("figures/*.svg")}
     assert figures == {
-        *("quality-time", "final-gaps", "targets-seconds", "targets-evaluations"),
+        *("quality-time", "scores", "targets-seconds", "targets-evaluations"),
         *("convergence-seconds", "convergence-evaluations", "map", "choices", "front", "charge"),
     }
     assert all(
@@ -60,13 +58,6 @@ def test_figures_have_truetype_fonts_and_no_title(built, stored):
         assert b"/FontFile2" in path.read_bytes()
         assert b"/Type3" not in path.read_bytes()
         assert "東京" not in path.with_suffix(".svg").read_text("utf-8")  # the instance's name
-
-
-def test_a_weak_bound_leaves_most_of_the_axis_to_the_designs():
-    case = only_case(study_of([run("a", 100.0, bounds=[(1, 0.5, 10.0)]), run("b", 100.2)]))
-    (axes,) = convergence(case, "seconds", designer_styles("ab")).axes
-    zero, bound = (axes.transData + axes.transAxes.inverted()).transform([(1, 0), (1, -0.9)])[:, 1]
-    assert 0 < bound < zero < 0.25
 
 
 def test_results_csv_and_frames_hold_every_run(built, stored):
@@ -163,13 +154,13 @@ def test_figures_of_many_instances_and_of_sweeps(stored):
     study.results.instance = lambda record: instance
     plots = {plot.name: plot for plot in leaves(document_of(study).sections) if isinstance(plot, Plot)}
     expected = {
-        "gap-matrix": "budget-6",
+        "score-matrix": "budget-6",
         "critical-difference": "size-100 (2.7)",
-        "profile-seconds": "Instances (%)",
+        "profile-seconds": "Targets reached (%)",
         "sweep-total-road-budget-of-net": "no design",
-        "sweep-gap-road-budget-of-net": "road.budget (currency)",
+        "sweep-score-road-budget-of-net": "road.budget (currency)",
         "sweep-designer-size-of-genetic": "Mean gap (%)",
-        "convergence-seconds-budget-1": "lower bound",
+        "bounds-budget-1": "Bound below best known (%)",
     }
     for name, text in expected.items():
         assert text in ElementTree.fromstring(render(plots[name], with_pdf=False).svg).itertext()

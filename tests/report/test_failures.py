@@ -73,7 +73,7 @@ def test_a_designer_on_only_some_instances(experiment, capfd):
     status, printed, _ = call(capfd, "run", path, "--out", out)
     assert status == 0
     assert "Overall measures leave out greedy" in " ".join(printed.split())
-    assert "annealing" in (out / "figures/gain-shares.svg").read_text("utf-8")
+    assert "annealing" in (out / "figures/scores.svg").read_text("utf-8")
 
 
 def test_in_any_other_test_a_part_that_fails_is_an_error(folder, monkeypatch):
@@ -119,15 +119,15 @@ def test_a_part_that_fails_is_named_and_the_rest_appears(
 def test_a_figure_that_fails_leaves_no_older_copy(folder, monkeypatch):
     assert not building.build_report([folder], folder).failures
     drawn = building.render
-    monkeypatch.setattr(quality, "final_gaps", broken)
+    monkeypatch.setattr(quality, "final_scores", broken)
     monkeypatch.setattr(
         building,
         "render",
-        lambda plot, with_pdf: plot.draw() if plot.name == "final-gaps" else drawn(plot, with_pdf),
+        lambda plot, with_pdf: plot.draw() if plot.name == "scores" else drawn(plot, with_pdf),
     )
     report = building.build_report([folder], folder)
-    assert "The figure &#39;final-gaps&#39; could not be made." in report.path.read_text("utf-8")
-    assert not list(folder.glob("figures/final-gaps.*"))
+    assert "The figure &#39;scores&#39; could not be made." in report.path.read_text("utf-8")
+    assert not list(folder.glob("figures/scores.*"))
     assert (folder / "figures/quality-time.pdf").exists()
 
 

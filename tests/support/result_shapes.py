@@ -76,6 +76,8 @@ def random_outcome(rng, real, infeasible, *, exact, spread, failing, empty):
     if infeasible or real.total_travel_time is None:
         return fields | NO_DESIGN | {"status": "infeasible" if exact else "no_solution"}
     least = real.total_travel_time
+    if evaluations > 1:
+        fields["start_evaluations"] = 1
     if exact:
         bound = least * rng.choice([0, 0.1, 0.99, 1])
         fields |= {"lower_bound": bound, "bounds": [(0, seconds / 2, bound)], "start_evaluations": 1}
@@ -99,6 +101,7 @@ def write_shape(seed, path):
     designers = [random_designer(rng, number) for number in range(rng.choice([1, 2, 3, 3, 5]))]
     infeasible = {variant for variant in chosen if rng.random() < 0.15}
     usual_seeds = rng.choice([1, 2, 3, 6])
+    track = "black-box" if seed % 3 == 1 else "open"
     labels = []
     for fields, habits in designers:
         own = rng.sample(chosen, rng.randint(1, len(chosen))) if rng.random() < 0.35 else chosen
@@ -107,7 +110,7 @@ def write_shape(seed, path):
             folder.write_instance(real.instance_digest, json.dumps(to_dict(instance)).encode())
             for run_seed in range(usual_seeds if rng.random() < 0.8 else rng.randint(1, 6)):
                 outcome = random_outcome(rng, real, variant in infeasible, **habits)
-                identity = {"key": f"run-{len(labels)}", "seed": run_seed}
+                identity = {"key": f"run-{len(labels)}", "seed": run_seed, "track": track}
                 run = type(real)(**dict(real) | fields | outcome | identity)
                 folder.write_run(run)
                 labels.append(run.labels())

@@ -65,7 +65,7 @@ def _pairs(names: Sequence[str], baseline: str | None) -> list[tuple[str, str]]:
 
 
 def compare_on(case: Case, baseline: str | None = None) -> Comparison:
-    """Over the seeds on one instance."""
+    """Over the seeds on one instance. The tests use only the order of the runs, which no scale changes."""
     samples = case.samples
     if len(samples) < 2:
         return Comparison(obstacle="only one designer ran")
@@ -105,7 +105,7 @@ def _difference(first: Sample, second: Sample) -> Difference:
 
 
 def compare_across(study: Study, order: Sequence[str]) -> Comparison:
-    """Over the instances, with each designer's mean gap on each."""
+    """Over the instances, with each designer's mean score on each."""
     count = len(study.compared)
     if len(order) < 2:
         return Comparison(obstacle="no two designers ran on the same instances that may have a design")
@@ -117,9 +117,9 @@ def compare_across(study: Study, order: Sequence[str]) -> Comparison:
     samples = [sample for name in order for sample in study.samples(name)]
     if few_seeds := _too_few_seeds(samples, MIN_SEEDS_ACROSS):
         return Comparison(obstacle=few_seeds, shortfall=short)
-    scores = dict(zip(study.ranked, study.scores.T, strict=True))
+    scores = dict(zip(study.ranked, study.scaled_gaps.T, strict=True))
     differences = {(a, b): statistics.compare_paired(scores[a], scores[b]) for a, b in names}
-    friedman = statistics.friedman(study.scores) if len(order) > 2 else None
+    friedman = statistics.friedman(study.scaled_gaps) if len(order) > 2 else None
     return Comparison(_adjusted(differences), friedman=friedman, baseline=study.baseline, shortfall=short)
 
 

@@ -1,14 +1,10 @@
 """The share of the best known gain over building nothing, which shows differences that gaps hide."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
 from erbench.arrays import Floats
 from erbench.report.analysis import measures
-from erbench.report.analysis.measures import Estimate
-from erbench.report.analysis.statistics import bootstrap_mean
-from erbench.report.analysis.study import Case, Study
+from erbench.report.analysis.study import Case
 
 
 def share_of(case: Case, total: float | None) -> float | None:
@@ -28,20 +24,3 @@ def shares_at(case: Case, gaps: Floats) -> Floats:
 
 def run_shares(case: Case, designer: str) -> Floats:
     return shares_at(case, case.samples[designer].gaps)
-
-
-def mean_share(cases: Sequence[Case], designer: str) -> Estimate:
-    """Every instance weighs the same."""
-    return bootstrap_mean([case.samples[designer].independent(run_shares(case, designer)) for case in cases])
-
-
-def gaining(study: Study) -> list[Case]:
-    """The compared cases on which building nothing is feasible, and a better design is known."""
-    return [case for case in study.compared if case.gain is not None]
-
-
-def mean_shares(study: Study) -> dict[str, Estimate]:
-    """By designer, the highest first. It is empty if no case has a gain."""
-    cases = gaining(study)
-    shares = {name: mean_share(cases, name) for name in study.ranked if cases}
-    return dict(sorted(shares.items(), key=lambda item: -round(item[1].mean, 12)))

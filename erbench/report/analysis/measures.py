@@ -88,15 +88,20 @@ def ecdf(values: ArrayLike, points: ArrayLike) -> Floats:
     return np.searchsorted(ordered, points, side="right") / len(ordered)
 
 
-def primal_integral(gaps: Steps, horizon: float) -> float:
-    """The mean over [0, horizon] of the primal gap, (total - reference) / total, or 1 without a design."""
-    edges = np.minimum(np.concatenate([[0.0], gaps.efforts, [horizon]]), horizon)
-    primal = np.append(1.0, 1 - 1 / (1 + np.maximum(gaps.values, 0)))
-    return float(primal @ np.diff(edges) / horizon) if horizon > 0 else float(primal[-1])
+def primal_gap(gaps: Floats) -> Floats:
+    """(total - reference) / total."""
+    return 1 - 1 / (1 + np.maximum(gaps, 0))
+
+
+def primal_integral(missing: Steps, horizon: float) -> float:
+    """The mean over [0, horizon] of a measure between 0 and 1, which is 1 before the first design."""
+    edges = np.minimum(np.concatenate([[0.0], missing.efforts, [horizon]]), horizon)
+    values = np.append(1.0, missing.values)
+    return float(values @ np.diff(edges) / horizon) if horizon > 0 else float(values[-1])
 
 
 def performance_ratios(efforts: ArrayLike) -> Floats:
-    """Each effort (instances by designers) over the least on its instance; inf stays inf."""
+    """Each effort (problems by designers) over the least on its problem; inf stays inf."""
     table = np.asarray(efforts, dtype=np.float64)
     least = table.min(axis=1, keepdims=True)
     with np.errstate(divide="ignore", invalid="ignore"):

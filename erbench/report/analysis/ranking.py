@@ -11,13 +11,14 @@ from erbench.report.analysis import measures
 from erbench.report.analysis.measures import Estimate
 from erbench.report.analysis.reference import seconds_to_best
 from erbench.report.analysis.statistics import bootstrap_mean, mean_ranks
-from erbench.report.analysis.study import Sample, Study
+from erbench.report.analysis.study import Case, Sample, Study
 
 
 class RankedDesigner(NamedTuple):
     designer: str
-    rank: float
+    scaled_gap: Estimate
     gap: Estimate
+    rank: float
     success: Estimate
     feasible: Estimate
     seconds_to_best: float
@@ -27,24 +28,38 @@ class RankedDesigner(NamedTuple):
 
 
 def rank_designers(study: Study) -> list[RankedDesigner]:
-    """The designers over the compared instances, best first: by mean rank, then gap, then time to best."""
+    """The designers over the compared instances, best first: by mean score, then rank, then time to best."""
     if not study.compared:
         return []
-    ranks = mean_ranks(study.scores)
+    ranks = mean_ranks(study.scaled_gaps)
     table = [
-        _ranked(designer, float(rank), study.samples(designer))
+        _ranked(designer, float(rank), study.compared)
         for designer, rank in zip(study.ranked, ranks, strict=True)
     ]
-    return sorted(table, key=lambda row: (round(row.rank, 9), round(row.gap.mean, 12), row.seconds_to_best))
+    return sorted(
+        table, key=lambda row: (round(row.scaled_gap.mean, 12), round(row.rank, 9), row.seconds_to_best)
+    )
 
 
-def _ranked(designer: str, rank: float, samples: Sequence[Sample]) -> RankedDesigner:
+def leaders(ranking: Sequence[RankedDesigner]) -> list[str]:
+    """The first designer, and those with the same mean score."""
+    best = round(ranking[0].scaled_gap.mean, 12)
+    return [row.designer for row in ranking if round(row.scaled_gap.mean, 12) == best]
+
+
+def _ranked(designer: str, rank: float, cases: Sequence[Case]) -> RankedDesigner:
+    samples = [case.samples[designer] for case in cases]
+    scaled_gaps = [case.samples[designer].independent(case.scaled_gaps(designer)) for case in cases]
     runs = [run for sample in samples for run in sample.runs]
     found_after = [seconds for seconds in map(seconds_to_best, runs) if seconds is not None]
+    gap, success, feasible = quality_estimates(samples)
     return RankedDesigner(
         designer,
+        bootstrap_mean(scaled_gaps),
+        gap,
         rank,
-        *quality_estimates(samples),
+        success,
+        feasible,
         seconds_to_best=measures.median(found_after or [math.inf]),
         seconds=measures.median([run.seconds for run in runs]),
         evaluations=round(measures.median([run.evaluations for run in runs])),

@@ -1,6 +1,7 @@
 """Stored runs arranged for comparison: by instance, then by designer, each against its reference."""
 
 import math
+from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -14,10 +15,12 @@ from erbench.arrays import Floats
 from erbench.errors import InputError
 from erbench.instance.model import Instance
 from erbench.oracle.evaluation import TIE
+from erbench.oracle.settings import Track
 from erbench.report.analysis import measures
 from erbench.report.analysis.measures import Steps
 from erbench.report.analysis.published import published_for
 from erbench.report.analysis.reference import Reference, best_given, design_of, find_reference, with_published
+from erbench.report.analysis.score import GAP, SHARE, Score, common_score
 from erbench.report.escaping import printable
 from erbench.results.best_known import Entry, best_known
 from erbench.results.reading import Results, read_results
@@ -67,11 +70,10 @@ class Sample:
             progress["seconds"].append(Steps(trace[:, 1], gaps))
         return progress
 
-    def bounds(self, effort: Effort) -> list[Steps]:
-        """Each run's lower bound so far, as a gap: at most zero."""
+    def bounds(self) -> list[Steps]:
+        """Each run's lower bound against seconds, as a gap: at most zero."""
         histories = [np.array(run.bounds, dtype=np.float64).reshape(-1, 3) for run in self.runs]
-        column = 1 if effort == "seconds" else 0
-        return [Steps(steps[:, column], measures.gap(steps[:, 2], self.reference)) for steps in histories]
+        return [Steps(steps[:, 1], measures.gap(steps[:, 2], self.reference)) for steps in histories]
 
     @property
     def exact(self) -> bool:
@@ -107,6 +109,24 @@ class Case:
         total = self.reference.total
         return self.unbuilt - total if self.unbuilt and self.unbuilt > total * (1 + TIE) else None
 
+    @cached_property
+    def scale(self) -> float:
+        """What gaps are divided by: the gain over the reference, but at most 1.
+
+        A gain above the reference means that building nothing is so bad that any design has most of it.
+        """
+        if self.gain is None or self.gain >= self.reference.total:
+            return 1.0
+        return self.gain / self.reference.total
+
+    @property
+    def score(self) -> Score:
+        return SHARE if self.scale < 1 else GAP
+
+    def scaled_gaps(self, designer: str) -> Floats:
+        """Of each run. One without a design counts 1, and none counts more."""
+        return measures.capped(self.samples[designer].gaps / self.scale)
+
     def horizon(self, effort: Effort) -> float:
         """The most effort that any run spent."""
         return max(float(sample.spent(effort).max()) for sample in self.samples.values())
@@ -117,6 +137,15 @@ class Study:
     results: Results
     cases: Mapping[str, Case]  # by instance digest
     designers: Sequence[str]
+
+    @property
+    def runs(self) -> list[StoredRun]:
+        return [run for case in self.cases.values() for run in case.runs]
+
+    @property
+    def track(self) -> Track:
+        """`arrange` admits only one."""
+        return self.runs[0].track
 
     @cached_property
     def contested(self) -> list[Case]:
@@ -157,11 +186,19 @@ class Study:
     def samples(self, designer: str) -> list[Sample]:
         return [case.samples[designer] for case in self.compared]
 
+    @property
+    def score(self) -> Score:
+        return common_score(case.score for case in self.compared)
+
     @cached_property
-    def scores(self) -> Floats:
-        """The mean gap of each ranked designer (columns) on each compared case (rows)."""
-        means = [[measures.capped(s.gaps).mean() for s in self.samples(name)] for name in self.ranked]
-        return np.array(means).T
+    def scaled_gaps(self) -> Floats:
+        """The mean of each ranked designer (columns) on each compared case (rows)."""
+        return np.array([[case.scaled_gaps(name).mean() for name in self.ranked] for case in self.compared])
+
+    @property
+    def methods(self) -> dict[str, str]:
+        """Each designer's name, without its parameters or the label that an experiment gave it."""
+        return {run.designer: run.designer_name for run in self.results.runs if run.kind == "run"}
 
     def instance(self, case: Case) -> Instance:
         return self.results.instance(case.runs[0])
@@ -174,6 +211,7 @@ def read_study(sources: Sequence[Path], trusted: Collection[str] = ()) -> Study:
 def arrange(results: Results, record: Mapping[str, Entry], trusted: Collection[str] = ()) -> Study:
     """The claims of the designers that are ``trusted`` count as proofs."""
     require_designers(results.runs, trusted)
+    _require_one_track(results)
     grouped: dict[str, dict[tuple[str, str], StoredRun]] = {}
     for run in results.runs:
         if run.kind == "run":
@@ -192,6 +230,16 @@ def arrange(results: Results, record: Mapping[str, Entry], trusted: Collection[s
         reference = with_published(find_reference(runs, record.get(digest), trusted), published_for(runs[0]))
         cases[digest] = _case(label, runs, designers, reference)
     return Study(results, cases, designers)
+
+
+def _require_one_track(results: Results) -> None:
+    tracks = Counter(run.track for run in results.runs if run.kind == "run")
+    if len(tracks) > 1:
+        counts = " and ".join(f"{count:,} of the {track} track" for track, count in tracks.items())
+        raise InputError(
+            f"Runs of two tracks are never pooled, and these are {counts}. "
+            "Give the folders or run files of one track at a time."
+        )
 
 
 def with_errors(runs: list[StoredRun], results: Results) -> list[StoredRun]:

@@ -1,6 +1,6 @@
 """Figures of progress against seconds and against evaluations."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -8,13 +8,15 @@ from matplotlib.figure import Figure
 
 from erbench.arrays import Floats
 from erbench.report.analysis import anytime, measures
+from erbench.report.analysis.score import GAP
 from erbench.report.analysis.study import Case, Effort, Study
 from erbench.report.figures import style
-from erbench.report.figures.style import LineStyle, LineStyles
+from erbench.report.figures.curves import DrawCurve, overlay, panels
+from erbench.report.figures.palette import MOST_HIGHLIGHTED, LineStyle, LineStyles
 
 _LABELS = {"seconds": "Time (s)", "evaluations": "Evaluations"}
 _POINTS = 80
-_DOTTED = (0, (1, 1.3))
+_TICKS_IN_A_PANEL = 4
 
 
 def _grid(cases: Sequence[Case], effort: Effort) -> Floats:
@@ -33,69 +35,127 @@ def _corners(*curves: Floats) -> np.ndarray:
     return np.unique([0, *changes, stacked.shape[1] - 1])
 
 
-def _steps(axes: Axes, x: Floats, y: Floats, line_style: LineStyle, turn: float) -> None:
-    """Curves often coincide, so each has its markers at other places along the axis."""
-    marked = (np.arange(turn, 3) / 3 * len(x)).astype(int)
-    kept = np.union1d(_corners(y), marked)
-    markevery = np.searchsorted(kept, marked).tolist()
-    axes.plot(x[kept], y[kept], drawstyle="steps-post", markevery=markevery, **line_style.line())
+def _step_curves(x: Floats, curves: Mapping[str, Floats]) -> DrawCurve:
+    def draw(axes: Axes, name: str, look: LineStyle) -> None:
+        # Curves often coincide, so each has its markers at other places along the axis.
+        turn = (list(curves).index(name) + 0.5) / len(curves)
+        marked = (np.arange(turn, 3) / 3 * len(x)).astype(int)
+        kept = np.union1d(_corners(curves[name]), marked)
+        markevery = np.searchsorted(kept, marked).tolist()
+        axes.plot(x[kept], curves[name][kept], drawstyle="steps-post", markevery=markevery, **look.line())
+
+    return draw
 
 
-def convergence(case: Case, effort: Effort, styles: LineStyles, axes: Axes | None = None) -> Figure:
+def _figure(
+    x: Floats,
+    xlabel: str,
+    draw: DrawCurve,
+    styles: LineStyles,
+    set_y_axis: Callable[[Axes], None],
+    *,
+    in_panels: bool,
+    axes: Axes | None = None,
+) -> Figure:
+    """The curves of the designers in `styles`. A few share one pair of axes even if panels are asked for."""
+
+    def set_axes(axes: Axes, most_ticks: int = _TICKS_IN_A_PANEL) -> None:
+        style.log_axis(axes, "x", x[0], x[-1] * 1.1, most_ticks)
+        axes.set_xlabel(xlabel)
+        set_y_axis(axes)
+
+    if in_panels and len(styles) > MOST_HIGHLIGHTED:
+        return panels(draw, list(styles), styles, set_axes)
     figure, axes = style.panel(axes=axes)
+    keys = overlay(axes, draw, list(styles), styles)
+    set_axes(axes, style.MOST_TICKS)
+    style.legend(axes, keys)
+    return figure
+
+
+def _shown_range(medians: Floats, least: float) -> tuple[float, float]:
+    """The worst and the best scaled gap on the axis. Every curve's end is within them.
+
+    First designs can be many times worse than the last, and must not squeeze the rest of the picture.
+    """
+    above = medians[np.isfinite(medians) & (medians > least)] - least
+    if not len(above):
+        return least, 0.0
+    worst_end = style.largest(medians[:, -1] - least)
+    worst = least + min(above.max(), 2 * max(worst_end, measures.median(above)))
+    return worst, least if least > worst / 2 else 0.0
+
+
+def convergence(
+    case: Case, effort: Effort, styles: LineStyles, axes: Axes | None = None, *, in_panels: bool = False
+) -> Figure:
     grid = _grid([case], effort)
-    quartiles = {
-        name: np.array(
-            [measures.quantile([s.at(grid) for s in sample.progress[effort]], q) for q in (0.25, 0.5, 0.75)]
-        )
-        for name, sample in case.samples.items()
-    }
-    middles = np.array([middle for _, middle, _ in quartiles.values()])
-    # First designs can be many times worse than the best; they must not squeeze the rest of the picture.
-    top = max(min(style.largest(list(quartiles.values())), 1.0), style.largest(middles[:, -1]))
-    bottom, ceiling = 0.0, 100 * top + 1
-    for turn, (name, (low, middle, high)) in enumerate(quartiles.items()):
-        line_style, sample = styles[name], case.samples[name]
-        if len(sample.runs) > 1:
+    quartiles = {}
+    for name, sample in case.samples.items():
+        scaled_gaps = [steps.at(grid) / case.scale for steps in sample.progress[effort]]
+        quartiles[name] = np.array([measures.quantile(scaled_gaps, share) for share in (0.25, 0.5, 0.75)])
+    stacked = np.array(list(quartiles.values()))
+    least = stacked.min() if np.isfinite(stacked).any() else 0.0
+    worst, best = _shown_range(stacked[:, 1], least)
+    off_the_axis = 100 * worst + 1  # stands for no design yet
+    shown = {name: case.score.of(np.minimum(own, off_the_axis)) for name, own in quartiles.items()}
+    draw_median = _step_curves(grid, {name: middle for name, (_, middle, _) in shown.items()})
+
+    with_quartiles = in_panels or len(case.samples) <= MOST_HIGHLIGHTED  # bands would hide grey curves
+
+    def draw(axes: Axes, name: str, look: LineStyle) -> None:
+        if with_quartiles and look.highlighted and len(case.samples[name].runs) > 1:
+            low, _, high = shown[name]
             kept = _corners(low, high)
-            band = np.minimum(low[kept], ceiling), np.minimum(high[kept], ceiling)
-            axes.fill_between(grid[kept], *band, step="post", color=line_style.colour, alpha=0.12, lw=0)
-        _steps(axes, grid, np.minimum(middle, ceiling), line_style, (turn + 0.5) / len(quartiles))
-        if any(run.bounds for run in sample.runs):
-            bound = measures.quantile([steps.at(grid, -np.inf) for steps in sample.bounds(effort)], 0.5)
-            kept = _corners(bound)
-            axes.plot(
-                grid[kept], bound[kept], drawstyle="steps-post", color=line_style.colour, ls=_DOTTED, lw=1.4
+            axes.fill_between(
+                grid[kept], low[kept], high[kept], step="post", color=look.colour, alpha=0.12, lw=0
             )
-            bottom = min(bottom, -style.largest(-bound), -1e-9)
-    style.log_axis(axes, "x", grid[0], grid[-1] * 1.1)
-    style.gap_axis(axes, "y", top, bottom, least=min(low.min() for low, _, _ in quartiles.values()))
-    axes.set(xlabel=_LABELS[effort], ylabel=f"Gap to {case.reference.kind} (%)")
-    kind = "lower bound (proved or claimed)" if case.reference.claims else "lower bound"
-    bounds = [(kind, style.key(color=style.INK, ls=_DOTTED))] if bottom < 0 else []
-    style.legend(axes, [*style.designer_keys(styles, list(case.samples)), *bounds])
-    return figure
+        draw_median(axes, name, look)
+
+    def set_y_axis(axes: Axes) -> None:
+        style.score_axis(axes, "y", case.score, worst, best)
+        axes.set_ylabel("Share of the gain (%)" if case.score.rises else f"Gap to {case.reference.kind} (%)")
+
+    own_styles = {name: look for name, look in styles.items() if name in case.samples}
+    return _figure(grid, _LABELS[effort], draw, own_styles, set_y_axis, in_panels=in_panels, axes=axes)
 
 
-def _shares(x: Floats, curves: Sequence[Floats], styles: LineStyles, xlabel: str, ylabel: str) -> Figure:
-    figure, axes = style.panel()
-    for turn, (line_style, shares) in enumerate(zip(styles.values(), curves, strict=True)):
-        _steps(axes, x, 100 * shares, line_style, (turn + 0.5) / len(curves))
-    style.log_axis(axes, "x", x[0], x[-1] * 1.1)
-    axes.set(ylim=(-3, 103), yticks=range(0, 101, 25), xlabel=xlabel, ylabel=ylabel)
-    axes.yaxis.grid(True)
-    style.legend(axes, style.designer_keys(styles, list(styles)))
-    return figure
+def bounds(case: Case, styles: LineStyles) -> Figure:
+    """How far each designer's median lower bound lies below the reference, against seconds."""
+    grid = _grid([case], "seconds")
+    below = {
+        name: -measures.quantile([steps.at(grid, -np.inf) for steps in sample.bounds()], 0.5)
+        for name, sample in case.samples.items()
+        if any(run.bounds for run in sample.runs)
+    }
+
+    def set_y_axis(axes: Axes) -> None:
+        style.score_axis(axes, "y", GAP, style.largest(list(below.values())))
+        axes.set_ylabel(f"Bound below {case.reference.kind} (%)")
+
+    own_styles = {name: styles[name]._replace(highlighted=True) for name in below}
+    return _figure(
+        grid, _LABELS["seconds"], _step_curves(grid, below), own_styles, set_y_axis, in_panels=True
+    )
+
+
+def _targets_reached(x: Floats, xlabel: str, curves: Mapping[str, Floats], styles: LineStyles) -> Figure:
+    def set_y_axis(axes: Axes) -> None:
+        style.percent_axis(axes.yaxis)
+        axes.set(ylim=(-0.03, 1.03), ylabel="Targets reached (%)")
+
+    own_styles = {name: look for name, look in styles.items() if name in curves}
+    return _figure(x, xlabel, _step_curves(x, curves), own_styles, set_y_axis, in_panels=True)
 
 
 def target_ecdfs(study: Study, effort: Effort, styles: LineStyles) -> Figure:
     grid = _grid(study.compared, effort)
-    curves = [anytime.target_ecdf(study, name, effort, grid) for name in study.ranked]
-    return _shares(grid, curves, styles, _LABELS[effort], "Targets reached (%)")
+    curves = {name: anytime.target_ecdf(study, name, effort, grid) for name in study.ranked}
+    return _targets_reached(grid, _LABELS[effort], curves, styles)
 
 
 def performance_profiles(study: Study, effort: Effort, styles: LineStyles) -> Figure:
-    ratios = measures.performance_ratios(anytime.running_times(study, effort, anytime.NEAR))
-    grid = np.geomspace(1, 1.5 * style.largest(ratios, default=2), 3 * _POINTS)
-    curves = [measures.ecdf(column, grid) for column in ratios.T]
-    return _shares(grid, curves, styles, f"Expected {effort}, as a multiple of the least", "Instances (%)")
+    ratios = anytime.running_time_ratios(study, effort)
+    grid = np.geomspace(1, 1.5 * style.largest(np.concatenate(ratios), default=2), 3 * _POINTS)
+    curves = dict(zip(study.ranked, anytime.performance_profiles(ratios, grid), strict=True))
+    return _targets_reached(grid, f"Expected {effort}, as a multiple of the least", curves, styles)

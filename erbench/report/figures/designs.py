@@ -1,6 +1,7 @@
 """Figures of designs: cost against travel time, and the state of charge."""
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
@@ -10,7 +11,8 @@ from erbench.report import wording
 from erbench.report.analysis.designs import charge_profile, infrastructure, pooled_front
 from erbench.report.analysis.study import Case
 from erbench.report.figures import style
-from erbench.report.figures.style import LineStyles
+from erbench.report.figures.curves import overlay
+from erbench.report.figures.palette import LineStyle, LineStyles
 
 TOTAL_LABEL = "Total travel time (veh-h)"
 _ROUTES = 3
@@ -28,11 +30,15 @@ def fronts(case: Case, budget: float, styles: LineStyles) -> Figure:
     found = {name: front for name, front in found.items() if front[-1, 1] <= top}
     costs = np.append(points[points[:, 1] <= top, 0], budget)
     pad = 0.06 * (np.ptp(costs) or costs.max() or 1.0)
-    for name, front in found.items():
+
+    def draw(axes: Axes, name: str, look: LineStyle) -> None:
+        front = found[name]
         line = np.vstack([front, [costs.max() + 2 * pad, front[-1, 1]]])
-        marked = list(range(0, len(front), 1 + len(front) // 40))
-        axes.plot(*line.T, drawstyle="steps-post", lw=1, markevery=marked, **styles[name].line(size=3))
-    limit = {"color": style.FAINT, "lw": 2.5, "zorder": 1}  # like no designer's line
+        marked = list(range(0, len(front), 1 + len(front) // 10))
+        axes.plot(*line.T, drawstyle="steps-post", markevery=marked, **look.line(size=3))
+
+    keys = overlay(axes, draw, list(found), styles)
+    limit = {"color": style.INK, "lw": 0.8, "ls": ":"}  # like no designer's line
     axes.axvline(budget, **limit)  # type: ignore[arg-type]
     margin = 0.05 * (top - least or 0.01 * least or 1.0)
     axes.set(xlim=(costs.min() - pad, costs.max() + pad), ylim=(least - margin, top + margin))
@@ -41,7 +47,7 @@ def fronts(case: Case, budget: float, styles: LineStyles) -> Figure:
     style.plain_axis(axes.xaxis)
     style.plain_axis(axes.yaxis)
     axes.yaxis.grid(True)
-    style.legend(axes, [*style.designer_keys(styles, list(found)), ("budget", style.key(**limit))])
+    style.legend(axes, [*keys, ("budget", style.key(**limit))])
     return figure
 
 

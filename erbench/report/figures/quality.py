@@ -1,96 +1,77 @@
 """Figures of final quality."""
 
-import math
 from collections.abc import Sequence
 
 import numpy as np
 import seaborn as sns
-from matplotlib.colors import SymLogNorm
+from matplotlib.axes import Axes
+from matplotlib.colors import PowerNorm
 from matplotlib.figure import Figure
 
 from erbench.report import wording
-from erbench.report.analysis import measures
 from erbench.report.analysis.ranking import RankedDesigner
+from erbench.report.analysis.score import Score
 from erbench.report.analysis.study import Study
 from erbench.report.figures import style
-from erbench.report.figures.style import LineStyles
-
-GAP_LABEL = "gap to optimum or best known (%)"
-_MOST_DOTS = 120  # per designer; more would only hide each other
+from erbench.report.figures.palette import LineStyles
 
 
-def quality_against_time(ranking: Sequence[RankedDesigner], styles: LineStyles) -> Figure:
-    figure, axes = style.panel()
-    times = []
+def _rows(ranking: Sequence[RankedDesigner], score: Score) -> tuple[Figure, Axes]:
+    """Axes with a row for each designer, its name on the left and its score on the right."""
+    names = [row.designer for row in ranking]
+    figure, axes = style.panel(height=max(min(2.3, 0.6 * len(names)), 0.25 * len(names)), width=2.5)
+    axes.set_yticks(range(len(names)), [style.wrapped(name, 24) for name in names])
+    axes.set_ylim(len(names) - 0.4, -0.6)
+    for place, row in enumerate(ranking):
+        mean = score.text(row.scaled_gap.mean)
+        axes.text(1.03, place, mean, transform=axes.get_yaxis_transform(), va="center", size=8)
+    return figure, axes
+
+
+def quality_against_time(ranking: Sequence[RankedDesigner], score: Score, styles: LineStyles) -> Figure:
     ranking = [row for row in ranking if row.feasible.mean]
-    for row in ranking:
-        line_style, gap = styles[row.designer], row.gap
+    figure, axes = _rows(ranking, score)
+    times = []
+    for place, row in enumerate(ranking):
+        look = styles[row.designer]
         end = max(row.seconds, 1e-4)
         found = min(max(row.seconds_to_best, 1e-4), end)
         times += [found, end]
-        axes.plot(
-            [found, end], [gap.mean] * 2, color=line_style.colour, lw=0.8, marker="|", markevery=[1], mew=1.2
-        )
-        axes.plot(
-            [found] * 2,
-            [gap.low, gap.high],
-            color=line_style.colour,
-            lw=2.5,
-            alpha=0.3,
-            solid_capstyle="butt",
-        )
-        axes.plot(
-            found,
-            gap.mean,
-            color=line_style.colour,
-            marker=line_style.marker,
-            ms=6.5,
-            mec="white",
-            mew=0.5,
-            zorder=3,
-        )
-    style.log_axis(axes, "x", min(times) / 2, max(times) * 2)
-    style.gap_axis(axes, "y", style.largest([row.gap for row in ranking]))
-    axes.set(xlabel="Time to the run's best design, and to its end (s)", ylabel="Mean gap (%)")
-    markers = [
-        (row.designer, style.key(**styles[row.designer].line() | {"linestyle": ""})) for row in ranking
-    ]
-    style.legend(axes, markers)
+        axes.plot([found, end], [place] * 2, color=look.colour, lw=0.8, marker="|", markevery=[1], mew=1.2)
+        axes.plot(found, place, "o", color=look.colour, ms=5)
+    style.log_axis(axes, "x", min(times) / 2, max(times) * 2, most_ticks=6)
+    axes.xaxis.grid(True)
+    axes.set_xlabel("Time to the best design, and to the end (s)")
     return figure
 
 
-def final_gaps(study: Study, order: Sequence[str], styles: LineStyles) -> Figure:
-    figure, axes = style.panel(height=max(min(2.3, 0.6 * len(order)), 0.25 * len(order)), width=2.8)
-    gaps = [np.sort(np.concatenate([sample.gaps for sample in study.samples(name)])) for name in order]
+def final_scores(study: Study, ranking: Sequence[RankedDesigner], styles: LineStyles) -> Figure:
+    score = study.score
+    figure, axes = _rows(ranking, score)
     jitter = np.random.default_rng(0)
-    for row, (name, own) in enumerate(zip(order, gaps, strict=True)):
-        evenly = np.linspace(0, len(own) - 1, min(len(own), _MOST_DOTS)).round().astype(int)
-        dots, line_style = measures.capped(own[evenly]), styles[name]
+    worst = 0.0
+    for row, name in enumerate(ranked.designer for ranked in ranking):
+        runs = [case.scaled_gaps(name) for case in study.compared]
+        dots = runs[0] if len(runs) == 1 else np.array([own.mean() for own in runs])
+        worst = max(worst, dots.max())
         heights = row + jitter.uniform(-0.24, 0.24, len(dots))
-        axes.plot(
-            dots, heights, ls="", marker=line_style.marker, color=line_style.colour, ms=3.5, mew=0, alpha=0.6
-        )
-        axes.plot(
-            [measures.capped(measures.median(own))] * 2, [row - 0.36, row + 0.36], color=style.INK, lw=1.4
-        )
-    style.gap_axis(axes, "x", style.largest(measures.capped(np.concatenate(gaps))))
-    axes.set_yticks(range(len(order)), [style.wrapped(name, 24) for name in order])
-    axes.set(ylim=(len(order) - 0.4, -0.6), xlabel=f"Final {GAP_LABEL}")
+        axes.plot(score.of(dots), heights, "o", color=styles[name].colour, ms=4, mew=0, alpha=0.7)
+        axes.plot(score.of([dots.mean()] * 2), [row - 0.36, row + 0.36], color=style.INK, lw=1.4)
+    style.score_axis(axes, "x", score, worst)
+    axes.set_xlabel(f"{score.name.capitalize()} (%)")
     return figure
 
 
-def gap_matrix(study: Study, order: Sequence[str]) -> Figure:
+def score_matrix(study: Study, order: Sequence[str]) -> Figure:
     cases = study.compared
-    gaps = np.array([[measures.median(case.samples[name].gaps) for name in order] for case in cases])
+    scaled_gaps = study.scaled_gaps[:, [study.ranked.index(name) for name in order]]
     figure, axes = style.panel(height=0.18 * len(cases), width=max(1.8, 0.34 * len(order)))
-    shade = SymLogNorm(1e-3, 0.6, vmin=0, vmax=1)
-    colours = sns.color_palette("Blues", as_cmap=True).with_extremes(bad="#f6dcc8")
-    axes.pcolormesh(np.ma.masked_invalid(gaps), cmap=colours, norm=shade, edgecolors="white", lw=0.5)
-    for (row, column), gap in np.ndenumerate(gaps):
-        colour = "white" if math.isfinite(gap) and gap > 0.05 else style.INK
-        text = axes.text(
-            column + 0.5, row + 0.55, _cell(gap), ha="center", va="center", size=6.5, color=colour
-        )
+    shade = PowerNorm(0.5, vmin=0, vmax=max(scaled_gaps.max(), 0.01))
+    axes.pcolormesh(scaled_gaps, cmap="Blues", norm=shade, edgecolors="white", lw=0.5)
+    for (row, column), scaled_gap in np.ndenumerate(scaled_gaps):
+        colour = "white" if shade(scaled_gap) > 0.6 else style.INK
+        cell = _cell(study.score, scaled_gap)
+        text = axes.text(column + 0.5, row + 0.55, cell, ha="center", va="center", size=6.5, color=colour)
         text.set_in_layout(False)
     names = [style.wrapped(name, 30) for name in order]
     axes.set_xticks(np.arange(len(order)) + 0.5, names, rotation=40, ha="right", rotation_mode="anchor")
@@ -101,7 +82,7 @@ def gap_matrix(study: Study, order: Sequence[str]) -> Figure:
     return figure
 
 
-def _cell(gap: float) -> str:
-    if not math.isfinite(gap):
-        return wording.MISSING
-    return ">999" if gap > 9.99 else "<.01" if 0 < gap < 1e-4 else wording.number(round(100 * gap, 2), 2)
+def _cell(score: Score, scaled_gap: float) -> str:
+    if score.rises:
+        return score.text(scaled_gap).removesuffix("%")
+    return "<.01" if 0 < scaled_gap < 1e-4 else wording.number(round(100 * scaled_gap, 2), 2)

@@ -8,13 +8,15 @@ from matplotlib.figure import Figure
 from erbench.report.analysis.ranking import RankedDesigner
 from erbench.report.analysis.statistics import Friedman, cliques
 from erbench.report.figures import style
-from erbench.report.figures.style import LineStyles
+from erbench.report.figures.palette import LineStyles
 
 
 def critical_difference(
     ranking: Sequence[RankedDesigner], test: Friedman, groups_differ: bool, styles: LineStyles
 ) -> Figure:
-    count, ranks = len(ranking), [row.rank for row in ranking]
+    ranking = sorted(ranking, key=lambda row: row.rank)
+    count = len(ranking)
+    ranks = [row.rank for row in ranking]
     # Nemenyi's test follows only a significant Friedman test.
     groups = cliques(ranks, test.critical_difference) if groups_differ else [(0, count - 1)]
     first_name, half = 0.4 * len(groups) + 1, math.ceil(count / 2)

@@ -8,13 +8,14 @@ import seaborn as sns
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from erbench.report.analysis import measures
 from erbench.report.analysis.ranking import RankedDesigner
+from erbench.report.analysis.score import Score, common_score
 from erbench.report.analysis.study import Study
 from erbench.report.analysis.sweeps import BudgetStep, Sweep
 from erbench.report.figures import style
+from erbench.report.figures.curves import overlay
 from erbench.report.figures.designs import TOTAL_LABEL
-from erbench.report.figures.style import LineStyles
+from erbench.report.figures.palette import LineStyle, LineStyles
 
 _LETTER_WIDTH = 0.025  # of a tick label, as a share of the axis
 _UNITS = {
@@ -87,38 +88,39 @@ def gain_against_budget(sweep: Sweep, steps: Sequence[BudgetStep]) -> Figure:
     return figure
 
 
-def designer_gaps(study: Study, sweep: Sweep, styles: LineStyles) -> Figure:
+def designer_scores(study: Study, sweep: Sweep, styles: LineStyles) -> Figure:
     figure, axes = style.panel()
     cases = {x: study.cases[d] for x, d in sweep.members.items() if not study.cases[d].reference.infeasible}
-    top = 0.0
-    drawn: list[str] = []
-    for name, line_style in styles.items():
-        gaps = {x: case.samples[name].gaps for x, case in cases.items() if name in case.samples}
-        low, middle, high = (
-            measures.capped([measures.quantile(own, share) for own in gaps.values()])
-            for share in (0.25, 0.5, 0.75)
-        )
-        if gaps:
-            axes.fill_between(list(gaps), low, high, color=line_style.colour, alpha=0.12, lw=0)
-            axes.plot(list(gaps), middle, **line_style.line())
-            top = max(top, high.max())
-            drawn.append(name)
-    style.gap_axis(axes, "y", top)
-    axes.set_ylabel("Median gap (%)")
+    score = common_score(case.score for case in cases.values())
+    means: dict[str, dict[float, float]] = {}
+    for x, case in cases.items():
+        for name in case.samples:
+            means.setdefault(name, {})[x] = case.scaled_gaps(name).mean()
+
+    def draw(axes: Axes, name: str, look: LineStyle) -> None:
+        marked = look._replace(marker=look.marker or ".")  # a designer may have only one point
+        axes.plot(list(means[name]), score.of(list(means[name].values())), **marked.line())
+
+    keys = overlay(axes, draw, list(means), styles)
+    style.score_axis(axes, "y", score, max(max(own.values()) for own in means.values()))
+    axes.set_ylabel(f"Mean {score.name} (%)")
     _sweep_axis(axes, sweep)
-    style.legend(axes, style.designer_keys(styles, drawn))
+    style.legend(axes, keys)
     return figure
 
 
-def parameter_gaps(ranking: Sequence[RankedDesigner], sweep: Sweep, styles: LineStyles) -> Figure:
+def parameter_scores(
+    ranking: Sequence[RankedDesigner], score: Score, sweep: Sweep, styles: LineStyles
+) -> Figure:
     figure, axes = style.panel()
-    by_name = {row.designer: row.gap for row in ranking}
-    x, (mean, low, high) = list(sweep.members), np.array([by_name[n] for n in sweep.members.values()]).T
-    axes.fill_between(x, low, high, color=style.INK, alpha=0.1, lw=0)
-    sns.lineplot(x=x, y=mean, color=style.INK, lw=1, errorbar=None, ax=axes)
-    for value, gap, name in zip(x, mean, sweep.members.values(), strict=True):
-        axes.plot(value, gap, color=styles[name].colour, marker=styles[name].marker, ms=6)
-    style.gap_axis(axes, "y", style.largest([mean, high]))
-    axes.set_ylabel("Mean gap (%)")
+    by_name = {row.designer: row.scaled_gap for row in ranking}
+    scaled_gaps = np.array([by_name[name] for name in sweep.members.values()])
+    mean, low, high = score.of(scaled_gaps).T
+    x = list(sweep.members)
+    colour = styles[sweep.members[x[0]]].colour
+    axes.fill_between(x, low, high, color=colour, alpha=0.12, lw=0)
+    axes.plot(x, mean, "o-", color=colour)
+    style.score_axis(axes, "y", score, style.largest(scaled_gaps))
+    axes.set_ylabel(f"Mean {score.name} (%)")
     _sweep_axis(axes, sweep)
     return figure

@@ -58,7 +58,9 @@ class Frames:
         return f"{table}<p>{footnote}</p>" if footnote else table
 
     def _footnote(self) -> str:
-        return "" if self.study is None else own_runs_note(self.study.cases.values()).strip()
+        if self.study is None:
+            return ""
+        return f"Runs of the {self.study.track} track.{own_runs_note(self.study.cases.values())}"
 
     def _comparison(self) -> pd.DataFrame:
         """The report's table of each designer on each instance."""
@@ -72,7 +74,10 @@ class Frames:
 
 
 def load_results(folder: str | os.PathLike[str], *more: str | os.PathLike[str]) -> Frames:
-    """The runs in one or more results folders, as the frames runs, traces, bounds, fronts and designs."""
+    """The runs in one or more results folders, as the frames runs, traces, bounds, fronts and designs.
+
+    They must all be of one track, which the column `track` of `runs` gives.
+    """
     refuse_in_black_box_run("erbench.load_results")  # they hold bounds
     study = read_study([Path(source) for source in (folder, *more)])
     return frames_of(study.results, study)
@@ -184,4 +189,5 @@ def _rows(results: Results, study: Study | None) -> Iterator[dict[str, Any]]:
             "unbuilt_total": measured.unbuilt_total,
             "gain_share": measured.gain_share,
             "bound_gain_share": measured.bound_gain_share,
+            "track": run.track,
         }

@@ -21,6 +21,8 @@ def export_ioh(folder: Path, out: Path) -> int:
     # First, so that a damaged instance is found while the earlier export is still whole.
     problems = [Problem(study.instance(case)) for case in study.cases.values()]
     _remove_earlier_export(out)
+    # Readers pool the runs of one name, even from two exports.
+    suffix = "" if study.track == "open" else f" ({study.track})"
     folders = file_stems(study.designers)
     names = file_stems(case.label for case in study.cases.values())
     for number, (case, problem) in enumerate(zip(study.cases.values(), problems, strict=True), start=1):
@@ -37,14 +39,17 @@ def export_ioh(folder: Path, out: Path) -> int:
                 "function_id": number,
                 "function_name": case.label,
                 "maximization": False,
-                "algorithm": {"name": printable(designer), "info": f"y = {no_design!r} stands for no design"},
+                "algorithm": {
+                    "name": printable(designer) + suffix,
+                    "info": f"y = {no_design!r} stands for no design",
+                },
                 "attributes": ["evaluations", "raw_y"],
                 "scenarios": [{"dimension": problem.size, "path": data_path, "runs": runs}],
             }
             home = out / folders[designer]
             write_atomically(home / data_path, "".join(_data(run, no_design) for run in sample.runs).encode())
             write_atomically(home / f"IOHprofiler_{name}.json", json.dumps(description).encode())
-    return sum(len(case.runs) for case in study.cases.values())
+    return len(study.runs)
 
 
 def _remove_earlier_export(out: Path) -> None:

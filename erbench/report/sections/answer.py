@@ -6,44 +6,56 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from erbench.report import wording
-from erbench.report.analysis.ranking import RankedDesigner
+from erbench.report.analysis.measures import WORST_GAP
+from erbench.report.analysis.ranking import RankedDesigner, leaders
 from erbench.report.analysis.reference import Reference
+from erbench.report.analysis.score import SHARE
 from erbench.report.analysis.standings import Standings
 from erbench.report.analysis.study import Study
 from erbench.report.failures import Failures
-from erbench.report.sections.exact import exact_paragraph
-from erbench.report.sections.gain import gain_paragraph
-from erbench.report.sections.groups import groups_paragraph
-from erbench.report.sections.references import origins_sentence, published_paragraph
-from erbench.report.sections.verdict import limits_of_the_tests, verdict
+from erbench.report.sections.cautions import describe_limits
+from erbench.report.sections.references import origins_sentence, own_runs_note
+from erbench.report.sections.start import start_paragraph
+from erbench.report.sections.verdict import verdict
 from erbench.report.wording import listed, number, percent
 from erbench.wording import counted
 
+_TRACKS = {
+    "open": "In this track a designer may use flows, routes and bounds.",
+    "black-box": "In this track a designer sees only how good each design is: no flows, routes or bounds.",
+}
+
 
 def scope(study: Study) -> str:
-    runs = counted(sum(len(case.runs) for case in study.cases.values()), "run")
-    return f"{runs} of {counted(len(study.designers), 'designer')} on {counted(len(study.cases), 'instance')}"
+    runs = counted(len(study.runs), "run")
+    designers = counted(len(study.designers), "designer")
+    return f"{runs} of {designers} on {counted(len(study.cases), 'instance')} in the {study.track} track"
 
 
 def answer(standings: Standings, failures: Failures) -> list[str]:
-    """A paragraph that fails is left out, and added to `failures`."""
+    """A finding that fails is left out, and added to `failures`."""
     study = standings.study
     if no_contest := failures.attempt("the first finding", lambda: _no_contest(study)):
         return [no_contest]
-    makers: dict[str, Callable[[], str]] = {
-        "the gain": lambda: gain_paragraph(study),
-        "the winner": lambda: verdict(
-            study, standings.ranking[0].designer, standings.across, standings.within
-        ),
-        "gaps and times": lambda: _gaps_and_times(study, standings.ranking),
-        "the groups": lambda: groups_paragraph(study),
-        "the exact designers": lambda: exact_paragraph(study),
-        "the references": lambda: f"{_proofs(study)} {origins_sentence(study)}",
-        "published totals": lambda: published_paragraph(study),
-        "the limits of the tests": lambda: limits_of_the_tests(study, standings.across, standings.within),
-    }
-    paragraphs = [failures.attempt(f"the finding on {topic}", make) for topic, make in makers.items()]
-    return [paragraph.strip() for paragraph in paragraphs if paragraph]
+
+    def finding(topic: str, make: Callable[[], str]) -> str:
+        return failures.attempt(f"the finding on {topic}", make) or ""
+
+    paragraphs = [
+        [
+            finding("the ranking", lambda: _headline(study, standings.ranking)),
+            finding(
+                "the winner",
+                lambda: verdict(study, standings.ranking[0].designer, standings.across, standings.within),
+            ),
+        ],
+        [_TRACKS[study.track], finding("the start", lambda: start_paragraph(study))],
+        [
+            finding("the gain", lambda: _savings(study)),
+            finding("the references", lambda: f"{_proofs(study)} {origins_sentence(study)}"),
+        ],
+    ]
+    return [text for sentences in paragraphs if (text := " ".join(sentences).strip())]
 
 
 def _no_contest(study: Study) -> str:
@@ -54,54 +66,65 @@ def _no_contest(study: Study) -> str:
     return ""
 
 
-def _gaps_and_times(study: Study, ranking: Sequence[RankedDesigner]) -> str:
-    """In order of mean gap, which is what it quotes. The ranking is by mean rank, and can differ."""
-    by_gap = sorted(ranking, key=lambda row: round(row.gap.mean, 12))
-    sentences = [_quality(study, by_gap)]
-    if ranking[0] is not by_gap[0]:
-        sentences.append(f"By mean rank, which orders the tables, {ranking[0].designer} is first.")
-    return " ".join([*sentences, _time(by_gap)])
+def _headline(study: Study, ranking: Sequence[RankedDesigner]) -> str:
+    level = leaders(ranking)
+    behind = ranking[len(level) :]
+    if len(level) > 1:
+        text = f"{listed(level)} share the lead with {_mean_score(study, ranking[0])}."
+    else:
+        claim = "leads with" if behind else "has"
+        text = f"{level[0]} {claim} {_mean_score(study, ranking[0])}."
+    if behind:
+        last = f", and last is {_with_score(study, behind[-1])}" if behind[1:] else ""
+        text += f" Next is {_with_score(study, behind[0])}{last}."
+    if len(level) == 1 and math.isfinite(seconds := ranking[0].seconds_to_best):
+        text += f" {level[0]} finds its best design after a median of {number(seconds, 2)} s."
+    by_share = [case for case in study.compared if case.score is SHARE]
+    if 0 < len(by_share) < len(study.compared):
+        text += (
+            f" The scaled gap is the missing share of the gain on {counted(len(by_share), 'instance')}, and "
+            f"the plain gap on {len(study.compared) - len(by_share)}."
+        )
+    return f"{_conditions(study)}, {text}{own_runs_note(by_share)}"
 
 
-def _quality(study: Study, by_gap: Sequence[RankedDesigner]) -> str:
-    first = by_gap[0]
+def _conditions(study: Study) -> str:
+    text = f"On {counted(len(study.compared), 'instance')} in the {study.track} track"
+    limits = {describe_limits(run.limits) for run in study.runs}
+    return f"{text}, with {limits.pop()} per run" if len(limits) == 1 else text
+
+
+def _mean_score(study: Study, row: RankedDesigner) -> str:
+    value = study.score.text(row.scaled_gap.mean)
+    if study.score is SHARE:
+        return f"a mean of {value} of the best known gain over building nothing"
     proved = [case.reference.proved for case in study.compared]
     target = "proved optimum" if all(proved) else "optimum or best known" if any(proved) else "best known"
-    gap = f"a mean gap of {percent(first.gap.mean)} to the {target}"
-    level = [row.designer for row in by_gap if round(row.gap.mean, 12) == round(first.gap.mean, 12)]
-    behind = by_gap[len(level) :]
-    if len(level) > 1:
-        text = f"{listed(level)} share the lead, with {gap}."
-    else:
-        claim = "leads, with" if behind else "has"
-        success = f"which it reaches in {wording.rate(first.success.mean)} of its runs"
-        text = f"In these runs {first.designer} {claim} {gap}, {success}."
-    if behind:
-        last = f", and last is {_with_gap(behind[-1])}" if behind[1:] else ""
-        text += f" Next is {_with_gap(behind[0])}{last}."
+    return f"a mean {study.score.name} of {value} to the {target}"
+
+
+def _with_score(study: Study, row: RankedDesigner) -> str:
+    feasible = row.feasible.mean
+    if not feasible:
+        return f"{row.designer} with no design at all"
+    text = f"{row.designer} at {study.score.text(row.scaled_gap.mean)}"
+    if feasible < 1:
+        counts_as = wording.rate(float(study.score.of(WORST_GAP)))
+        text += f" (no design in {wording.rate(1 - feasible)} of its runs, which counts as {counts_as})"
     return text
 
 
-def _with_gap(row: RankedDesigner) -> str:
-    share = row.feasible.mean
-    missing = (
-        "" if share == 1 else f" (no design in {wording.rate(1 - share)} of its runs, which counts as 100%)"
-    )
-    return (
-        f"{row.designer} at {percent(row.gap.mean)}{missing}"
-        if share
-        else f"{row.designer} with no design at all"
-    )
-
-
-def _time(by_gap: Sequence[RankedDesigner]) -> str:
-    clauses = [
-        f"{row.designer} finds its best design after {number(row.seconds_to_best, 2)} s "
-        f"and stops after {number(row.seconds, 2)} s"
-        for row in by_gap[:2]
-        if math.isfinite(row.seconds_to_best)
-    ]
-    return f"In the median, {'; '.join(clauses)}." if clauses else ""
+def _savings(study: Study) -> str:
+    gaining = [case for case in study.compared if case.gain is not None]
+    if not gaining:
+        return ""
+    savings = [case.gain / case.unbuilt for case in gaining if case.gain and case.unbuilt]
+    saved = " to ".join(dict.fromkeys(map(percent, (min(savings), max(savings)))))
+    where = "Compared with building nothing"
+    if len(gaining) < len(study.compared):
+        where = f"On the {counted(len(gaining), 'instance')} with a known gain over building nothing"
+    best = "design saves" if len(gaining) == 1 else "designs save"
+    return f"{where}, the best known {best} {saved} of the total travel time."
 
 
 def _above_bound(reference: Reference) -> str:

@@ -9,34 +9,33 @@ import numpy as np
 from erbench.arrays import Floats
 from erbench.report import wording
 from erbench.report.analysis import measures
-from erbench.report.analysis.anytime import NEAR, TARGETS, primal_integral, running_time
+from erbench.report.analysis.anytime import TARGETS, primal_integral, running_times
 from erbench.report.analysis.exact import exact_designers
 from erbench.report.analysis.ranking import RankedDesigner
-from erbench.report.analysis.study import EFFORTS, Case, Study
+from erbench.report.analysis.score import SHARE, Score
+from erbench.report.analysis.study import EFFORTS, Case, Effort, Study
 from erbench.report.document import Block, Plot, Section
 from erbench.report.figures import anytime as anytime_figures
-from erbench.report.figures.style import LineStyles
+from erbench.report.figures.palette import MOST_HIGHLIGHTED, LineStyles
 from erbench.report.tables import Column, Table
-
-_MEASURES = [
-    Column("ERT to 1% (s)", wording.number, min),
-    Column("ERT to 1% (evals)", wording.number, min),
-    Column("ERT to 0% (s)", wording.number, min),
-    Column("ERT to 0% (evals)", wording.number, min),
-    Column("Primal integral (s)", wording.percent, min),
-    Column("Primal integral (evals)", wording.percent, min),
-]
+from erbench.wording import counted
 
 
 def anytime_section(study: Study, ranking: Sequence[RankedDesigner], styles: LineStyles) -> Section:
     if not any(row.feasible.mean for row in ranking):
         return Section("Anytime behaviour", [])
-    styles = {name: styles[name] for name in study.ranked}
-    targets = f"{len(TARGETS)} targets, from a gap of 10% down to none"
+    order = [row.designer for row in ranking]
+    scores = [score for score in TARGETS if any(case.score is score for case in study.compared)]
+    grey = " Grey curves are the other designers." if len(order) > MOST_HIGHLIGHTED else ""
+    targets = " ".join(_targets_sentence(study, score) for score in scores)
     blocks: list[Block] = [
+        f"{targets} The expected running time to a target is the effort of all runs, each until it got there "
+        "or ended, divided by the number that got there."
+    ]
+    blocks += [
         Plot(
             f"targets-{effort}",
-            f"The share of targets reached against {effort}, over all runs and {targets}.",
+            f"The share of targets reached against {effort}, over all runs.{grey}",
             partial(anytime_figures.target_ecdfs, study, effort, styles),
         )
         for effort in EFFORTS
@@ -45,45 +44,74 @@ def anytime_section(study: Study, ranking: Sequence[RankedDesigner], styles: Lin
         blocks += [
             Plot(
                 f"profile-{effort}",
-                f"Performance profiles: expected {effort} to come within 1% of the optimum or best known.",
+                f"Performance profiles: the share of targets for which a designer's expected {effort} are "
+                f"within a factor of the least.{grey}",
                 partial(anytime_figures.performance_profiles, study, effort, styles),
             )
             for effort in EFFORTS
         ]
-    runs = [run for case in study.contested for run in case.runs]
-    if relaxing := list({run.designer: None for run in runs if run.relaxations > run.evaluations}):
+    relaxing = list({run.designer: None for run in study.runs if run.relaxations > run.evaluations})
+    if relaxing and study.track == "open":
         blocks.append(
             "Relaxations (route searches and bounds) take time, but are not evaluations. They outnumber the "
             f"evaluations in runs of {wording.listed(relaxing, most=12)}, so seconds are the fairer measure."
         )
-    blocks += anytime_tables(study, [row.designer for row in ranking])
+    for score in scores:
+        blocks += anytime_tables(study, score, order)
     return Section("Anytime behaviour", [*blocks, *overtaking_tables(study)])
 
 
-def _measures(case: Case, designer: str) -> list[float]:
-    sample = case.samples[designer]
-    times = [running_time(sample, effort, target) for target in (NEAR, 0.0) for effort in EFFORTS]
-    return times + [primal_integral(case, designer, effort) for effort in EFFORTS]
+def _targets(score: Score) -> list[str]:
+    return [f"{wording.number(100 * target)}%" for target in score.of(TARGETS[score])]
 
 
-def anytime_tables(study: Study, order: list[str]) -> list[Table]:
-    values = {(case, name): _measures(case, name) for case in study.contested for name in case.samples}
+def _targets_sentence(study: Study, score: Score) -> str:
+    count = sum(case.score is score for case in study.compared)
+    where = "The" if count == len(study.compared) else f"On {counted(count, 'instance')} the"
+    kind = "shares of the gain" if score is SHARE else "gaps"
+    return f"{where} targets are {kind} of {wording.listed(_targets(score), most=len(TARGETS[score]))}."
+
+
+def _measures(case: Case, designer: str, effort: Effort) -> list[float]:
+    return [*running_times(case, designer, effort), primal_integral(case, designer, effort)]
+
+
+def anytime_tables(study: Study, score: Score, order: Sequence[str]) -> list[Table]:
+    """Of the instances that have this score."""
+    cases = [case for case in study.contested if case.score is score]
+    values = {
+        (case, effort, name): _measures(case, name, effort)
+        for case in cases
+        for effort in EFFORTS
+        for name in case.samples
+    }
     overall = []
-    for name in order:
-        own = np.array([values[case, name] for case in study.compared])
-        overall.append([name, *measures.quantile(own[:, :4], 0.5), *own[:, 4:].mean(axis=0)])
+    for effort in EFFORTS:
+        for name in order:
+            own = np.array([values[case, effort, name] for case in cases if case in study.compared])
+            overall.append(
+                [effort.capitalize(), name, *measures.quantile(own[:, :-1], 0.5), own[:, -1].mean()]
+            )
+    columns = [
+        Column("Designer"),
+        *(Column(target, wording.number, min) for target in _targets(score)),
+        Column("Primal integral", wording.percent, min),
+    ]
+    stem = "anytime" if score is SHARE or study.score is score else "anytime-gaps"
+    missing = "missing share of the gain" if score is SHARE else "gap"
     caption = (
-        "Expected running time (ERT) to come within 1% of the optimum or best known, and to reach it: the "
-        "median over instances, with a dash if it was missed on half of them or more. The primal integral is "
-        "the gap averaged over the length of the longest run; lower is better."
+        f"Expected running time to each target {score.name}: the median over instances, with a dash if it "
+        f"was missed on half of them or more. The primal integral is the {missing}, averaged over the length "
+        "of the longest run; lower is better."
     )
-    summary = Table("anytime", caption, [Column("Designer"), *_MEASURES], overall)
-    rows = [[case.label, name, *row] for (case, name), row in values.items()]
-    columns = [Column("Instance"), Column("Designer"), *_MEASURES]
+    summary = Table(stem, caption, [Column("Effort"), *columns], overall, grouped=True)
+    rows = [[f"{case.label}, in {effort}", name, *row] for (case, effort, name), row in values.items()]
     caption = (
-        "Expected running time and primal integral on each instance. A dash means that no run got there."
+        f"Expected running time to each target {score.name}, and primal integral, on each instance. A dash "
+        "means that no run got there."
     )
-    return [summary, Table("anytime-per-instance", caption, columns, rows, grouped=True, long=True)]
+    columns = [Column("Instance"), *columns]
+    return [summary, Table(f"{stem}-per-instance", caption, columns, rows, grouped=True, long=True)]
 
 
 def overtaking_tables(study: Study) -> list[Table]:

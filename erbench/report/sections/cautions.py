@@ -20,9 +20,11 @@ def cautions(study: Study) -> list[str]:
     return [
         *_records(study),
         *claim_cautions(study),
+        *_uncounted_relaxations(study),
         *_fairness(study),
         *shared_search(study),
         *_completeness(study),
+        *_first_release(study),
         *_independence(study),
         *_screening(study),
     ]
@@ -61,6 +63,15 @@ def _records(study: Study) -> Iterator[str]:
         yield f"New best known: {'; '.join(beaten[:3] + more)}. 'erbench record DIR' updates the record."
 
 
+def _uncounted_relaxations(study: Study) -> Iterator[str]:
+    if study.track == "open" and any(run.limits.evaluations for run in study.runs):
+        yield (
+            "Evaluations are limited, but relaxations (route searches and bounds) are not counted, and in "
+            "the open track one can give a design's total. For a fair comparison, limit only the seconds or "
+            "use the black-box track."
+        )
+
+
 def _fairness(study: Study) -> Iterator[str]:
     yield from busy_machine(study)
     unequal: dict[str, list[str]] = {}
@@ -74,7 +85,7 @@ def _fairness(study: Study) -> Iterator[str]:
     for text, labels in unequal.items():
         where = "" if len(labels) == len(study.cases) else f" on {listed(labels, most=3)}"
         yield f"Unequal limits{where}: {text}. Final results favour the larger limit."
-    runs = [run for case in study.cases.values() for run in case.runs]
+    runs = study.runs
     if len(machines := sorted({run.provenance.cpu for run in runs})) > 1:
         yield f"The runs come from different hardware ({'; '.join(machines)}): seconds do not compare."
     if any(
@@ -86,8 +97,8 @@ def _fairness(study: Study) -> Iterator[str]:
 
 
 def _completeness(study: Study) -> Iterator[str]:
-    results, cases = study.results, study.cases.values()
-    runs = [run for case in cases for run in case.runs]
+    results = study.results
+    runs = study.runs
     if failed := Counter(run.designer for run in runs if run.status == "failed"):
         names = listed([f"{count} of {name}" for name, count in failed.items()])
         yield f"{counted(failed.total(), 'run')} failed ({names}). A failed run counts as finding no design."
@@ -103,6 +114,19 @@ def _completeness(study: Study) -> Iterator[str]:
         yield f"The route search hit its work limit, and left {counted(undecided, 'design')} undecided."
     if evaluations := sum(run.kind != "run" for run in results.runs):
         yield f"Left out, as no designer's work: {counted(evaluations, 'stored evaluation')}."
+
+
+def _first_release(study: Study) -> Iterator[str]:
+    early = [case for case in study.contested if any(run.model_version == 1 for run in case.runs)]
+    if not early:
+        return
+    text = "Runs of erbench 0.1.0 do not mark their start, so what they add to it cannot be computed."
+    if unscaled := [case.label for case in early if case.unbuilt is None]:
+        text += (
+            " Nor do they store the total with nothing built, so there is no share of the gain on "
+            f"{listed(unscaled, most=3)}."
+        )
+    yield text
 
 
 def _independence(study: Study) -> Iterator[str]:

@@ -6,6 +6,7 @@ from erbench.report import wording
 from erbench.report.analysis import gain, measures
 from erbench.report.analysis.exact import Attempt, attempt, best_attempt, exact_designers, seconds_to_match
 from erbench.report.analysis.reference import seconds_to_best, total_of
+from erbench.report.analysis.score import SHARE
 from erbench.report.analysis.study import Case, Study
 from erbench.report.document import Section
 from erbench.report.sections.references import own_runs_note
@@ -38,18 +39,21 @@ def exact_paragraph(study: Study) -> str:
 
 def exact_section(study: Study) -> Section:
     attempts = _attempts(study)
-    return Section("Exact against heuristic", [_proofs(attempts), _matches(study, attempts)])
+    return Section(
+        "Exact against heuristic", [exact_paragraph(study), _proofs(attempts), _matches(study, attempts)]
+    )
 
 
 def _proofs(attempts: dict[Case, list[Attempt]]) -> Table:
-    with_gain = any(case.gain is not None for case in attempts)
+    with_gain = any(case.score is SHARE for case in attempts)
     rows = []
     for case, own in attempts.items():
         for one in own:
             run, bound = one.run, one.run.lower_bound
             above = float(measures.gap(total_of(run), bound)) if bound else None
             left = {True: "yes", False: "no", None: wording.MISSING}[one.left_start]
-            shares = [gain.share_of(case, run.total_travel_time), gain.share_of(case, bound)]
+            totals = (run.total_travel_time, bound)
+            shares = [gain.share_of(case, total) if case.score is SHARE else None for total in totals]
             rows.append(
                 [
                     case.label,

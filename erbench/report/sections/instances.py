@@ -14,10 +14,10 @@ from erbench.report.analysis.study import EFFORTS, Case, Study
 from erbench.report.document import Block, Plot, Section
 from erbench.report.escaping import file_stems
 from erbench.report.figures import maps
-from erbench.report.figures.anytime import convergence
+from erbench.report.figures.anytime import bounds, convergence
 from erbench.report.figures.designs import fronts, state_of_charge
 from erbench.report.figures.layout import node_layout
-from erbench.report.figures.style import LineStyles
+from erbench.report.figures.palette import MOST_HIGHLIGHTED, LineStyles, case_styles
 from erbench.report.tables import Column, Table
 from erbench.results.run_file import StoredRun
 
@@ -44,7 +44,7 @@ def named_cases(study: Study, patterns: Sequence[str]) -> list[Case]:
     return chosen
 
 
-def instances_section(study: Study, named: Sequence[Case], styles: LineStyles) -> Section:
+def instances_section(study: Study, named: Sequence[Case]) -> Section:
     cases = list(study.cases.values())
     detailed = named or _spread([case for case in cases if case.best_run], _DETAILED)
     stems = file_stems(case.label for case in cases)
@@ -52,15 +52,17 @@ def instances_section(study: Study, named: Sequence[Case], styles: LineStyles) -
     blocks: list[Block] = []
     if any(case.best_run and case not in detailed for case in cases):
         blocks.append(
-            f"Link choices, fronts and charge profiles are drawn for {len(set(detailed))} of the "
-            f"{len(cases)} instances. erbench report DIR --detail NAME draws them for another, and "
+            f"Link choices, fronts, charge profiles and, for many designers, a convergence panel each are "
+            f"drawn for {len(set(detailed))} of the {len(cases)} instances. "
+            "erbench report DIR --detail NAME draws them for another, and "
             '--detail="*" for all.'
         )
     for case in cases:
         run, stem = case.best_run, stems[case.label]
         own: list[Block] = [_summary(case)]
         if run is not None and case in drawn:
-            own += _convergence(case, stem, styles)
+            styles = case_styles(study, case)
+            own += _convergence(case, stem, styles, case in detailed)
             try:
                 own += _design(study, case, run, stem, styles, case in detailed)
             except InputError as error:
@@ -83,17 +85,24 @@ def _summary(case: Case) -> str:
     )
 
 
-def _convergence(case: Case, stem: str, styles: LineStyles) -> list[Block]:
-    return [
+def _convergence(case: Case, stem: str, styles: LineStyles, in_detail: bool) -> list[Block]:
+    shown = "the median run, within the quartiles"
+    if len(case.samples) > MOST_HIGHLIGHTED and not in_detail:
+        shown = "the median run, in colour for the best three designers, the worst and any baseline"
+    blocks: list[Block] = [
         Plot(
             f"convergence-{effort}-{stem}",
-            f"Convergence on {case.label} against {effort}: the median run, within the quartiles. A curve "
-            "begins when most runs have a design, and keeps its level after they end. Below the curves the "
-            "axis may be compressed.",
-            partial(convergence, case, effort, styles),
+            f"Convergence on {case.label} against {effort}: {shown}. A curve begins when most runs have a "
+            "design, and keeps its level after they end. Poor first designs may lie beyond the axis.",
+            partial(convergence, case, effort, styles, in_panels=in_detail),
         )
         for effort in EFFORTS
     ]
+    if any(run.bounds for run in case.runs):
+        kind = "lower bounds, proved or claimed," if case.reference.claims else "lower bounds"
+        caption = f"How far the {kind} on {case.label} lie below the {case.reference.kind}."
+        blocks.append(Plot(f"bounds-{stem}", caption, partial(bounds, case, styles)))
+    return blocks
 
 
 def _design(

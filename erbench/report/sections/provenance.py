@@ -42,7 +42,7 @@ def _credits(study: Study) -> list[str]:
 
 
 def _machines(study: Study) -> Table:
-    runs = [run for case in study.cases.values() for run in case.runs]
+    runs = study.runs
     origins = [run.provenance for run in runs]
     finished = sorted(origin.finished[:16].replace("T", " ") for origin in origins)
     versions = (f"{name} {version}" for origin in origins for name, version in origin.versions.items())
@@ -67,7 +67,7 @@ def _machines(study: Study) -> Table:
 def _designers(study: Study) -> Table:
     rows = []
     for name in study.designers:
-        runs = [run for case in study.cases.values() for run in case.runs if run.designer == name]
+        runs = [run for run in study.runs if run.designer == name]
         seeds = "deterministic" if runs[0].deterministic else str(len({run.seed for run in runs}))
         parameters = ", ".join(
             f"{k}={json.dumps(v, ensure_ascii=False)}" for k, v in runs[0].all_params.items()

@@ -9,47 +9,75 @@ from erbench.report import wording
 from erbench.report.analysis import gain, measures
 from erbench.report.analysis.ranking import RankedDesigner, quality_estimates
 from erbench.report.analysis.reference import total_of
+from erbench.report.analysis.score import GAP, SCALED_GAP, SHARE, Score
 from erbench.report.analysis.study import Case, Sample, Study
 from erbench.report.document import Block, Plot, Section
 from erbench.report.figures import quality as quality_figures
-from erbench.report.figures.style import LineStyles
+from erbench.report.figures.palette import LineStyles
 from erbench.report.sections.claimed_bounds import claims_table
-from erbench.report.sections.references import own_runs_note, published_table, references_table
+from erbench.report.sections.references import (
+    own_runs_note,
+    published_paragraph,
+    published_table,
+    references_table,
+)
 from erbench.report.tables import Column, Table
 from erbench.wording import counted
 
 _MOST_ROWS = 30  # of a table that is shown unfolded
-_ESTIMATES = [
-    Column("Mean gap", wording.percent, min),
-    Column("Success", wording.rate, max),
-    Column("Feasible", wording.rate, max),
-]
+_RATES = [Column("Success", wording.rate, max), Column("Feasible", wording.rate, max)]
+_DEFINITIONS = {
+    SHARE: (
+        "The score is the share of the gain: the travel time that a design saves over building nothing, "
+        "divided by what the best known design saves. A run without a design counts 0%, and none counts less."
+    ),
+    GAP: (
+        "The score is the gap: how far a design's total travel time lies above the optimum or best known. "
+        "A run without a design counts 100%, and none counts more. The gap is used where no gain over "
+        "building nothing is known, or where that gain is so large that even a poor design has most of it."
+    ),
+    SCALED_GAP: (
+        "The score is the scaled gap. Where the best known design saves less than half of the travel time "
+        "with nothing built, it is the share of that gain which a design misses. Elsewhere it is the gap to "
+        "the optimum or best known. A run without a design counts 100%, and none counts more."
+    ),
+}
+
+
+def score_column(score: Score) -> Column:
+    return Column(f"Mean {score.name}", score.show, score.best)
 
 
 def quality_section(study: Study, ranking: Sequence[RankedDesigner], styles: LineStyles) -> Section:
     order = [row.designer for row in ranking]
-    blocks: list[Block] = [ranking_table(study, ranking)]
+    score = study.score
+    note = own_runs_note(study.compared)
+    blocks: list[Block] = [_DEFINITIONS[score], ranking_table(study, ranking)]
     if any(row.feasible.mean for row in ranking):
+        marks = "one run" if len(study.compared) == 1 else "the mean on one instance"
         blocks += [
             Plot(
-                "quality-time",
-                "Quality against running time. The marker is at the median time to a run's best design, "
-                "the tick at the median end of a run. Bars are 95% intervals. A designer that found no "
-                "design at all is not drawn.",
-                partial(quality_figures.quality_against_time, ranking, styles),
+                "scores",
+                f"The final {score.name}. A dot is {marks}; the line and the number are the mean.{note}",
+                partial(quality_figures.final_scores, study, ranking, styles),
             ),
             Plot(
-                "final-gaps",
-                "Final gaps and their median. Runs without a design, or beyond 100%, are drawn at 100%.",
-                partial(quality_figures.final_gaps, study, order, styles),
+                "quality-time",
+                "Quality against running time. The dot is at the median time to a run's best design, and the "
+                f"tick at the median end of a run. The number is the mean {score.name}. A designer that "
+                f"found no design at all is not drawn.{note}",
+                partial(quality_figures.quality_against_time, ranking, score, styles),
             ),
         ]
     if 3 < len(study.compared) <= 60:
-        caption = "Median gap (%) on each instance. A dash means that half the runs or more found no design."
-        blocks.append(Plot("gap-matrix", caption, partial(quality_figures.gap_matrix, study, order)))
+        caption = f"Mean {score.name} (%) on each instance. Darker is worse.{note}"
+        blocks.append(Plot("score-matrix", caption, partial(quality_figures.score_matrix, study, order)))
     cases = list(study.cases.values())
+    unranked = [name for name in study.designers if name not in order]
     blocks += [
+        shares_table(cases, order + unranked),
         references_table(study),
+        published_paragraph(study),
         published_table(study),
         claims_table(study),
         results_table(cases, long=sum(len(case.samples) for case in cases) > _MOST_ROWS),
@@ -59,21 +87,45 @@ def quality_section(study: Study, ranking: Sequence[RankedDesigner], styles: Lin
     return Section("Quality", blocks)
 
 
-def ranking_table(study: Study, rows: Sequence[RankedDesigner]) -> Table:
+def ranking_table(study: Study, ranking: Sequence[RankedDesigner]) -> Table:
+    score = study.score
+    shown = [GAP] if score is GAP else [score, GAP]
     caption = (
-        f"Designers over {counted(len(study.compared), 'instance')}, by mean rank, with 95% "
-        "bootstrap intervals. Success is reaching the optimum or best known. A run without a design counts "
-        "as a gap of 100%, and none counts more. Seconds and evaluations are medians per run."
+        f"Designers over {counted(len(study.compared), 'instance')}, by mean {score.name}, with 95% "
+        "bootstrap intervals. Success is reaching the optimum or best known. Seconds and evaluations are "
+        f"medians per run.{own_runs_note(study.compared)}"
     )
-    efforts = [
-        Column(title, wording.number) for title in ("Seconds to best", "Seconds", "Evaluations", "Failed")
+    columns = [
+        Column("Designer"),
+        *map(score_column, shown),
+        Column("Mean rank", "{:.2f}".format, min),
+        *_RATES,
+        *(Column(title, wording.number) for title in ("Seconds to best", "Seconds", "Evaluations", "Failed")),
     ]
-    return Table(
-        "overall",
-        caption,
-        [Column("Designer"), Column("Mean rank", "{:.2f}".format, min), *_ESTIMATES, *efforts],
-        rows,
-    )
+    rows = []
+    for name, scaled_gap, gap, *rest in ranking:
+        means = [gap if one is GAP else one.estimate(scaled_gap) for one in shown]
+        rows.append([name, *means, *rest])
+    return Table("overall", caption, columns, rows)
+
+
+def shares_table(cases: Sequence[Case], order: Sequence[str]) -> Table:
+    cases = [case for case in cases if case.score is SHARE]
+    rows = [
+        [
+            case.label,
+            *(float(SHARE.of(case.scaled_gaps(n).mean())) if n in case.samples else None for n in order),
+            gain.share_of(case, case.reference.bound),
+        ]
+        for case in cases
+    ]
+    shares = [Column(name, wording.share, max) for name in order]
+    columns = [Column("Instance"), *shares, Column("Bound", wording.share)]
+    caption = (
+        "Mean share of the best known gain on each instance. No design can have a larger share than the "
+        "bound's, which is 100% where the optimum is proved."
+    ) + own_runs_note(cases)
+    return Table("gain-per-instance", caption, columns, rows, across=True)
 
 
 def results_table(cases: Sequence[Case], *, long: bool = False) -> Table:
@@ -98,12 +150,12 @@ def results_table(cases: Sequence[Case], *, long: bool = False) -> Table:
         "The gaps are the median's, to the optimum or best known and, while no optimum is proved, to the "
         "bound. A dash means that too few runs found a design."
     )
-    if any(case.gain is not None for case in cases):
+    if any(case.score is SHARE for case in cases):
         columns.insert(2, Column("Gain", wording.share, max))
         caption += " Gain is the median run's share of the best known gain over building nothing."
         caption += own_runs_note(cases)
         for row, (case, name) in zip(rows, ((c, n) for c in cases for n in c.samples), strict=True):
-            row.insert(2, None if case.gain is None else measures.median(gain.run_shares(case, name)))
+            row.insert(2, measures.median(gain.run_shares(case, name)) if case.score is SHARE else None)
     return Table("per-instance", caption, columns, rows, grouped=True, long=long)
 
 
@@ -130,7 +182,8 @@ def rates_table(study: Study) -> Table:
         for case in study.contested
         for name, sample in case.samples.items()
     ]
-    columns = [Column("Instance"), Column("Designer"), Column("Runs", wording.number), *_ESTIMATES]
+    gap = Column("Mean gap", wording.percent, min)
+    columns = [Column("Instance"), Column("Designer"), Column("Runs", wording.number), gap, *_RATES]
     caption = (
         "Mean gap, success rate and feasible rate on each instance, with 95% bootstrap intervals over seeds."
     )

@@ -7,6 +7,7 @@ from erbench.report import wording
 from erbench.report.analysis import measures
 from erbench.report.analysis.exact import attempt, exact_designers
 from erbench.report.analysis.published import sources
+from erbench.report.analysis.score import SHARE
 from erbench.report.analysis.study import Case, Study
 from erbench.report.tables import Column, Table
 from erbench.report.wording import listed
@@ -32,7 +33,7 @@ def origins_sentence(study: Study) -> str:
 
 def own_runs_note(cases: Iterable[Case]) -> str:
     """A sentence, or nothing, to append wherever shares of the gain on these cases are given."""
-    gaining = [case for case in cases if case.gain is not None]
+    gaining = [case for case in cases if case.score is SHARE]
     alone = [case.label for case in gaining if case.reference.from_runs_alone]
     if not alone:
         return ""

@@ -10,8 +10,8 @@ from erbench.report.analysis.ranking import RankedDesigner
 from erbench.report.analysis.statistics import ALPHA
 from erbench.report.analysis.study import Case
 from erbench.report.document import Block, Plot, Section
+from erbench.report.figures.palette import LineStyles
 from erbench.report.figures.ranks import critical_difference
-from erbench.report.figures.style import LineStyles
 from erbench.report.sections.verdict import power_sentence
 from erbench.report.tables import Column, Table
 from erbench.wording import counted
@@ -71,8 +71,8 @@ def _row(pair: Pair) -> list[object]:
 def across_table(comparison: Comparison) -> Table:
     family = "all pairs" if comparison.baseline is None else f"the tests against {comparison.baseline}"
     caption = (
-        f"Wilcoxon signed-rank tests on the mean gap per instance, with Holm's correction over {family}. The "
-        "effect is the share of instances on which the first is better, ties counting half."
+        f"Wilcoxon signed-rank tests on the mean score per instance, with Holm's correction over {family}. "
+        "The effect is the share of instances on which the first is better, ties counting half."
     )
     return Table("pairwise", caption, _columns("Effect"), [_row(p) for p in comparison.pairs], grouped=True)
 

@@ -10,7 +10,7 @@ from erbench.report.analysis.study import Study
 from erbench.report.document import Block, Plot, Section
 from erbench.report.escaping import file_stems
 from erbench.report.figures import sweeps as sweep_figures
-from erbench.report.figures.style import LineStyles
+from erbench.report.figures.palette import LineStyles
 from erbench.wording import counted
 
 _UNFOLDED, _MOST_DRAWN = 4, 12  # sweeps of one kind
@@ -32,9 +32,9 @@ def sweeps_section(study: Study, ranking: Sequence[RankedDesigner], styles: Line
                 partial(sweep_figures.best_totals, study, sweep),
             ),
             Plot(
-                f"sweep-gap-{stems[sweep.name]}",
-                f"Median gap and quartiles against {sweep.name}. No design counts as 100%.",
-                partial(sweep_figures.designer_gaps, study, sweep, styles),
+                f"sweep-score-{stems[sweep.name]}",
+                f"Each designer's mean score against {sweep.name}.",
+                partial(sweep_figures.designer_scores, study, sweep, styles),
             ),
         ]
         for sweep in of_instances
@@ -43,8 +43,8 @@ def sweeps_section(study: Study, ranking: Sequence[RankedDesigner], styles: Line
         [
             Plot(
                 f"sweep-designer-{stems[sweep.name]}",
-                f"Mean gap and its 95% interval against {sweep.name}.",
-                partial(sweep_figures.parameter_gaps, ranking, sweep, styles),
+                f"The mean score and its 95% interval against {sweep.name}.",
+                partial(sweep_figures.parameter_scores, ranking, study.score, sweep, styles),
             )
         ]
         for sweep in of_designers

@@ -32,17 +32,6 @@ def verdict(study: Study, leader: str, across: Comparison, within: Mapping[Case,
     return f"{text} {_leader_by_instance(leader, list(tested.values()))}" if tested else text
 
 
-def limits_of_the_tests(study: Study, across: Comparison, within: Mapping[Case, Comparison]) -> str:
-    """What numbers of instances and seeds could be significant, where these cannot."""
-    if len(study.compared) > 1 and not across.obstacle and not across.shortfall:
-        return ""
-    instances = across.shortfall if len(study.compared) > 1 else None
-    seeds = next((tests.shortfall for tests in within.values() if tests.shortfall), None)
-    return " ".join(
-        power_sentence(one, noun) for one, noun in ((instances, "instance"), (seeds, "seed")) if one
-    )
-
-
 def power_sentence(short: Shortfall, noun: str) -> str:
     scope = "" if noun == "instance" else " on one instance"
     text = f"Tests over {counted(short.have, noun)}{scope} cannot separate {short.designers} designers"

@@ -47,12 +47,13 @@ def test_ecdf_counts_misses_in_the_whole():
 
 def test_primal_integral():
     # No design for 2, then twice the reference (a primal gap of a half) for 4, then the reference.
-    run = steps((2, 1.0), (6, 0.0))
+    assert measures.primal_gap(np.array([1.0, 0.0])).tolist() == [0.5, 0]
+    run = steps((2, 0.5), (6, 0.0))
     assert measures.primal_integral(run, 10) == approx((2 * 1 + 4 * 0.5) / 10)
     assert measures.primal_integral(run, 4) == approx((2 * 1 + 2 * 0.5) / 4)
     assert measures.primal_integral(steps(), 10) == 1
     assert measures.primal_integral(steps((0.25, 0.0)), 0.5) == 0.5
-    assert measures.primal_integral(steps((0, 1.0)), 0) == 0.5  # with no time to average over, the last gap
+    assert measures.primal_integral(steps((0, 0.5)), 0) == 0.5  # with no time to average over, the last gap
 
 
 def test_no_run_counts_more_than_a_gap_of_one():

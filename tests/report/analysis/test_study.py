@@ -17,12 +17,12 @@ def test_failed_and_designless_runs_count_against_a_designer():
     study = study_of([*seeds("a", [100.0, 110.0, None]), crash, *seeds("b", [120.0] * 4)])
     first, second = rank_designers(study)
     assert (first.designer, second.designer) == ("b", "a")
-    assert second.gap.mean == pytest.approx((0 + 0.1 + 1 + 1) / 4)
+    assert second.scaled_gap.mean == pytest.approx((0 + 0.1 + 1 + 1) / 4)
     assert (second.success.mean, second.feasible.mean, second.failed) == (0.25, 0.5, 1)
     row = rows_of(quality.results_table([only_case(study)]))[0]
     assert (row["Best"], row["Median"], row["Feasible"]) == ("100", "\N{EN DASH}", "2 of 4 (1 failed)")
     # One hit after 1 s, and three misses of 10 s: the crash is charged its limit.
-    assert anytime.running_time(only_case(study).samples["a"], "seconds", 0.0) == 31
+    assert anytime.running_times(only_case(study), "a", "seconds")[-1] == 31
     assert cautions(study) == ["1 run failed (1 of a). A failed run counts as finding no design."]
     assert rows_of(quality.failures_table(study))[0]["Reason"] == "boom"
 
@@ -92,7 +92,8 @@ def test_one_instance_under_two_names_counts_once():
     ],
 )
 def test_cautions(changes, words):
-    (caution,) = cautions(study_of([run("a", 100.0), run("b", 100.0, **changes)]))
+    runs = [run("a", 100.0, track="black-box"), run("b", 100.0, track="black-box", **changes)]
+    (caution,) = cautions(study_of(runs))
     assert words in caution
 
 

@@ -5,6 +5,7 @@ import pytest
 from erbench.report.analysis.standings import Standings
 from erbench.report.failures import Failures
 from erbench.report.sections import answer
+from erbench.report.sections.statistics import statistics_section
 from tests.support.made_up import run, seeds, study_of
 
 GOOD, BAD = [100.0, 101.0, 102.0, 103.0, 104.0, 105.0], [110.0, 111.0, 112.0, 113.0, 114.0, 115.0]
@@ -14,6 +15,12 @@ def opening(runs, baseline=None):
     study = study_of(runs)
     study.results.baseline = baseline
     return " ".join(answer.answer(Standings(study), Failures()))
+
+
+def statistics(runs):
+    standings = Standings(study_of(runs))
+    section = statistics_section(standings.ranking, standings.across, standings.within, {})
+    return " ".join(block for block in section.blocks if isinstance(block, str))
 
 
 def suite(instances, seed_count):
@@ -27,28 +34,24 @@ def suite(instances, seed_count):
 
 def test_who_wins_by_how_much_and_how_soon():
     text = opening(seeds("bad", BAD) + seeds("good", GOOD))
-    assert text.startswith("good wins")
-    for words in (
-        "p = 0.002",
-        "mean gap of 2.50% to the best known",
-        "bad at 12.5%",
-        "after 1 s",
-        "after 10 s",
-    ):
-        assert words in text
+    assert text.startswith(
+        "On 1 instance in the open track, with 10 s per run, good leads with a mean gap of 2.50% to the best "
+        "known. Next is bad at 12.5%. good finds its best design after a median of 1 s. good wins: it is "
+        "significantly better than every other designer (weakest test: p = 0.002, after Holm's correction)."
+    )
 
 
 def test_the_headline_is_in_the_order_of_the_gaps_that_it_quotes():
     totals = {"often": (100.0, 100.0, 109.0), "steady": (101.0, 101.0, 100.0), "poor": (120.0, 120.0, 120.0)}
     runs = [run(name, total, instance=f"net-{n}") for name in totals for n, total in enumerate(totals[name])]
     text = opening(runs)
-    assert "steady leads, with a mean gap of 0.67%" in text
+    assert "steady leads with a mean gap of 0.67%" in text
     assert "Next is often at 3.00%, and last is poor at 20.0%." in text
-    assert "By mean rank, which orders the tables, often is first. In the median, steady finds" in text
+    assert [row.designer for row in Standings(study_of(runs)).ranking] == ["steady", "often", "poor"]
 
 
 def test_a_winner_across_instances():
-    assert opening(suite(6, 3)).startswith("good wins")
+    assert "good wins" in opening(suite(6, 3))
 
 
 @pytest.mark.parametrize(
@@ -82,15 +85,15 @@ def test_no_winner(runs, reason):
 @pytest.mark.parametrize("repeats", [1, 30])
 def test_repeats_of_a_deterministic_designer_add_no_evidence(repeats):
     text = opening(seeds("fixed", [100.0] * repeats, deterministic=True) + seeds("bad", BAD))
-    assert text.startswith("fixed wins")
+    assert "fixed wins" in text
     assert "p = 0.031" in text  # six heads in six flips
 
 
 def test_holm_can_take_a_win_away():
     # Each sign test gives 1/32, and there are two.
     fixed = seeds("a", [120.0], deterministic=True) + seeds("b", [130.0], deterministic=True)
-    text = opening(seeds("good", GOOD) + fixed)
-    assert "No winner is named" in text
+    assert "No winner is named" in opening(seeds("good", GOOD) + fixed)
+    text = statistics(seeds("good", GOOD) + fixed)
     assert (
         "p = 0.031, which Holm's correction over 2 tests raises to 0.062. That takes at least 7 seeds" in text
     )
@@ -111,28 +114,28 @@ def four_in_order(instances):
 
 def test_six_instances_cannot_separate_four_designers():
     # Winning all of n has p = 2 / 2^n. Six tests need 6 * 2 / 2^8 < 0.05, and three need 3 * 2 / 2^7.
-    text = opening(four_in_order(6))
-    assert "not significantly better" not in text
+    assert "too few instances for any difference to be significant" in opening(four_in_order(6))
+    text = statistics(four_in_order(6))
     assert (
         "Tests over 6 instances cannot separate 4 designers: even winning every time gives p = 0.031, which "
         "Holm's correction over 6 tests raises to 0.188. That takes at least 8 instances, or 7 if the "
         "experiment declares a baseline."
     ) in text
-    assert opening(four_in_order(8)).startswith("a wins")
+    assert "a wins" in opening(four_in_order(8))
 
 
 def test_a_baseline_needs_fewer_instances():
-    assert "cannot separate" in opening(four_in_order(7))
-    assert opening(four_in_order(7), baseline="b").startswith(
+    assert "cannot separate" in statistics(four_in_order(7))
+    assert (
         "Against the baseline b, at the 5% level, a is significantly better; c and d are significantly worse."
-    )
+    ) in opening(four_in_order(7), baseline="b")
 
 
 def test_how_many_seeds_could_be_significant():
     # Five against five have p = 2 / 252 at least, and six against six 2 / 924. Five designers make 10 tests.
     runs = [r for n, name in enumerate("abcde") for r in seeds(name, [t + 10 * n for t in GOOD[:5]])]
-    assert "p = 0.008, which Holm's correction over 10 tests raises to 0.079" in opening(runs)
-    assert "at least 6 seeds, or 5 if the experiment declares a baseline" in opening(runs)
+    assert "p = 0.008, which Holm's correction over 10 tests raises to 0.079" in statistics(runs)
+    assert "at least 6 seeds, or 5 if the experiment declares a baseline" in statistics(runs)
     assert "a is significantly better; c, d and e are significantly worse" in opening(runs, baseline="b")
 
 

@@ -18,7 +18,7 @@ def test_a_run_with_little_cpu_is_flagged_and_its_time_limit_called_unfair():
 
 
 def test_without_a_time_limit_only_the_seconds_are_in_doubt():
-    (caution,) = cautions(study(10.0, 4.0, limits={"evaluations": 1000}))
+    (caution,) = cautions(study(10.0, 4.0, limits={"evaluations": 1000}, track="black-box"))
     assert caution.startswith("Seconds do not compare")
 
 

@@ -4,19 +4,28 @@ import pytest
 
 from erbench.cli.report import print_report
 from erbench.report.analysis import gain
+from erbench.report.analysis.ranking import rank_designers
+from erbench.report.analysis.standings import Standings
 from erbench.report.building import Report
 from erbench.report.document import Document
 from erbench.report.failures import Failures
-from erbench.report.formats.frames import frames_of, results_csv
+from erbench.report.formats.frames import frames_of
+from erbench.report.sections.answer import answer
 from erbench.report.sections.exact import exact_section
-from erbench.report.sections.gain import gain_paragraph, gain_section
-from erbench.report.sections.groups import groups_paragraph, groups_section
-from erbench.report.sections.quality import results_table
+from erbench.report.sections.groups import groups_section
+from erbench.report.sections.quality import quality_section, results_table
 from erbench.report.wording import percent, share
 from tests.support.made_up import document_of, only_case, recorded, rows_of, run, seeds, study_of, tables_of
 
 NOTHING = {"unbuilt_total": 1000.0}
-ALONE = "(measured only against these runs)"
+
+
+def opening(study):
+    return " ".join(answer(Standings(study), Failures()))
+
+
+def quality(study):
+    return quality_section(study, rank_designers(study), {})
 
 
 def test_shares_of_designs_and_bounds():
@@ -28,28 +37,32 @@ def test_shares_of_designs_and_bounds():
     case = only_case(study)
     assert gain.run_shares(case, "a") == pytest.approx([1, 0.75, 0, -0.15])
     assert gain.share_of(case, 880.0) == pytest.approx(1.2)
-    table = tables_of(gain_section(study, {}))["gain-per-instance"]
-    assert rows_of(table) == [{"Instance": "net", "b": "50.0%", "a": "40.0%", "Bound": "120.0%"}]
+    table = tables_of(quality(study))["gain-per-instance"]
+    # In a mean, no run counts less than one without a design: a has 1.75 / 4.
+    assert rows_of(table) == [{"Instance": "net", "b": "50.0%", "a": "43.8%", "Bound": "120.0%"}]
     assert [row["Gain"] for row in rows_of(results_table([case]))] == ["37.5%", "50.0%"]
-    assert results_csv(study).splitlines()[-1].endswith(",1.2")
+    assert frames_of(study.results, study).runs.bound_gain_share.iloc[-1] == 1.2
 
 
 def test_the_report_leads_with_it():
     study = study_of([run("a", 900.0, **NOTHING), run("b", 975.0)])
     with pytest.warns(UserWarning, match="is not drawn"):
         document = document_of(study)
-    assert document.answer[0] == (
-        "Compared with building nothing, the best known design saves 10.0% of the total travel time. "
-        "On average, a achieves 100% of that gain, followed by b (25.0%). Shares are measured only against "
-        "these runs: the best has 100%, however poor it is."
+    assert document.answer[0].startswith(
+        "On 1 instance in the open track, with 10 s per run, a leads with a mean of 100% of the best known "
+        "gain over building nothing. Next is b at 25.0%. a finds its best design after a median of 1 s. "
+        "Shares are measured only against these runs: the best has 100%, however poor it is."
     )
-    assert document.sections[0].title == "Gain over building nothing"
+    assert "the best known design saves 10.0% of the total travel time" in document.answer[2]
+    second = rows_of(tables_of(document.sections[0])["overall"])[1]
+    assert (second["Mean share of the gain"], second["Mean gap"]) == ("25.0%", "8.33%")
 
 
 @pytest.mark.parametrize("unbuilt", [None, 900.0, 900.0001, 800.0])
 def test_without_a_gain_there_is_no_share(unbuilt):
     study = study_of([run("a", 900.0, unbuilt_total=unbuilt), run("b", 975.0)])
-    assert (gain_paragraph(study), gain_section(study, {}).blocks) == ("", [])
+    assert "gain" not in opening(study)
+    assert not tables_of(quality(study))["gain-per-instance"].rows
 
 
 @pytest.mark.parametrize(
@@ -61,20 +74,20 @@ def test_a_share_against_the_same_runs_says_so_wherever_it_stands(capsys, record
     print_report(Report(study, Document("", "", "", [], [], []), None, Failures()))
     frames = frames_of(study.results, study)
     texts = [
-        gain_paragraph(study),
-        *(block.caption for block in gain_section(study, {}).blocks[1:]),
+        opening(study),
+        *(block.caption for block in quality(study).blocks[1:5]),
         results_table([only_case(study)]).caption,
-        exact_section(study).blocks[0].caption,
+        tables_of(exact_section(study))["exact"].caption,
         capsys.readouterr().out,
         str(frames),
         frames._repr_html_(),
     ]
-    assert ["measured only against these runs" in text for text in texts] == [said] * 9
+    assert ["measured only against these runs" in text for text in texts] == [said] * 10
 
 
 def test_it_names_the_instances_that_have_no_other_reference():
     runs = [run("a", 900.0, instance=name, **NOTHING) for name in ("net", "town")]
-    assert "Shares on town are measured only" in gain_paragraph(study_of(runs, recorded(890.0)))
+    assert "Shares on town are measured only" in opening(study_of(runs, recorded(890.0)))
 
 
 def test_only_the_whole_is_100_percent():
@@ -92,16 +105,17 @@ def test_groups_can_have_different_leaders():
     )
     x, y, z = study.cases
     study.results.groups = {"small": [x, y], "large": [z], "absent": ["00"]}
-    rows = tables_of(gain_section(study, {}))["gain"].rows
-    assert [[name, overall.mean, *rest] for name, overall, *rest in rows] == [
-        ["b", pytest.approx(2.2 / 3), pytest.approx(0.6), 1.0],
-        ["a", pytest.approx(0.7), 1.0, pytest.approx(0.1)],
+    paragraph, table = groups_section(study).blocks
+    assert (
+        paragraph == "The best mean share of the gain by group: in small, a with 100%; in large, b with 100%."
+    )
+    assert [(row[1], row[2].mean) for row in table.rows] == [
+        ("a", 1),
+        ("b", pytest.approx(0.6)),
+        ("b", 1),
+        ("a", pytest.approx(0.1)),
     ]
-    assert f"in small, a with 100% of the gain {ALONE}; in large, b with 100%" in groups_paragraph(study)
-    ranks = [
-        (row["Group"], row["Designer"], row["Mean gap"]) for row in rows_of(groups_section(study).blocks[0])
-    ]
-    assert ranks[2:] == [("large (1 instance)", "b", "0%"), ("large (1 instance)", "a", "10.0%")]
+    assert "measured only against these runs" in table.caption
 
 
 def test_groups_with_the_same_leader_are_named_together():
@@ -110,10 +124,7 @@ def test_groups_with_the_same_leader_are_named_together():
     )
     x, y = study.cases
     study.results.groups = {"small": [x], "large": [y]}
-    assert (
-        groups_paragraph(study)
-        == f"The best by group of instances: in every group, a with 100% of the gain {ALONE}."
-    )
+    assert groups_section(study).blocks[0].endswith("by group: in every group, a with 100%.")
 
 
 def test_a_bound_that_ties_with_the_best_design_has_the_whole_gain():
@@ -127,10 +138,12 @@ def test_an_infinite_bound_has_no_share(bound):
     assert gain.share_of(case, float(bound)) is None
 
 
-def test_where_building_nothing_is_ruinous_the_report_warns_of_high_shares():
+def test_where_building_nothing_is_ruinous_the_score_is_the_gap():
     # b is 50% above a, and yet has 1 - 50 / 499,900 of the gain.
-    text = gain_paragraph(study_of([run("a", 100.0, unbuilt_total=5e5), run("b", 150.0)]))
+    study = study_of([run("a", 100.0, unbuilt_total=5e5), run("b", 150.0)])
+    text = opening(study)
     assert "saves 99.98% of the total" in text
-    assert "b (99.9%)." in text
-    assert "On 1 instance the best design saves over half, so a high share can hide" in text
+    assert "a mean gap of 0% to the best known. Next is b at 50.0%." in text
+    assert "Gain" not in rows_of(results_table([only_case(study)]))[0]
+    assert frames_of(study.results, study).runs.gain_share[1] == pytest.approx(1 - 50 / 499_900)
     assert [percent(x) for x in (0.999, 0.9999999, 1.0)] == ["99.9%", "99.99%", "100.0%"]
