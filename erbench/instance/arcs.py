@@ -33,7 +33,7 @@ class Arcs:
         """Whether any time depends on the flow."""
         return self.highest_power > 0
 
-    @property
+    @cached_property
     def highest_power(self) -> float:
         """Among the arcs whose time depends on the flow; 0 if there are none."""
         rising = (self.free_flow_time > 0) & (self.b > 0) & np.isfinite(self.capacity) & ~self.closed

@@ -3,6 +3,7 @@
 Each oracle has a ledger. Work is entered there, and also in the ledger of every *active run*: the run whose
 designer is searching in this thread, and any around it, since a designer may call ``solve``. So a designer
 pays for the equilibria that it gets from a second oracle or from ``evaluate``, and its track holds there too.
+The *payers* of a piece of work are all the ledgers in which it is entered.
 """
 
 import math
@@ -45,7 +46,7 @@ class Ledger:
         self.limits = limits or Limits()
         self.track = track
         self.seed = 0  # of the run, once it has begun
-        self.starts = 0  # that the black-box track has handed out
+        self.starts = 0  # how many the black-box track has handed out
         self.trace = Trace()
         self.evaluations = 0
         self.relaxations = 0
@@ -161,8 +162,8 @@ class Ledger:
     def _payers(self) -> tuple["Ledger", ...]:
         """The ledgers in which this one's work is entered, the outermost first."""
         runs = _runs.get() or _runs_of_every_thread
-        if len(runs) == 1 and runs[0] is self:  # the usual case, which must be quick
-            return runs
+        if runs == () or runs == (self,):  # the usual cases, which must be quick
+            return (self,)
         return (*(run for run in active_runs() if run is not self), self)
 
 
