@@ -97,24 +97,24 @@ def knapsack_designs(oracle: Oracle, design: np.ndarray, steps: np.ndarray) -> I
     ``steps`` holds each flip's multiplier as a whole number of epsilons, or inf to forbid it.
     """
     problem = oracle.problem
-    gain = -steps[steps < 0].sum()
-    # Left out: building what promises nothing, and dropping what costs more than all gains together.
-    movable = np.flatnonzero(np.where(design, steps < gain, steps < 0))
-    if gain == 0:
+    all_gains = -steps[steps < 0].sum()
+    if all_gains == 0:
         return
-    extra = np.where(design, -problem.costs, problem.costs)
-    left = problem.spending_limit - problem.cost(design)
-    scale = np.abs(extra[movable]).max() or 1.0
+    # Left out: building what promises nothing, and dropping what loses more than all gains together.
+    movable = np.flatnonzero(np.where(design, steps < all_gains, steps < 0))
+    flip_cost = np.where(design, -problem.costs, problem.costs)
+    money_left = problem.spending_limit - problem.cost(design)
+    scale = np.abs(flip_cost[movable]).max() or 1.0
 
     model = pyo.ConcreteModel()
     model.flip = pyo.Var(movable.tolist(), domain=pyo.Binary)  # [26]; projects are candidates already [23]
-    model.theta = pyo.Param(mutable=True, initialize=-gain)
+    model.theta = pyo.Param(mutable=True, initialize=-all_gains)
     estimate = sum(steps[project] * model.flip[project] for project in model.flip)
     model.estimate = pyo.Objective(expr=estimate)  # [22]
-    model.floor = pyo.Constraint(expr=estimate >= model.theta)  # [25]
-    if extra[movable].any():
-        spending = sum(extra[project] / scale * model.flip[project] for project in model.flip)
-        model.budget = pyo.Constraint(expr=spending <= left / scale)  # [24]
+    model.at_least_theta = pyo.Constraint(expr=estimate >= model.theta)  # [25]
+    if flip_cost[movable].any():
+        spending = sum(flip_cost[project] / scale * model.flip[project] for project in model.flip)
+        model.budget = pyo.Constraint(expr=spending <= money_left / scale)  # [24]
     solver = MilpSolver(oracle, model, mip_abs_gap=0.5)  # the objective is a whole number
 
     while True:
@@ -131,6 +131,6 @@ def knapsack_designs(oracle: Oracle, design: np.ndarray, steps: np.ndarray) -> I
         # keep those that fit.
         for project in flipped[steps[flipped] == 0]:
             trial[project] = problem.cost(trial) + problem.costs[project] <= problem.spending_limit
-        if problem.affordable(trial):  # HiGHS forgives a little overspending
+        if problem.affordable(trial):  # HiGHS's tolerance allows a little overspending
             yield trial
         model.theta = max(promised, model.theta.value) + 1  # [27]

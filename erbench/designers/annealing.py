@@ -28,7 +28,7 @@ class Annealing(Designer):
     final_acceptance: float = 0.000671  # and as it ends
     cycles: int = 4  # each from a new start, but the last reheats the best design
     thrift: float = 1.01  # a dearer tie is accepted with chance exp(-thrift * extra cost / mean cost)
-    swap: float = 0.189
+    swap: float = 0.189  # this and the next as in `Moves`
     nearby: float = 0.725
 
     ranges: ClassVar[dict[str, Any]] = {
@@ -57,7 +57,7 @@ class Annealing(Designer):
         thrift_per_cost = self.thrift * oracle.problem.size / total_cost if total_cost else 0.0
         cycle = 0
         while not sampler.exhausted:
-            elapsed = oracle.progress * self.cycles
+            elapsed = oracle.progress * self.cycles  # in cycles
             if int(elapsed) > cycle:
                 cycle = int(elapsed)
                 is_last = cycle >= self.cycles - 1

@@ -33,7 +33,7 @@ class Genetic(Designer):
     inherit: float = 0.696  # chance that it gets a project which only one of them has
     mutation: float = 0.546  # chance of a move; a child that was evaluated before is always mutated
     patience: int = 85  # generations without a lower total before a restart
-    swap: float = 0.639
+    swap: float = 0.639  # this and the next as in `Moves`
     nearby: float = 0.677
 
     ranges: ClassVar[dict[str, Any]] = {
@@ -120,13 +120,15 @@ class _DistinctSurvival(Survival):
         violation = np.array([individual.CV[0] for individual in pop])
         total = np.array([individual.evaluation.total_travel_time for individual in pop])
         cost = np.array([individual.evaluation.cost for individual in pop])
-        # np.lexsort sorts by its last key first.
+        # By violation, and then by total: np.lexsort sorts by its last key first.
         order = np.lexsort((total, violation))
         total = total[order]
         violation = violation[order]
         worse_than_previous = (total[1:] > total[:-1] * (1 + TIE)) | (violation[1:] > violation[:-1])
         leads_its_tie = np.append(True, worse_than_previous)
-        order = order[np.lexsort((cost[order], leads_its_tie.cumsum()))]
-        # Sorting within the ties has left their boundaries where they were.
+        tie_number = leads_its_tie.cumsum()
+        # The cheapest first within each tie, which leaves the places of the ties as they were.
+        order = order[np.lexsort((cost[order], tie_number))]
+        # Feasible designs first. Within those and the others, each tie's cheapest comes before all the rest.
         order = order[np.lexsort((~leads_its_tie, violation > 0))]
         return pop[order[: kwargs["n_survive"]]]

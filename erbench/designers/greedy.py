@@ -26,6 +26,7 @@ class Greedy(Designer):
                 self._descend(oracle, start)
 
     def _descend(self, oracle: Oracle, current: Evaluation) -> None:
+        """Drop and add in turn, until a design comes back: a chain of ties can lead in a circle."""
         seen = set()
         while current.design.tobytes() not in seen:
             seen.add(current.design.tobytes())
@@ -75,7 +76,7 @@ def _add(oracle: Oracle, current: Evaluation) -> Evaluation:
             continue
         larger = _flipped(oracle, current, project)
         change = worsening(current, larger)
-        if measured_at == additions:
+        if measured_at == additions:  # its gain is up to date, and still the highest
             current = larger
             additions += 1
         elif change < 0:

@@ -26,10 +26,10 @@ class Nsga2(Designer):
 
     population: int = 60
     reach: float = 1.5  # the front extends to this multiple of the budget
-    crossover: float = 0.8
+    crossover: float = 0.8  # this and the next two as in `Mating`
     inherit: float = 0.6
     mutation: float = 0.5
-    swap: float = 0.4
+    swap: float = 0.4  # this and the next as in `Moves`
     nearby: float = 0.8
 
     ranges: ClassVar[dict[str, Any]] = {

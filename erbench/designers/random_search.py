@@ -1,4 +1,4 @@
-"""Random search: the floor that every other designer should clear."""
+"""Random search: the baseline that every other designer should clear."""
 
 from dataclasses import dataclass
 

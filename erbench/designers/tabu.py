@@ -16,7 +16,7 @@ class Tabu(Designer):
     candidates: int = 17  # neighbours sampled in one iteration, unless one of them improves
     tenure: int = 2  # mean number of iterations for which a changed project stays as it is
     patience: int = 135  # iterations without a better design before a restart
-    swap: float = 0.116
+    swap: float = 0.116  # this and the next as in `Moves`
     nearby: float = 0.358
 
     ranges: ClassVar[dict[str, Any]] = {
@@ -77,7 +77,8 @@ class Tabu(Designer):
             candidate = sampler.neighbour(current.design)
             if candidate.beats(best):
                 return candidate  # aspiration: a new best is taken even if it is tabu
-            if candidate.design[tabu].tobytes() != tabu_part or candidate.design.tobytes() == whole:
+            is_tabu = candidate.design[tabu].tobytes() != tabu_part
+            if is_tabu or candidate.design.tobytes() == whole:
                 continue
             if candidate.beats(current):
                 return candidate

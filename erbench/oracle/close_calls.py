@@ -35,12 +35,15 @@ class CloseCalls:
         best = self._trace.best
         if best is not None:  # it may have come from another oracle
             totals = {**totals, as_bits(best.design): best.total_travel_time}
-        # The flows are gone, so all of a total is taken to be congestion.
-        error = total_error(1.0, 0.0, gap, problem.instance.arcs.highest_power)
-        highest_tie = self._trace.lowest_total * (1 + error) * (1 + TIE)
-        near = [
-            (total, key) for key, total in totals.items() if total >= 0 and total * (1 - error) <= highest_tie
-        ]
+        # The error grows with the part of a total that is congestion. Those flows were not kept, so this
+        # takes the worst case, in which all of it is.
+        relative_error = total_error(1.0, 0.0, gap, problem.instance.arcs.highest_power)
+        highest_tie = self._trace.lowest_total * (1 + relative_error) * (1 + TIE)
+        near = []
+        for key, total in totals.items():
+            is_feasible = total >= 0
+            if is_feasible and total * (1 - relative_error) <= highest_tie:
+                near.append((total, key))
         designs = (as_design(key, problem.size) for _, key in sorted(near))
         return [design for design in designs if problem.affordable(design)]
 

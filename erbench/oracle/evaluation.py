@@ -24,7 +24,7 @@ class Evaluation(NamedTuple):
     """The oracle's verdict on one design.
 
     - `design`: read-only, so copy it to change it.
-    - `status`: "feasible", "infeasible", or "undecided" if the route search reached its work limit.
+    - `status`: "feasible", "infeasible", or "undecided" if the solver gave up, as at the work limit.
     - `total_travel_time`: in vehicle-hours; inf unless feasible.
     - `unserved_demand`: the trips that have no usable route.
     - `cost`, `within_budget`.

@@ -54,7 +54,7 @@ class Oracle:
         self._last_solved: tuple[int, Status] | None = None  # the design whose result is in that solver
         self._lock = threading.RLock()  # of the solvers and the scores
         self._close_calls: CloseCalls | None = None  # until a proof begins
-        # Last, since it starts the clock.
+        # The ledger is made last, since it starts the clock.
         self.ledger = Ledger(self.problem.instance, settings.gap, limits, checked_track(track))
         self.trace = self.ledger.trace
 
@@ -117,7 +117,7 @@ class Oracle:
     def evaluate(self, design: ArrayLike) -> Evaluation:
         """Score a design: a boolean for each project. Only the first time counts as an evaluation."""
         with self._lock:
-            # As `ledger.busy`, whose generator would cost as much as a repeated design.
+            # This does what `ledger.busy` does. A context manager would double the time of a repeat.
             self.ledger.checkpoint()
             entered = perf_counter()
             try:
@@ -179,9 +179,8 @@ class Oracle:
         self.ledger.require_open_track("oracle.system_bound")
         with self._relaxation():
             checked = self.problem.checked(design)
-            status = self._system_optima.solve(
-                checked, as_bits(checked), math.nan if target is None else target
-            )
+            cutoff = math.nan if target is None else target
+            status = self._system_optima.solve(checked, as_bits(checked), cutoff)
             if status == "feasible":
                 return max(0.0, self._system_optima.solver.bound)
             return math.inf if status == "infeasible" else 0.0
@@ -198,7 +197,8 @@ class Oracle:
         if key not in self._scores:
             self.evaluate(checked)
         with self._relaxation():
-            if self._scores[key] >= 0 and self._solve(checked, key) == "feasible":
+            was_feasible = self._scores[key] >= 0
+            if was_feasible and self._solve(checked, key) == "feasible":
                 self._equilibria.solver.extend(checked, order, self.checkpoint)
             return checked
 
@@ -224,13 +224,14 @@ class Oracle:
         design = self.best.design.copy()
         # A warm start may have spared the search work that a cold one needs.
         solver = Solver(instance, self.settings.gap, min(10 * self.settings.work_limit, NO_WORK_LIMIT))
-        checkpoint = Ledger(instance, self.settings.gap).checkpoint  # only a run around this one can end it
+        # This run's limits no longer apply, but those of a run whose designer has called `solve` do.
+        checkpoint = Ledger(instance, self.settings.gap).checkpoint
         solver.start(design)
         if solver.run(checkpoint) == "feasible":
             if self._close_calls and self.trace.proved:
                 sharpen(solver, solver.target_gap, checkpoint)
             return solver.equilibrium("feasible")
-        with self._lock:
+        with self._lock:  # the cold solve has given up, so take the warm one's result
             self.ledger.deadline = math.inf
             status = self._solve(design, as_bits(design))
             return self._equilibria.solver.equilibrium(status)
@@ -301,6 +302,7 @@ class Oracle:
                 self.ledger.undecided += 1
 
     def _describe(self, design: Bools, score: float) -> Evaluation:
+        """The `Evaluation` that an entry of `_scores` stands for."""
         design.flags.writeable = False
         cost = self.problem.cost(design)
         affordable = cost <= self.problem.spending_limit

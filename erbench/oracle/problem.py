@@ -44,13 +44,14 @@ class Problem:
     @cached_property
     def kinds(self) -> np.ndarray:
         """For each project, "electric road", "new link", "station", or "mixed" if its members differ."""
-        new = self.instance.new_links
-        kinds = [
-            {"new link" if new[link] else "electric road" for link in project.links}
-            | ({"station"} if project.stations else set())
-            for project in self.projects
-        ]
-        return np.array([kind.pop() if len(kind) == 1 else "mixed" for kind in kinds], dtype=np.str_)
+        is_new = self.instance.new_links
+        kinds = []
+        for project in self.projects:
+            of_members = {"new link" if is_new[link] else "electric road" for link in project.links}
+            if project.stations:
+                of_members.add("station")
+            kinds.append(of_members.pop() if len(of_members) == 1 else "mixed")
+        return np.array(kinds, dtype=np.str_)
 
     @cached_property
     def building_matters(self) -> bool:

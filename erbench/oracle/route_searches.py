@@ -19,6 +19,8 @@ FEW_PAIRS = 1000  # up to here, a whole search costs no more than finding out wh
 
 
 class RouteSearches:
+    """Answers `Oracle.fastest_routes` with the solver that suits the call, each made when first needed."""
+
     def __init__(self, instance: Instance, settings: OracleSettings, checkpoint: Callable[[], None]) -> None:
         self._instance = instance
         self._settings = settings
@@ -29,9 +31,9 @@ class RouteSearches:
         """A design of None ignores range, and has all the new links."""
         if design is None:
             everything = np.ones(len(self._instance.projects), np.bool_)
-            return fastest_routes(self._unlimited, everything, times, self._checkpoint)
+            return fastest_routes(self._ignoring_range, everything, times, self._checkpoint)
         if len(self._instance.pairs.demand) <= FEW_PAIRS:
-            return fastest_routes(self._whole, design, times, self._checkpoint)
+            return fastest_routes(self._from_scratch, design, times, self._checkpoint)
         solver = self._incremental
         if self._times is None or not np.array_equal(times, self._times):
             solver.fix_times(times)
@@ -42,11 +44,11 @@ class RouteSearches:
         return priced_routes(solver, status != "undecided")
 
     @cached_property
-    def _whole(self) -> Solver:
+    def _from_scratch(self) -> Solver:
         return Solver(self._instance, self._settings.gap, self._settings.work_limit)
 
     @cached_property
-    def _unlimited(self) -> Solver:
+    def _ignoring_range(self) -> Solver:
         return Solver(self._instance, self._settings.gap, self._settings.work_limit, ignore_range=True)
 
     @cached_property

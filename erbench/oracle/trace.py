@@ -42,7 +42,8 @@ class Trace:
         if not evaluation.within_budget:
             return
         total = evaluation.total_travel_time
-        best = self.best if self.lowest_total < math.inf else None  # a proof may begin the choice afresh
+        # When a proof begins, the oracle resets the lowest total and offers the close calls again.
+        best = self.best if self.lowest_total < math.inf else None
         self.lowest_total = min(self.lowest_total, total)
         # Ties are measured from the lowest total, so that a chain of ties cannot drift upwards.
         tied = self.lowest_total * (1 + TIE)

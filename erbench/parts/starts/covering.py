@@ -39,7 +39,7 @@ def serves_everyone_unbuilt(oracle: Oracle) -> bool:
 
 
 def covering_start(oracle: Oracle, rng: np.random.Generator, is_first: bool) -> Evaluation:
-    """Any start but the first is wanted for being different, and so is more random."""
+    """Evaluate a set cover's design. Unless it `is_first`, it is more random, so that restarts differ."""
     problem = oracle.problem
     design = _CoveringStart(oracle, rng, is_first).design()
     start = oracle.evaluate(problem.repair(design, rng))
@@ -79,6 +79,7 @@ class _CoveringStart:
         return self._sets.design(plan.built)
 
     def _needy_pairs(self) -> list[int]:
+        """Those that may have no route with nothing built."""
         instance = self._problem.instance
         if not instance.has_fallback:
             return list(range(len(instance.pairs.demand)))
@@ -115,7 +116,8 @@ class _CoveringStart:
         while cheapest.cost > self._limit and failures < _PATIENCE * cheapest.built.bit_count():
             built = members(plan.built)
             dropped = 0
-            for _ in range(1 + int(3 * self._uniform() ** 2)):
+            draws = 1 + int(3 * self._uniform() ** 2)  # from 1 to 3, and most often 1
+            for _ in range(draws):
                 dropped |= 1 << built[int(self._uniform() * len(built))]
             trial = self._exchange(plan, dropped)
             failures += 1
@@ -152,11 +154,13 @@ class _CoveringStart:
     def _varied_routes(self, pairs: list[int], built: int, dropped: int) -> dict[int, FixedRoute]:
         """Routes to build for: the fastest under a random offer of projects, where built links look fast."""
         problem = self._problem
-        drawn = as_bits(self._rng.random(problem.size) < 0.1 + self._uniform())
+        density = 0.1 + self._uniform()
+        drawn = as_bits(self._rng.random(problem.size) < density)
         offer = built | (drawn & ~dropped)
         free_flow_time = problem.instance.arcs.free_flow_time
         times = free_flow_time * self._rng.uniform(0.7, 1.3, len(free_flow_time))
-        times[problem.built(self._sets.design(built))] *= 0.1 + 0.9 * self._uniform()
+        built_arcs = problem.built(self._sets.design(built))
+        times[built_arcs] *= 0.1 + 0.9 * self._uniform()
         return self._routes(offer, pairs, times)
 
     def _routes(self, built: int, pairs: list[int], times: Floats | None = None) -> dict[int, FixedRoute]:
