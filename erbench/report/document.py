@@ -13,6 +13,7 @@ class Plot:
     name: str  # of its files
     caption: str
     draw: Callable[[], Figure]  # called only if the plot is written, since drawing takes most of the time
+    wide: bool = False  # too wide to stand beside another in the Markdown summary
 
 
 @dataclass(frozen=True)

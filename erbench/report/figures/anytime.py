@@ -140,9 +140,11 @@ def bounds(case: Case, styles: LineStyles) -> Figure:
 
 
 def _targets_reached(x: Floats, xlabel: str, curves: Mapping[str, Floats], styles: LineStyles) -> Figure:
+    top = style.largest(list(curves.values())) or 1.0
+
     def set_y_axis(axes: Axes) -> None:
         style.percent_axis(axes.yaxis)
-        axes.set(ylim=(-0.03, 1.03), ylabel="Targets reached (%)")
+        axes.set(ylim=(-0.04 * top, 1.04 * top), ylabel="Targets reached (%)")
 
     own_styles = {name: look for name, look in styles.items() if name in curves}
     return _figure(x, xlabel, _step_curves(x, curves), own_styles, set_y_axis, in_panels=True)

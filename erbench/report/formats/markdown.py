@@ -35,9 +35,14 @@ def _parts(blocks: Sequence[Block], level: int) -> Iterator[str]:
 
 
 def _figures(plots: Sequence[Plot]) -> Iterator[str]:
-    """Two abreast, each above its caption."""
-    for start in range(0, len(plots), 2):
-        pair = plots[start : start + 2]
+    """Two abreast unless one is wide, each above its caption."""
+    pairs: list[list[Plot]] = []
+    for plot in plots:
+        if pairs and len(pairs[-1]) == 1 and not pairs[-1][0].wide and not plot.wide:
+            pairs[-1].append(plot)
+        else:
+            pairs.append([plot])
+    for pair in pairs:
         rows = [
             [f"![{plot.name}](figures/{plot.name}.svg)" for plot in pair],
             [":-:" for _ in pair],

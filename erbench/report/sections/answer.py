@@ -77,14 +77,14 @@ def _headline(study: Study, ranking: Sequence[RankedDesigner]) -> str:
     if behind:
         last = f", and last is {_with_score(study, behind[-1])}" if behind[1:] else ""
         text += f" Next is {_with_score(study, behind[0])}{last}."
-    if len(level) == 1 and math.isfinite(seconds := ranking[0].seconds_to_best):
-        text += f" {level[0]} finds its best design after a median of {number(seconds, 2)} s."
     by_share = [case for case in study.compared if case.score is SHARE]
     if 0 < len(by_share) < len(study.compared):
         text += (
             f" The scaled gap is the missing share of the gain on {counted(len(by_share), 'instance')}, and "
             f"the plain gap on {len(study.compared) - len(by_share)}."
         )
+    if len(level) == 1 and math.isfinite(seconds := ranking[0].seconds_to_best):
+        text += f" {level[0]} finds its best design after a median of {number(seconds, 2)} s."
     return f"{_conditions(study)}, {text}{own_runs_note(by_share)}"
 
 

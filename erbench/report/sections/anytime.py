@@ -26,7 +26,8 @@ def anytime_section(study: Study, ranking: Sequence[RankedDesigner], styles: Lin
         return Section("Anytime behaviour", [])
     order = [row.designer for row in ranking]
     scores = [score for score in TARGETS if any(case.score is score for case in study.compared)]
-    grey = " Grey curves are the other designers." if len(order) > MOST_HIGHLIGHTED else ""
+    in_panels = len(order) > MOST_HIGHLIGHTED
+    grey = " Grey curves are the other designers." if in_panels else ""
     targets = " ".join(_targets_sentence(study, score) for score in scores)
     blocks: list[Block] = [
         f"{targets} The expected running time to a target is the effort of all runs, each until it got there "
@@ -37,6 +38,7 @@ def anytime_section(study: Study, ranking: Sequence[RankedDesigner], styles: Lin
             f"targets-{effort}",
             f"The share of targets reached against {effort}, over all runs.{grey}",
             partial(anytime_figures.target_ecdfs, study, effort, styles),
+            wide=in_panels,
         )
         for effort in EFFORTS
     ]
@@ -47,6 +49,7 @@ def anytime_section(study: Study, ranking: Sequence[RankedDesigner], styles: Lin
                 f"Performance profiles: the share of targets for which a designer's expected {effort} are "
                 f"within a factor of the least.{grey}",
                 partial(anytime_figures.performance_profiles, study, effort, styles),
+                wide=in_panels,
             )
             for effort in EFFORTS
         ]

@@ -7,7 +7,7 @@ from erbench.report.analysis import comparison
 from erbench.report.analysis.ranking import RankedDesigner, leaders, rank_designers
 from erbench.report.analysis.study import Study
 from erbench.report.document import Section
-from erbench.report.sections.quality import score_column
+from erbench.report.sections.quality import score_cells, score_columns
 from erbench.report.sections.references import own_runs_note
 from erbench.report.tables import Column, Table
 from erbench.report.wording import listed
@@ -35,12 +35,12 @@ def groups_section(study: Study) -> Section:
         heading = f"{name} ({counted(len(group.compared), 'instance')})"
         for row in ranking:
             tested = _against_baseline(tests, row.designer, study.baseline)
-            score = study.score.estimate(row.scaled_gap)
-            rows.append([heading, row.designer, score, row.rank, row.success, row.seconds_to_best, *tested])
+            scores = score_cells(study.score, row)
+            rows.append([heading, row.designer, *scores, row.rank, row.success, row.seconds_to_best, *tested])
     columns = [
         Column("Group"),
         Column("Designer"),
-        score_column(study.score),
+        *score_columns(study.score),
         Column("Mean rank", "{:.2f}".format, min),
         Column("Success", wording.rate, max),
         Column("Seconds to best", wording.number),

@@ -86,8 +86,9 @@ def _summary(case: Case) -> str:
 
 
 def _convergence(case: Case, stem: str, styles: LineStyles, in_detail: bool) -> list[Block]:
+    many = len(case.samples) > MOST_HIGHLIGHTED
     shown = "the median run, within the quartiles"
-    if len(case.samples) > MOST_HIGHLIGHTED and not in_detail:
+    if many and not in_detail:
         shown = "the median run, in colour for the best three designers, the worst and any baseline"
     blocks: list[Block] = [
         Plot(
@@ -95,6 +96,7 @@ def _convergence(case: Case, stem: str, styles: LineStyles, in_detail: bool) -> 
             f"Convergence on {case.label} against {effort}: {shown}. A curve begins when most runs have a "
             "design, and keeps its level after they end. Poor first designs may lie beyond the axis.",
             partial(convergence, case, effort, styles, in_panels=in_detail),
+            wide=many and in_detail,
         )
         for effort in EFFORTS
     ]

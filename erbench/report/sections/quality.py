@@ -7,6 +7,7 @@ import numpy as np
 
 from erbench.report import wording
 from erbench.report.analysis import gain, measures
+from erbench.report.analysis.measures import Estimate
 from erbench.report.analysis.ranking import RankedDesigner, quality_estimates
 from erbench.report.analysis.reference import total_of
 from erbench.report.analysis.score import GAP, SCALED_GAP, SHARE, Score
@@ -44,8 +45,13 @@ _DEFINITIONS = {
 }
 
 
-def score_column(score: Score) -> Column:
-    return Column(f"Mean {score.name}", score.show, score.best)
+def score_columns(score: Score) -> list[Column]:
+    """The score, and then the gap unless that is the score."""
+    return [Column(f"Mean {one.name}", one.show, one.best) for one in dict.fromkeys([score, GAP])]
+
+
+def score_cells(score: Score, row: RankedDesigner) -> list[Estimate]:
+    return [row.gap] if score is GAP else [score.estimate(row.scaled_gap), row.gap]
 
 
 def quality_section(study: Study, ranking: Sequence[RankedDesigner], styles: LineStyles) -> Section:
@@ -89,7 +95,6 @@ def quality_section(study: Study, ranking: Sequence[RankedDesigner], styles: Lin
 
 def ranking_table(study: Study, ranking: Sequence[RankedDesigner]) -> Table:
     score = study.score
-    shown = [GAP] if score is GAP else [score, GAP]
     caption = (
         f"Designers over {counted(len(study.compared), 'instance')}, by mean {score.name}, with 95% "
         "bootstrap intervals. Success is reaching the optimum or best known. Seconds and evaluations are "
@@ -97,15 +102,15 @@ def ranking_table(study: Study, ranking: Sequence[RankedDesigner]) -> Table:
     )
     columns = [
         Column("Designer"),
-        *map(score_column, shown),
+        *score_columns(score),
         Column("Mean rank", "{:.2f}".format, min),
         *_RATES,
         *(Column(title, wording.number) for title in ("Seconds to best", "Seconds", "Evaluations", "Failed")),
     ]
     rows = []
-    for name, scaled_gap, gap, *rest in ranking:
-        means = [gap if one is GAP else one.estimate(scaled_gap) for one in shown]
-        rows.append([name, *means, *rest])
+    for row in ranking:
+        efforts = [row.seconds_to_best, row.seconds, row.evaluations, row.failed]
+        rows.append([row.designer, *score_cells(score, row), row.rank, row.success, row.feasible, *efforts])
     return Table("overall", caption, columns, rows)
 
 

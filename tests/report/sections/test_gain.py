@@ -115,6 +115,7 @@ def test_groups_can_have_different_leaders():
         ("b", 1),
         ("a", pytest.approx(0.1)),
     ]
+    assert [row["Mean gap"] for row in rows_of(table)[2:]] == ["0%", "10.0%"]
     assert "measured only against these runs" in table.caption
 
 
