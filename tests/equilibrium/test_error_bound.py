@@ -1,4 +1,5 @@
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -31,8 +32,7 @@ def test_only_congestible_arcs_have_a_power():
     instance.arcs.b[0], instance.arcs.capacity[1], instance.arcs.free_flow_time[2] = 0, math.inf, 0
     instance.arcs.closed[3] = True
     assert instance.arcs.highest_power == 4
-    instance.arcs.b[:] = 0
-    assert instance.arcs.highest_power == 0
+    assert replace(instance.arcs, b=0 * instance.arcs.b).highest_power == 0
 
 
 def test_the_true_total_is_within_the_bound_though_not_within_the_gap():
