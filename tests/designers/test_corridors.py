@@ -1,5 +1,8 @@
 """Instances with a fallback, on which a project gains nothing until its neighbours are built too."""
 
+from itertools import permutations
+
+import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
@@ -23,6 +26,23 @@ def two_roads():
     return Instance.from_frames(links, demand, time_unit="min", length_unit="km", vehicle=vehicle, road=road)
 
 
+def motorway_grid(seed):
+    """Five by five towns, 30 to 70 km apart. Trucks with a range of 100 km travel between eight of them."""
+    rng = np.random.default_rng(seed)
+    roads = nx.convert_node_labels_to_integers(nx.grid_2d_graph(5, 5)).edges
+    rows = []
+    for project, (one, other) in enumerate(roads):
+        length = rng.uniform(30, 70)
+        rows += [(one, other, length, project), (other, one, length, project)]
+    links = pd.DataFrame(rows, columns=["from", "to", "length", "project"])
+    links = links.assign(free_flow_time=0.75 * links["length"], capacity=1, b=0)
+    towns = rng.choice(25, 8, replace=False).tolist()
+    demand = {pair: rng.uniform(10, 100) for pair in permutations(towns, 2)}
+    vehicle = {"battery": 100, "initial_charge": 1, "consumption": 1, "fallback_penalty": 0.6}
+    road = {"charge_rate": 2, "unit_cost": 1, "min_length": 0, "budget": "15%"}
+    return Instance.from_frames(links, demand, time_unit="min", length_unit="km", vehicle=vehicle, road=road)
+
+
 @pytest.mark.parametrize("name", HEURISTICS)
 def test_the_first_design_builds_the_whole_corridor_that_gains_most(name):
     result = solve(two_roads(), name, max_evaluations=1)
@@ -38,6 +58,17 @@ def test_moves_prefer_the_road_with_more_trips_on_the_fallback_and_add_corridors
     designs = np.array([moves.apply(np.zeros(20, dtype=bool)) for _ in range(400)])
     assert designs[:, :10].sum() > 3 * designs[:, 10:].sum() > 0
     assert 2 < designs.sum(axis=1).max() <= 6
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_route_search_closes_most_of_the_gap_between_its_start_and_the_optimum(seed):
+    instance = motorway_grid(seed)
+    proof = solve(instance, "exact", max_evaluations=10_000)
+    assert proof.status == "optimal"
+    found = solve(instance, "route-search", max_evaluations=100)
+    gap_of_start = found.trace[0].total_travel_time / proof.total_travel_time - 1
+    assert gap_of_start > 1e-3
+    assert found.total_travel_time / proof.total_travel_time - 1 < gap_of_start / 2
 
 
 def test_route_search_finds_hungarys_optimum_and_the_start_most_of_its_gain(downloads):

@@ -53,15 +53,25 @@ def test_the_terms_add_up_to_the_total():
 
 @pytest.mark.parametrize("power", [1.0, 2.5, 4.0])
 def test_no_change_of_flow_beats_the_pieces_or_the_sensitivity(power):
-    network, rise = MarginalNetwork.of(Oracle(two_roads(power))), 2.0
-    flow, (_, slopes, widths) = network.flows[0], network.excess_pieces(rise, np.array([0.25, 0.5, 1.0]))
+    network = MarginalNetwork.of(Oracle(two_roads(power)))
+    rise = 2.0
+    _, slopes, widths = network.excess_pieces(rise, np.array([0.25, 0.5, 1.0]))
+    sensitivity = network.sensitivity(rise)[0]
+    flow = network.flows[0]  # on the first road
+    delay = 10 * (flow / 10) ** power
+    within_rise = 0
     for change in np.linspace(-flow, 10, 200):
-        delay, before = 10 * ((flow + change) / 10) ** power, 10 * (flow / 10) ** power
-        excess = (flow + change) * delay - flow * before - (power + 1) * before * change
-        side = slice(4) if change > 0 else slice(4, 8)
-        taken = np.diff(np.minimum(np.append(0, np.cumsum(widths[side, 0])), abs(change)))
-        assert slopes[side, 0] @ taken <= excess + 1e-9
-        assert excess > rise or (delay - before) ** 2 <= network.sensitivity(rise)[0] * excess + 1e-9
+        new_delay = 10 * ((flow + change) / 10) ** power
+        on_tangent = flow * delay + (power + 1) * delay * change
+        excess = (flow + change) * new_delay - on_tangent
+        pieces = slice(4) if change > 0 else slice(4, 8)
+        piece_ends = np.append(0, np.cumsum(widths[pieces, 0]))
+        change_by_piece = np.diff(np.minimum(piece_ends, abs(change)))
+        assert slopes[pieces, 0] @ change_by_piece <= excess + 1e-9
+        if excess <= rise:
+            within_rise += 1
+            assert (new_delay - delay) ** 2 <= sensitivity * excess + 1e-9
+    assert within_rise >= 5
 
 
 def test_it_never_passes_the_optimum():

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from erbench import InputError, load_instance, solve
+from erbench import InputError, constructive_start, load_instance, solve
 from erbench.designers.loading.registry import make_designer
 from erbench.oracle.oracle import Oracle
 from tests.support.cases import CASES
@@ -113,8 +113,7 @@ def test_runs_at_the_ends_of_its_ranges_and_refuses_nonsense(name):
                 replace(designer, **{key: value})
 
 
-@pytest.mark.parametrize("name", HEURISTICS)
-def test_is_feasible_on_eastern_massachusetts(name, networks):
-    assert (
-        solve(load_instance(networks / "eastern-massachusetts"), name, max_evaluations=1).status == "feasible"
-    )
+def test_the_shared_start_is_feasible_on_eastern_massachusetts(networks):
+    oracle = Oracle(load_instance(networks / "eastern-massachusetts"))
+    start = constructive_start(oracle, np.random.default_rng(0))
+    assert (start.feasible, start.within_budget, oracle.evaluations) == (True, True, 1)
