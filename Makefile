@@ -8,7 +8,7 @@ SCRIPTS := bin
 endif
 BIN := .venv/$(SCRIPTS)
 
-.PHONY: demo compile test lint bench docs lowest
+.PHONY: demo compile quick test lint bench docs lowest
 
 demo: .venv/.core
 	$(BIN)/erbench run quick
@@ -16,6 +16,19 @@ demo: .venv/.core
 # Compile the solver once, before the test processes would each do so.
 compile: .venv/.dev
 	$(BIN)/erbench evaluate sioux-falls > /dev/null
+
+# The quick tier: the readers, the solver, the oracle, the parts and the public interface. It leaves out
+# the long comparisons with brute force, experiments and whole reports.
+QUICK := tests/instance --ignore tests/instance/test_any_bytes.py \
+	tests/equilibrium --ignore tests/equilibrium/test_properties.py \
+	tests/oracle tests/parts tests/solving --ignore tests/solving/test_tracks.py \
+	tests/designers/test_enumeration.py tests/designers/test_public_names.py \
+	tests/designers/test_corridors.py tests/results/test_reading.py tests/results/verification \
+	tests/experiment/test_plan.py tests/report/analysis tests/cli/test_evaluate.py tests/cli/test_solve.py \
+	tests/test_api_reference.py tests/test_layers.py tests/test_released_interface.py
+
+quick: compile
+	$(BIN)/pytest -n 2 --dist worksteal --networks "" --downloads "" $(QUICK) $(ARGS)
 
 test: compile
 	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal $(ARGS)
