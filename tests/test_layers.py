@@ -64,7 +64,7 @@ ORDER = {
         "compiling",
     ],
     "erbench.parts": ["*", "surrogate", "routes", "local_search", "starts", "evolution", "__init__"],
-    "erbench.designers": ["base", "route_search", "incumbents", "bounds", "*", "exact", "loading"],
+    "erbench.designers": ["base", "corridor_search", "incumbents", "bounds", "*", "exact", "loading"],
     "erbench.results": ["*", "verification", "best_known_update"],
     "erbench.experiment": ["workers", "*"],
     "erbench.report": [

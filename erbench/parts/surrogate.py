@@ -1,5 +1,6 @@
 """A fast estimate of what a design gains, and the searches that run on it."""
 
+import math
 from collections.abc import Iterable
 
 import numpy as np
@@ -163,11 +164,24 @@ class Surrogate:
             factor = 1.1 if affordable < _AFFORDABLE_SHARE * count else 1 / 1.1
             self._penalty = min(max(self._penalty * factor, 0.1), 100.0)
 
-    def cool(self, steps: int, temperatures: Iterable[float]) -> None:
-        """`anneal` at each temperature in turn, and after each `learn` the routes of the design reached."""
-        for temperature in temperatures:
-            self.anneal(steps, temperature)
-            self.learn(self._trie.design)
+    def cool(
+        self, design: ArrayLike, temperatures: Iterable[float], sweeps: int, deadline: float = math.inf
+    ) -> Bools:
+        """From this design, `anneal` at each temperature in turn, and return `best`.
+
+        Each stage begins with a `learn` of the design reached, and makes `sweeps` steps for each project.
+        No sweep begins once `oracle.seconds` has passed the `deadline`.
+        """
+        require_whole("sweeps", sweeps, least=0)
+        self.learn(design)
+        self.move_to(design)
+        for stage, temperature in enumerate(temperatures):
+            if stage > 0:
+                self.learn(self._trie.design)
+            for _ in range(sweeps):
+                if self._oracle.seconds < deadline:
+                    self.anneal(len(self._trie.design), temperature)
+        return self.best
 
     @property
     def _has_routes(self) -> bool:

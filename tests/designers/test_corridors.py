@@ -79,6 +79,34 @@ def test_route_search_finds_hungarys_optimum_and_the_start_most_of_its_gain(down
     assert solve(instance, "route-search", max_evaluations=300).total_travel_time == pytest.approx(optimum)
 
 
+def test_route_search_is_corridor_search_only_where_a_fallback_serves_every_trip():
+    def same_search(instance):
+        params = {"temperature": 0.5, "sweeps": 3}
+        names = ("route-search", "corridor-search")
+        ours, theirs = (solve(instance, name, params=params, max_evaluations=40) for name in names)
+        return ours.checksum == theirs.checksum
+
+    assert same_search(load_instance("small-2", {"vehicle.fallback_penalty": 0.1}))
+    assert not same_search(load_instance("small-2"))
+
+
+def test_corridor_search_finds_a_design_that_gains_only_by_a_detour():
+    """The fast road is too dear. On the slow one, three links are needed, and two gain nothing."""
+    fast = [("s", "t", 60, 100, 100)]
+    slow = [(tail, head, 21, 35, 1) for tail, head in ("sa", "ab", "bt")]
+    others = [("t", f"x{spur}", 1, 1, 1) for spur in range(12)]
+    columns = ["from", "to", "free_flow_time", "length", "cost"]
+    links = pd.DataFrame(fast + slow + others, columns=columns).assign(capacity=1, b=0)
+    vehicle = {"battery": 10, "initial_charge": 1, "consumption": 1, "fallback_penalty": 0.6}
+    road = {"charge_rate": 1, "unit_cost": 1, "min_length": 0, "budget": 3}
+    instance = Instance.from_frames(
+        links, {("s", "t"): 60}, time_unit="min", length_unit="km", vehicle=vehicle, road=road
+    )
+    assert constructive_start(Oracle(instance), np.random.default_rng(0)).total_travel_time == 120
+    result = solve(instance, "corridor-search", max_evaluations=100)
+    assert (result.links, result.total_travel_time) == (["s-a", "a-b", "b-t"], pytest.approx(63))
+
+
 @pytest.mark.parametrize("name", ["greedy", "active-set"])
 def test_restarts_go_on_from_where_the_method_stops(name):
     instance = load_instance("sioux-falls", {"road.budget": 1.3e8})

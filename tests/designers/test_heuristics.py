@@ -11,7 +11,7 @@ from erbench.designers.loading.registry import make_designer
 from erbench.oracle.oracle import Oracle
 from tests.support.cases import CASES
 
-SEARCHES = ["genetic", "annealing", "tabu", "route-search"]
+SEARCHES = ["genetic", "annealing", "tabu", "route-search", "corridor-search"]
 HEURISTICS = ["random", "greedy", "nsga2", *SEARCHES]
 
 

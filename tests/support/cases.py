@@ -11,4 +11,14 @@ PAPER = ["1-3", "3-1", "6-5", "8-9", "8-16", "12-11", "15-14", "16-10", "18-20",
 
 RELEASES = {"d44012b": TESTS / "released", "d2db336": TESTS / "released" / "d2db336"}
 EXACT = ["enumerate", "milp", "branch-and-cut", "exact"]
-HEURISTICS = ["random", "greedy", "genetic", "annealing", "tabu", "route-search", "nsga2", "active-set"]
+HEURISTICS = [
+    "random",
+    "greedy",
+    "genetic",
+    "annealing",
+    "tabu",
+    "route-search",
+    "corridor-search",
+    "nsga2",
+    "active-set",
+]

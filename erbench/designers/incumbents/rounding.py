@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from erbench.arrays import Bools, Floats
+from erbench.designers.corridor_search import CorridorSearch
 from erbench.designers.incumbents.corridor_threshold import PROJECTS_PER_CYCLE
-from erbench.designers.route_search.corridor_search import SWEEPS, TEMPERATURE, corridor_cycles
 from erbench.oracle.oracle import Oracle
 from erbench.oracle.problem import Problem
 from erbench.parts.surrogate import Surrogate
@@ -61,11 +61,8 @@ class Rounding:
         oracle = self._oracle
         if self._surrogate is None:
             self._surrogate = Surrogate(oracle, self._rng, at=oracle.best)
-        surrogate = self._surrogate
-        surrogate.learn(design)
-        surrogate.move_to(design)
-        surrogate.cool(_SWEEPS * oracle.problem.size, _TEMPERATURES)
-        return oracle.problem.repair(surrogate.best, self._rng)
+        annealed = self._surrogate.cool(design, _TEMPERATURES, _SWEEPS)
+        return oracle.problem.repair(annealed, self._rng)
 
     def _search_corridors(self) -> None:
         oracle = self._oracle
@@ -73,5 +70,5 @@ class Rounding:
             return
         for _ in range(oracle.problem.size // PROJECTS_PER_CYCLE):
             if self._corridor_cycles is None:
-                self._corridor_cycles = corridor_cycles(oracle, self._rng, oracle.best, TEMPERATURE, SWEEPS)
+                self._corridor_cycles = CorridorSearch().cycles(oracle, self._rng, oracle.best)
             next(self._corridor_cycles, None)

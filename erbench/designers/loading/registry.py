@@ -25,6 +25,7 @@ BUILT_IN = {
     "annealing": "erbench.designers.annealing:Annealing",
     "tabu": "erbench.designers.tabu:Tabu",
     "route-search": "erbench.designers.route_search:RouteSearch",
+    "corridor-search": "erbench.designers.corridor_search:CorridorSearch",
     "nsga2": "erbench.designers.nsga2:Nsga2",
     "active-set": "erbench.designers.active_set:ActiveSet",
     "milp": "erbench.designers.milp:Milp",

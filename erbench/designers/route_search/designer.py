@@ -6,6 +6,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from erbench import Designer, Evaluation, Oracle
+from erbench.designers.corridor_search import CorridorSearch
 from erbench.parts import (
     FixedRoute,
     MetropolisCriterion,
@@ -19,7 +20,6 @@ from erbench.parts import (
     worsening,
 )
 
-from .corridor_search import SWEEPS, TEMPERATURE, corridor_cycles
 from .current_design import CurrentDesign
 from .route_moves import RouteMoves
 
@@ -28,7 +28,7 @@ _REPEATS = 3  # proposals in a row that were evaluated before, after which a bli
 
 @dataclass(frozen=True)
 class RouteSearch(Designer):
-    """Open the routes that drivers want, withhold those that harm, and drop the projects that do nothing."""
+    """Open and withhold single routes; where a fallback serves every trip, run corridor-search."""
 
     opening: float = 0.5  # share of the moves that open a route
     closing: float = 0.6  # share of the other moves that withhold one; the rest replace projects
@@ -37,9 +37,9 @@ class RouteSearch(Designer):
     acceptance: float = 0.08  # share of uphill moves accepted
     patience: int = 6  # proposals without a lower total, per built project, that end a descent
     excursions: int = 8  # fruitless descents with a route withheld, before a new start
-    # The two below apply where a fallback serves every trip, and those above everywhere else.
-    temperature: float = TEMPERATURE  # as a cycle begins, as a multiple of the mean gain of a built project
-    sweeps: int = SWEEPS  # moves for each project in a stage of cooling, at most
+    # These two are passed on where `corridor-search` takes over, and those above then have no effect.
+    temperature: float = CorridorSearch.temperature
+    sweeps: int = CorridorSearch.sweeps
 
     open_track_only: ClassVar[bool] = True
     ranges: ClassVar[dict[str, Any]] = {
@@ -66,12 +66,15 @@ class RouteSearch(Designer):
         require_number("temperature", self.temperature, low=1e-6, high=100)
 
     def search(self, oracle: Oracle, rng: np.random.Generator) -> None:
+        if oracle.problem.instance.has_fallback and building_is_optional(oracle):
+            CorridorSearch(self.temperature, self.sweeps).search(oracle, rng)
+        else:
+            self._search_by_routes(oracle, rng)
+
+    def _search_by_routes(self, oracle: Oracle, rng: np.random.Generator) -> None:
+        """Open the routes that drivers want, withhold those that harm, and drop idle projects."""
         start = constructive_start(oracle, rng)
         if not oracle.problem.building_matters:
-            return
-        if oracle.problem.instance.has_fallback and building_is_optional(oracle):
-            for _ in corridor_cycles(oracle, rng, start, self.temperature, self.sweeps):
-                pass
             return
         local_search = _LocalSearch(self, oracle, rng)
         while True:

@@ -22,10 +22,6 @@ _TIME_SHARE = 0.05  # of the time limit, after which the start improves no furth
 def corridor_start(oracle: Oracle, rng: np.random.Generator) -> Evaluation:
     problem = oracle.problem
     deadline = oracle.seconds + _TIME_SHARE * (oracle.limits.seconds or math.inf)
-
-    def in_time() -> bool:
-        return oracle.seconds < deadline and oracle.progress < 1
-
     samples = _SAMPLES
     attempts = _ATTEMPTS
     if oracle.best is not None:  # a further start is wanted for being different
@@ -35,6 +31,8 @@ def corridor_start(oracle: Oracle, rng: np.random.Generator) -> Evaluation:
     reference = oracle.best if problem.instance.has_fallback else oracle.evaluate(np.zeros(problem.size))
     surrogate = Surrogate(oracle, rng, at=reference)
     first = oracle.evaluate(problem.repair(surrogate.greedy(samples), rng))
+    if oracle.progress >= 1:  # nothing better could be evaluated
+        return first
     if reference is None and problem.instance.arcs.congestible:
         surrogate = Surrogate(oracle, rng, at=first)
 
@@ -42,15 +40,11 @@ def corridor_start(oracle: Oracle, rng: np.random.Generator) -> Evaluation:
     best_gain = 0.0
     for attempt in range(1, attempts + 1):
         design = first.design if attempt == 1 else surrogate.greedy(samples)
-        surrogate.learn(design)
-        surrogate.move_to(design)
-        for _ in range(_DESCENT):
-            if in_time():
-                surrogate.anneal(problem.size, temperature=0.0)
+        surrogate.cool(design, [0.0], _DESCENT, deadline)
         if surrogate.best_gain > best_gain:
             best = surrogate.best
             best_gain = surrogate.best_gain
-        if not in_time() or attempt * problem.size > _MOST_WORK:
+        if oracle.seconds >= deadline or attempt * problem.size > _MOST_WORK:
             break
     improved = oracle.evaluate(problem.repair(best, rng))
     return improved if improved.beats(first) else first

@@ -11,7 +11,7 @@ from erbench.report.analysis.study import Case, Study
 from erbench.report.wording import listed
 from erbench.wording import counted
 
-# These designers run route-search's search while they round, from PROJECTS_PER_CYCLE projects up.
+# These designers run corridor-search while they round, from PROJECTS_PER_CYCLE projects up.
 ROUNDING_DESIGNERS = ("exact", "branch-and-cut", "milp")
 
 
@@ -26,7 +26,8 @@ def shared_search(study: Study) -> Iterator[str]:
     if names:
         yield (
             f"From {PROJECTS_PER_CYCLE} projects up, where every trip has a fallback, "
-            f"{listed(list(names))} also {'runs' if len(names) == 1 else 'run'} route-search's own search. "
+            f"{listed(list(names))} also {'runs' if len(names) == 1 else 'run'} corridor-search, "
+            "as route-search does. "
             f"That holds for {counted(count, 'instance')} here. "
             "A good design there may be that heuristic's work."
         )

@@ -29,6 +29,7 @@ def users_of(file):
         ("designers/bounds/tangent.py", WITH_CUTS),
         ("designers/exact/route_covers.py", {"exact"}),
         ("designers/route_search/route_moves.py", {"route-search"}),
+        ("designers/corridor_search.py", {"corridor-search", "route-search", *WITH_CUTS}),
         ("designers/tabu.py", {"tabu"}),
         ("parts/evolution/operators.py", {"genetic", "nsga2"}),
         ("highs.py", {"active-set", "milp"}),

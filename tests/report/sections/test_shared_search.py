@@ -20,4 +20,4 @@ FALLBACK = {"vehicle.fallback_penalty": 0.1}
 def test_a_report_says_where_exact_runs_a_heuristics_search(name, overrides, designers, said):
     study = study_of([run(designer, 100.0) for designer in designers])
     study.results.instance = lambda _: erbench.load_instance(name, overrides)
-    assert any("exact also runs route-search's own search" in text for text in cautions(study)) == said
+    assert any("exact also runs corridor-search" in text for text in cautions(study)) == said
