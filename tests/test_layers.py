@@ -33,6 +33,7 @@ ORDER = {
     "erbench.instance": [
         "units",
         "credit",
+        "kinds",
         "parameters",
         "network",
         "reachability",

@@ -157,7 +157,6 @@ def _describe(instance: "Instance", tables: "Tables | None", rows: list[tuple[st
     if found.stranded_trips is not None:
         stranded = f"{found.stranded_trips:,.1f} trips of {found.stranded_pairs:,} pairs, with nothing built"
     cost = sum(project.cost for project in instance.projects)
-    percentage = f" ({instance.road.budget})" if isinstance(instance.road.budget, str) else ""
     print_columns(
         [
             *rows,
@@ -173,7 +172,7 @@ def _describe(instance: "Instance", tables: "Tables | None", rows: list[tuple[st
             ("Range", reach),
             *_fallback_rows(instance, found.fallback_trips),
             ("Candidates", f"{_candidate_counts(instance)} in {len(instance.projects):,} projects"),
-            ("Cost of all", f"{amount(cost)}, against a budget of {amount(instance.budget)}{percentage}"),
+            ("Cost of all", f"{amount(cost)}, against a budget of {instance.budget_text}"),
             ("Stranded", stranded),
         ]
     )
@@ -213,6 +212,6 @@ def _fallback_rows(instance: "Instance", trips: float) -> list[tuple[str, str]]:
 
 def _candidate_counts(instance: "Instance") -> str:
     new = (instance.candidates & instance.new_links).sum()
-    stations = (~instance.stations.built).sum()
+    stations = instance.candidate_station_count
     links = f"{instance.candidates.sum():,} links" + (f" ({new:,} new)" if new else "")
     return f"{links} and {stations:,} stations" if stations else links

@@ -15,6 +15,7 @@ from erbench.errors import InputError, InputWarning, suggest
 from erbench.experiment.specification import DesignerEntry, InstanceEntry, grid
 from erbench.experiment.workers.pickled_designer import PickledDesigner
 from erbench.experiment.workers.task import PortableDesigner
+from erbench.instance.kinds import ALL_KINDS
 from erbench.instance.loading import (
     built_in_instances,
     built_in_names,
@@ -24,6 +25,7 @@ from erbench.instance.loading import (
 )
 from erbench.instance.model import Instance
 from erbench.instance.no_candidates import why_no_candidates
+from erbench.instance.readers.problems import warn
 from erbench.instance.serial import digest, to_dict
 from erbench.results.run_key import designer_fields, label
 
@@ -56,12 +58,24 @@ class DesignerVariant:
 
 def instance_variants(entry: InstanceEntry, folder: Path) -> Iterator[InstanceVariant]:
     sources = {name: path for given in entry.instance for name, path in _sources(given, folder).items()}
+    _warn_of_flat_kinds(entry)
     for (source, path), overrides in product(sources.items(), grid(entry.set)):
         instance = load_built_in(source, overrides) if path is None else load_instance(path, overrides)
         # One label cannot stand for several instances, so each one's source follows it.
         own = f"{entry.label}/{source}" if entry.label and len(sources) > 1 else entry.label
         name = _label(own, instance.name, entry.set, overrides)
         yield instance_variant(entry, name, instance, source, overrides)
+
+
+def _warn_of_flat_kinds(entry: InstanceEntry) -> None:
+    """The list that allows several kinds in instance.toml is a grid here."""
+    kinds = entry.set.get("road.build")
+    if isinstance(kinds, list) and len(kinds) > 1 and all(kind in ALL_KINDS for kind in kinds):
+        warn(
+            f"In an experiment a list makes a grid, so road.build = {json.dumps(kinds)} allows one kind at a "
+            f"time. {json.dumps([[kind] for kind in kinds])} confirms this, and {json.dumps([kinds])} allows "
+            "them together."
+        )
 
 
 def instance_variant(

@@ -32,6 +32,7 @@ _COMMENTS = {
     "default_width": "metres, where a link has no width",
     "min_length": 'shortest candidate link in {unit}, or "full-charge" for battery / charge_rate',
     "budget": 'in the currency of unit_cost, or a share of the cost of all projects: "5%"',
+    "build": "the kinds of project that may be built",
 }
 _FALLBACK_HOURS_PER_METRE = 0.15 / 60 / 1000
 
@@ -95,4 +96,4 @@ def _one_line(text: str) -> str:
 
 def _literal(value: Any) -> str:
     """A JSON string is a TOML string, and Python writes floats as TOML does."""
-    return json.dumps(value, ensure_ascii=False) if isinstance(value, str) else repr(value)
+    return json.dumps(value, ensure_ascii=False) if isinstance(value, str | tuple) else repr(value)

@@ -15,6 +15,7 @@ from erbench.instance.arcs import Arcs, arcs_of
 from erbench.instance.battery import CHARGE_TOLERANCE, NO_RANGE_LIMIT, Battery
 from erbench.instance.content import InstanceContent
 from erbench.instance.distances import shortest_distances
+from erbench.instance.kinds import NEW_LINKS, ROADS, STATIONS
 from erbench.instance.network import NO_STATIONS, Links, Nodes, Pairs, Stations
 from erbench.instance.parameters import Road, Specification, Vehicle
 from erbench.instance.plausibility import check_budget, check_load
@@ -68,7 +69,7 @@ class Instance(InstanceContent, Summarised):
         if spec.network.overload is None:
             check_load(spec.name, nodes, links, pairs)
         copy = replace(instance)  # so that the instance itself caches nothing yet
-        check_budget(spec.name, spec.road.budget, copy.link_cost[copy.candidates].sum() + stations.cost.sum())
+        check_budget(spec.name, spec.road.budget, sum(project.cost for project in copy.projects_of_any_kind))
         return instance
 
     @classmethod
@@ -151,7 +152,7 @@ class Instance(InstanceContent, Summarised):
             ("Demand", f"{self.pairs.demand.sum():,.0f} trips between {len(self.pairs.demand):,} pairs"),
             ("Battery", battery if self.range_limited else "no range limit"),
             ("Projects", f"{len(self.projects):,}, costing {amount(cost)} in all"),
-            ("Budget", amount(self.budget)),
+            ("Budget", self.budget_text),
         ]
 
     @property
@@ -239,6 +240,12 @@ class Instance(InstanceContent, Summarised):
         return budget
 
     @property
+    def budget_text(self) -> str:
+        """The amount, and the percentage if one was given: what that buys depends on the projects."""
+        given = self.road.budget
+        return amount(self.budget) + (f" ({given} of all projects)" if isinstance(given, str) else "")
+
+    @property
     def min_length(self) -> float:
         road = self.road
         if road.min_length != "full-charge":
@@ -247,17 +254,36 @@ class Instance(InstanceContent, Summarised):
 
     @cached_property
     def candidates(self) -> Bools:
-        length = self.links.length
-        # The slack keeps a link of exactly the minimum length after a change of unit.
-        long_enough = (length > 0) & (length >= self.min_length * (1 - 1e-12))
-        return (long_enough | self.new_links) & self.links.candidate & ~self.closed & ~self.built_links
+        """The links that a project builds."""
+        chosen = np.zeros(len(self.links.ids), np.bool_)
+        chosen[[link for project in self.projects for link in project.links]] = True
+        return chosen
+
+    @property
+    def candidate_station_count(self) -> int:
+        return sum(len(project.stations) for project in self.projects)
 
     @cached_property
     def projects(self) -> tuple[Project, ...]:
         """The decisions of the design problem, in the order of their first links, and then stations."""
+        allowed = set(self.road.build)
+        return tuple(project for project in self.projects_of_any_kind if self.kinds_in(project) <= allowed)
+
+    def kinds_in(self, project: Project) -> set[str]:
+        """A project is built whole or not at all, so `road.build` must list all of these."""
+        kinds = {NEW_LINKS if self.new_links[link] else ROADS for link in project.links}
+        return kinds | {STATIONS} if project.stations else kinds
+
+    @cached_property
+    def projects_of_any_kind(self) -> tuple[Project, ...]:
+        """Also those that `road.build` rules out."""
+        length = self.links.length
+        # The slack keeps a link of exactly the minimum length after a change of unit.
+        long_enough = (length > 0) & (length >= self.min_length * (1 - 1e-12))
+        eligible = (long_enough | self.new_links) & self.links.candidate & ~self.closed & ~self.built_links
         members: dict[tuple[bool, str], tuple[list[int], list[int]]] = {}
         tables: tuple[Links, Stations] = self.links, self.stations
-        for kind, chosen in enumerate((self.candidates, ~self.stations.built)):
+        for kind, chosen in enumerate((eligible, ~self.stations.built)):
             table = tables[kind]
             for row in np.flatnonzero(chosen).tolist():
                 shared = table.project[row]

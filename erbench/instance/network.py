@@ -14,6 +14,7 @@ class Nodes:
     y: Floats
     through: Bools  # False for a centroid
     crs: str | None = None  # the coordinate system of x and y, such as "EPSG:3006"; no part of the digest
+    names: tuple[str, ...] | None = None  # of the places, for maps; no part of the digest
 
 
 @dataclass(frozen=True, eq=False)

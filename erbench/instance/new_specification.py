@@ -88,7 +88,7 @@ def specification_for_folder(folder: Path, settings: Mapping[str, Any]) -> NewSp
     if read is None:
         return NewSpecification(path, spec, unit_sources, files, assumptions, questions)
     instance, tables = read
-    if "road.min_length" not in settings and not instance.projects:
+    if "road.min_length" not in settings and not instance.projects_of_any_kind:
         road = spec.road.model_copy(update={"min_length": 0.0})
         if (lifted := replace(instance, road=road)).projects:
             assumptions.append(

@@ -1,25 +1,40 @@
 """Why an instance has nothing to build, and what to set."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
 from erbench.arrays import Bools
-from erbench.instance.model import Instance
+from erbench.instance.kinds import ALL_KINDS, ROADS
+from erbench.instance.model import Instance, Project
 
 
 def why_no_candidates(instance: Instance) -> str | None:
     """None if there is anything to build: an electric road, a new link or a station."""
     if instance.projects:
         return None
+    if ruled_out := instance.projects_of_any_kind:
+        return f"Nothing can be built: {why_ruled_out(instance, ruled_out)}."
     stations = " Every station is built already." if instance.stations.ids else ""
     return _why_no_link(instance) + stations
+
+
+def why_ruled_out(instance: Instance, projects: Sequence[Project]) -> str:
+    """For projects that `road.build` rules out."""
+    needed = set().union(*map(instance.kinds_in, projects))
+    missing = [f"'{kind}'" for kind in ALL_KINDS if kind in needed and kind not in instance.road.build]
+    cause = f"road.build does not list {' or '.join(missing)}"
+    if len(projects) == 1 and len(needed) > 1:
+        return f"the project '{projects[0].name}' is built whole or not at all, and {cause}"
+    return cause
 
 
 def why_no_electric_roads(instance: Instance) -> str | None:
     """Where there are other projects, but only road.min_length keeps every link from being electrified."""
     wanted = instance.range_limited and _eligible(instance).any()
-    if not wanted or not instance.projects or (instance.candidates & ~instance.new_links).any():
+    possible = any(ROADS in instance.kinds_in(project) for project in instance.projects_of_any_kind)
+    if not wanted or possible or not instance.projects or ROADS not in instance.road.build:
         return None
     return f"No link can be electrified: {_too_short(instance)}"
 

@@ -15,6 +15,7 @@ from pydantic import (
 )
 
 from erbench.instance.credit import Credit
+from erbench.instance.kinds import ALL_KINDS, chosen_kinds
 from erbench.instance.units import is_imperial, unit_symbol
 
 EXACT_FILE = "network.json"  # what `Instance.save` writes where CSV would not read back the same
@@ -86,6 +87,7 @@ class Road(Table):
     default_width: NonNegative = 3.5
     min_length: NonNegative | Literal["full-charge"] = "full-charge"
     budget: Annotated[float | str, PlainValidator(_budget)]  # an amount, or as in "5%"
+    build: Annotated[tuple[str, ...], BeforeValidator(chosen_kinds)] = ALL_KINDS
 
 
 class Network(Table):

@@ -18,11 +18,12 @@ _TYPES |= dict.fromkeys(("through", "candidate", "new", "built"), "?")
 
 def from_dict(stored: Mapping[str, Any]) -> Instance:
     try:
+        names = tuple(map(str, stored["node_names"])) if "node_names" in stored else None
         instance = Instance(
             name=stored["name"],
             time_unit=stored["time_unit"],
             distance_unit=stored["distance_unit"],
-            nodes=Nodes(**_columns(stored["nodes"]), crs=stored.get("crs")),
+            nodes=Nodes(**_columns(stored["nodes"]), crs=stored.get("crs"), names=names),
             links=Links(**_columns(stored["links"])),
             pairs=Pairs(**_columns(stored["pairs"])),
             vehicle=Vehicle(**stored["vehicle"]),

@@ -16,6 +16,7 @@ import numpy as np
 
 from erbench.errors import InputError, InputWarning
 from erbench.instance.content import InstanceContent
+from erbench.instance.kinds import ALL_KINDS
 from erbench.instance.parameters import EXACT_FILE, Network, Specification
 from erbench.instance.plausibility import MOST_OVERLOAD, worst_overload
 from erbench.instance.readers.sources.files import read_network
@@ -88,6 +89,8 @@ def _specification(instance: InstanceContent, files: Mapping[str, str]) -> Speci
 
 def _toml(spec: Specification) -> str:
     values = spec.model_dump(exclude_none=True)
+    if spec.road.build == ALL_KINDS:
+        del values["road"]["build"]
     lines = [f"{_MARK} Paths are relative to this file."]
     lines += [_entry(key, value) for key, value in values.items() if not isinstance(value, dict)]
     for name, table in values.items():
@@ -98,10 +101,9 @@ def _toml(spec: Specification) -> str:
 
 def _entry(key: str, value: Any) -> str:
     """A JSON string is a TOML string but for DEL, and Python writes floats as TOML does."""
-    text = (
-        json.dumps(value, ensure_ascii=False).replace("\x7f", r"\u007f") if isinstance(value, str) else value
-    )
-    return f"{key} = {text}"
+    if isinstance(value, str | tuple):
+        value = json.dumps(value, ensure_ascii=False).replace("\x7f", r"\u007f")
+    return f"{key} = {value}"
 
 
 def _tables(instance: InstanceContent) -> dict[str, dict[str, Any]]:
@@ -120,7 +122,7 @@ def _tables(instance: InstanceContent) -> dict[str, dict[str, Any]]:
     tables = {
         "links": columns(instance.links, ids="id", tail="from", head="to"),
         "demand": columns(instance.pairs),
-        "nodes": columns(instance.nodes, ids="id"),
+        "nodes": columns(instance.nodes, ids="id", names="name"),
     }
     if intrazonal := instance.pairs.intrazonal:
         row = {"origin": names[0], "destination": names[0], "demand": intrazonal}

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from erbench.instance.content import InstanceContent
+from erbench.instance.kinds import ALL_KINDS
 
 TEXT_COLUMNS = {"ids", "project"}
 _OPTIONAL = {"links": ("new", "built"), "pairs": ("fallback_penalty",)}
@@ -21,7 +22,8 @@ def to_dict(instance: InstanceContent) -> dict[str, Any]:
     }
     credit = {"credit": dict(vars(instance.credit))} if instance.credit else {}
     crs = {"crs": instance.nodes.crs} if instance.nodes.crs else {}
-    return {"name": instance.name, **credit, **crs, **_settings(instance), **tables}
+    names = {"node_names": list(instance.nodes.names)} if instance.nodes.names else {}
+    return {"name": instance.name, **credit, **crs, **names, **_settings(instance), **tables}
 
 
 def digest(instance: InstanceContent) -> str:
@@ -47,7 +49,7 @@ def _tables(instance: InstanceContent) -> dict[str, dict[str, Any]]:
         name: {
             key: column
             for key, column in vars(getattr(instance, name)).items()
-            if key != "crs" and (key not in _OPTIONAL.get(name, ()) or _is_used(column))
+            if key not in ("crs", "names") and (key not in _OPTIONAL.get(name, ()) or _is_used(column))
         }
         for name in names
     }
@@ -62,7 +64,7 @@ def _settings(instance: InstanceContent) -> dict[str, Any]:
         "time_unit": instance.time_unit,
         "distance_unit": instance.distance_unit,
         "vehicle": {key: _to_json(value) for key, value in instance.vehicle if value is not None},
-        "road": {key: _to_json(value) for key, value in instance.road},
+        "road": {key: _to_json(value) for key, value in instance.road if value != ALL_KINDS},
     }
 
 

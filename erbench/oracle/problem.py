@@ -11,6 +11,7 @@ from erbench.equilibrium.solution import Equilibrium
 from erbench.errors import InputError, suggest
 from erbench.instance import link_times
 from erbench.instance.loading import InstanceSource, as_instance
+from erbench.instance.no_candidates import why_ruled_out
 from erbench.oracle.adjacency import Adjacency
 from erbench.summary import as_line
 
@@ -153,13 +154,20 @@ class Problem:
             if name not in index:
                 raise InputError(f"{self.instance.name} has no {kinds} '{name}'.{suggest(str(name), index)}")
             if arcs.project[index[name]] < 0:
-                if index[name] >= len(self.link_project):
-                    raise InputError(f"Station '{name}' is no candidate: it is built already.")
-                raise InputError(f"Link '{name}' is no candidate: {self._ruled_out(index[name])}.")
+                kind = "Link" if index[name] < len(self.link_project) else "Station"
+                raise InputError(f"{kind} '{name}' is no candidate: {self._ruled_out(index[name])}.")
             design[arcs.project[index[name]]] = True
         return design
 
-    def _ruled_out(self, link: int) -> str:
+    def _ruled_out(self, arc: int) -> str:
+        instance = self.instance
+        station = arc - len(instance.links.ids)  # negative for a link
+        for project in instance.projects_of_any_kind:
+            if arc in project.links or station in project.stations:
+                return why_ruled_out(instance, [project])
+        return "it is built already" if station >= 0 else self._why_not_eligible(arc)
+
+    def _why_not_eligible(self, link: int) -> str:
         instance = self.instance
         length = instance.links.length[link]
         if instance.closed[link]:

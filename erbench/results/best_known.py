@@ -21,7 +21,7 @@ class Entry(Extensible):
 
     instance: str  # a label for people; the digest identifies the instance
     source: str  # load_instance(source, overrides) gives the instance
-    overrides: dict[str, bool | int | float | str] = Field(default_factory=dict)
+    overrides: dict[str, bool | int | float | str | list[str]] = Field(default_factory=dict)
     links: list[str] = Field(default_factory=list)
     total_travel_time: float | None = None
     total_error: float | None = None  # the true total is within this of it, where that is known

@@ -48,11 +48,13 @@ def designer_fields(designer: Designer, digest: str = "") -> dict[str, Any]:
 
 def label(name: str, values: Mapping[str, Any]) -> str:
     """As in genetic(population=50) or sioux-falls(road.budget=1.2e8)."""
-    listed = ", ".join(f"{key}={_shown(value)}" for key, value in values.items())
+    listed = ", ".join(f"{key}={shown_value(key, value)}" for key, value in values.items())
     return f"{name}({listed})" if listed else name
 
 
-def _shown(value: Any) -> str:
+def shown_value(key: str, value: Any) -> str:
+    if key == "road.build" and isinstance(value, list | tuple):
+        return "+".join(value)  # which --set reads back
     if isinstance(value, bool):
         return str(value).lower()
     if isinstance(value, int | float) and 1e6 <= abs(value) < 1e300 and float(f"{value:.5e}") == value:

@@ -111,12 +111,12 @@ class Assessment(EquilibriumFrames, Summarised):
         rows.append(
             ("Links built", f"{len(self.links) - stations:,} of {instance.candidates.sum():,} candidates")
         )
-        if sites := (~instance.stations.built).sum():
+        if sites := instance.candidate_station_count:
             rows.append(("Stations built", f"{stations:,} of {sites:,} candidates"))
         side = "within" if self.within_budget else "over"
         return [
             *rows,
-            ("Cost", f"{amount(self.cost)}, {side} the budget of {amount(instance.budget)}"),
+            ("Cost", f"{amount(self.cost)}, {side} the budget of {instance.budget_text}"),
             ("Seconds", f"{self.seconds:.3g}"),
         ]
 

@@ -112,7 +112,7 @@ class Result(EquilibriumFrames, Summarised):
                 rows.append(
                     ("Fallback penalty", f"{self.equilibrium.penalty:,.2f} vehicle-hours of that total")
                 )
-            budget = f" of a budget of {amount(instance.budget)}" if instance else ""
+            budget = f" of a budget of {instance.budget_text}" if instance else ""
             built = "Links and stations" if instance and instance.stations.ids else "Links"
             rows += [("Cost", f"{amount(self.cost or 0)}{budget}"), (built, listed(self.links, most_links))]
         if self.lower_bound is not None:

@@ -177,7 +177,7 @@ def test_stations_new_links_and_the_fallback_are_described(capfd, tmp_path):
         "2 (1 built already)",
         "0.5 min per mi; 100.0 trips take it",
         "1 links (1 new) and 1 stations in 2 projects",
-        "100, against a budget of 50 (50%)",
+        "100, against a budget of 50 (50% of all projects)",
         "No link can be electrified: road.min_length is 99",
     ):
         assert fact in out
