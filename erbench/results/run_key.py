@@ -48,11 +48,11 @@ def designer_fields(designer: Designer, digest: str = "") -> dict[str, Any]:
 
 def label(name: str, values: Mapping[str, Any]) -> str:
     """As in genetic(population=50) or sioux-falls(road.budget=1.2e8)."""
-    listed = ", ".join(f"{key}={shown_value(key, value)}" for key, value in values.items())
+    listed = ", ".join(f"{key}={_shown(key, value)}" for key, value in values.items())
     return f"{name}({listed})" if listed else name
 
 
-def shown_value(key: str, value: Any) -> str:
+def _shown(key: str, value: Any) -> str:
     if key == "road.build" and isinstance(value, list | tuple):
         return "+".join(value)  # which --set reads back
     if isinstance(value, bool):

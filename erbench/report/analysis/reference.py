@@ -22,6 +22,7 @@ class Design(NamedTuple):
     error: float = 0.0  # the true total is within this of the total
     rough: bool = False  # solved to a loose gap
     published: bool = False  # only its total is known
+    found_on: str = ""  # the instance, if that was one with another budget or other kinds of project
 
 
 class Claim(NamedTuple):
@@ -64,11 +65,13 @@ class Reference:
 
     @property
     def origin(self) -> str:
-        """The first that applies of "proof", "publication", "record" and "runs"; empty without a design."""
+        """The first that applies of "proof", "publication", "scenario", "record" and "runs", if any."""
         if self.proved or self.best is None:
             return "proof" if self.proved else ""
         if self.published and self.published.compared_with(self.total) == "same":
             return "publication"
+        if self.best.found_on:
+            return "scenario"
         return "record" if self.recorded and not self.beats_record else "runs"
 
     @property
@@ -79,7 +82,7 @@ class Reference:
 
     @property
     def beats_record(self) -> bool:
-        if self.recorded is None or (self.best and self.best.published):
+        if self.recorded is None or (self.best and (self.best.published or self.best.found_on)):
             return False
         recorded = self.recorded.total_travel_time
         return self.total * (1 + TIE) < (math.inf if recorded is None else recorded)
@@ -91,6 +94,8 @@ class Reference:
 
     def describe(self) -> str:
         text = self.kind if self.best is None else f"{self.kind} {wording.total(self.total)}"
+        if self.best and self.best.found_on:
+            text += f", found on {self.best.found_on}"
         if self.proved:
             return text
         return f"{text}, " + ("no bound" if self.bound is None else f"bound {wording.total(self.bound)}")
@@ -133,9 +138,13 @@ def best_given(designs: Sequence[Design | None], bound: float | None) -> Design 
 
 
 def find_reference(
-    runs: Sequence[StoredRun], recorded: Entry | None, trusted: Collection[str] = ()
+    runs: Sequence[StoredRun],
+    recorded: Entry | None,
+    trusted: Collection[str] = (),
+    borrowed: Sequence[Design] = (),
 ) -> Reference:
-    designs = [design_of(run) for run in runs]
+    """`borrowed` are designs from other instances that are valid on this one."""
+    designs = [*map(design_of, runs), *borrowed]
     stated = [(run, bound) for run in runs if (bound := stated_bound(run)) is not None]
     bounds = [(run.designer, bound) for run, bound in stated]
     if recorded is not None:

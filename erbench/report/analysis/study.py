@@ -19,7 +19,16 @@ from erbench.oracle.settings import Track
 from erbench.report.analysis import measures
 from erbench.report.analysis.measures import Steps
 from erbench.report.analysis.published import published_for
-from erbench.report.analysis.reference import Reference, best_given, design_of, find_reference, with_published
+from erbench.report.analysis.reference import (
+    Design,
+    Reference,
+    best_given,
+    design_of,
+    find_reference,
+    total_of,
+    with_published,
+)
+from erbench.report.analysis.scopes import Scope
 from erbench.report.analysis.score import GAP, SHARE, Score, common_score
 from erbench.report.escaping import printable
 from erbench.results.best_known import Entry, best_known
@@ -87,6 +96,7 @@ class Case:
     label: str
     reference: Reference
     samples: Mapping[str, Sample]  # by designer
+    scope: Scope | None = None  # None if it is the only case, or its instance is missing
 
     @property
     def runs(self) -> list[StoredRun]:
@@ -96,6 +106,14 @@ class Case:
     def best_run(self) -> StoredRun | None:
         best = best_given([design_of(run) for run in self.runs], self.reference.bound)
         return next((run for run in self.runs if best is not None and design_of(run) == best), None)
+
+    def is_related_to(self, other: "Case") -> bool:
+        """Whether the two differ at most in their budgets and kinds of project."""
+        return bool(self.scope and other.scope and self.scope.family == other.scope.family)
+
+    def admits(self, design: Design) -> bool:
+        """Whether a design of a related case is valid on this one."""
+        return self.scope is not None and self.scope.admits(design)
 
     @cached_property
     def unbuilt(self) -> float | None:
@@ -200,6 +218,21 @@ class Study:
         """Each designer's name, without its parameters or the label that an experiment gave it."""
         return {run.designer: run.designer_name for run in self.results.runs if run.kind == "run"}
 
+    def best_valid_run(self, case: Case) -> StoredRun | None:
+        """The case's own best run, unless one on a related case has a better design that is valid here."""
+        own = case.best_run
+        to_beat = math.inf if own is None else total_of(own) / (1 + TIE)
+        related = [run for other in self.cases.values() if case.is_related_to(other) for run in other.runs]
+        better = [
+            run
+            for run in related
+            if (design := design_of(run))
+            and not design.rough
+            and design.total < to_beat
+            and case.admits(design)
+        ]
+        return min(better, key=total_of, default=own)
+
     def instance(self, case: Case) -> Instance:
         return self.results.instance(case.runs[0])
 
@@ -227,9 +260,35 @@ def arrange(results: Results, record: Mapping[str, Entry], trusted: Collection[s
         label = printable(runs[0].instance)
         if any(case.label == label for case in cases.values()):
             label += f" #{digest[:8]}"
-        reference = with_published(find_reference(runs, record.get(digest), trusted), published_for(runs[0]))
-        cases[digest] = _case(label, runs, designers, reference)
+        scope = _scope(runs[0], results) if len(grouped) > 1 else None
+        cases[digest] = _case(
+            label, runs, designers, find_reference(runs, record.get(digest), trusted), scope
+        )
+    on_their_own = list(cases.values())
+    for digest, case in cases.items():
+        runs = case.runs
+        reference = find_reference(runs, record.get(digest), trusted, _better_designs(case, on_their_own))
+        reference = with_published(reference, published_for(runs[0]))
+        cases[digest] = _case(case.label, runs, designers, reference, case.scope)
     return Study(results, cases, designers)
+
+
+def _scope(run: StoredRun, results: Results) -> Scope | None:
+    try:
+        return Scope.of(results.instance(run))
+    except InputError:  # a missing instance is reported where it is drawn
+        return None
+
+
+def _better_designs(case: Case, cases: Sequence[Case]) -> list[Design]:
+    """Those of the other cases that are valid on this one, and beat its own reference."""
+    return [
+        design._replace(found_on=other.label)
+        for other in cases
+        if other is not case and case.is_related_to(other)
+        for design in [other.reference.best, *map(design_of, other.runs)]
+        if design and case.admits(design) and design.total * (1 + TIE) < case.reference.total
+    ]
 
 
 def _require_one_track(results: Results) -> None:
@@ -251,7 +310,9 @@ def with_errors(runs: list[StoredRun], results: Results) -> list[StoredRun]:
     return runs
 
 
-def _case(label: str, runs: list[StoredRun], designers: list[str], reference: Reference) -> Case:
+def _case(
+    label: str, runs: list[StoredRun], designers: list[str], reference: Reference, scope: Scope | None
+) -> Case:
     totals = np.array([reference.counted_total(run) for run in runs])
     at_reference = measures.gap(totals, reference.total) <= 0
     gaps = np.where(at_reference, 0.0, measures.gap(measures.merge_ties(totals), reference.total))
@@ -259,4 +320,4 @@ def _case(label: str, runs: list[StoredRun], designers: list[str], reference: Re
     for designer in designers:
         if own := [index for index, run in enumerate(runs) if run.designer == designer]:
             samples[designer] = Sample([runs[index] for index in own], gaps[own], reference.total)
-    return Case(label, reference, samples)
+    return Case(label, reference, samples, scope)

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
 from erbench.report.analysis.study import Study
+from erbench.results import run_key
 
 
 class Sweep(NamedTuple):
@@ -15,28 +16,6 @@ class Sweep(NamedTuple):
     @property
     def name(self) -> str:
         return f"{self.parameter} of {self.subject}"
-
-
-class BudgetStep(NamedTuple):
-    budget: float
-    cost: float | None  # None for a published design
-    saved: float
-    added: float  # to what the budget before it saved
-
-
-def budget_steps(study: Study, sweep: Sweep) -> list[BudgetStep]:
-    """The time saved over building nothing or, where that is unknown, over the first design of the sweep."""
-    cases = {budget: study.cases[digest] for budget, digest in sweep.members.items()}
-    designs = {budget: best for budget, case in cases.items() if (best := case.reference.best)}
-    if not designs:
-        return []
-    start = before = next(iter(cases.values())).unbuilt or next(iter(designs.values())).total
-    steps = []
-    for budget, best in designs.items():
-        cost = None if best.published else best.cost
-        steps.append(BudgetStep(budget, cost, start - best.total, before - best.total))
-        before = best.total
-    return steps
 
 
 def instance_sweeps(study: Study) -> list[Sweep]:
@@ -69,21 +48,8 @@ def _sweeps(variants: Iterable[tuple[str, Mapping[str, Any], str]]) -> list[Swee
             if key == "road.budget" and isinstance(value, str) and value.endswith("%"):
                 parameter, value = f"{key} (% of all projects)", float(value.removesuffix("%"))
             if type(value) in (int, float) and math.isfinite(value):
-                rest = ", ".join(f"{k}={_shown(v)}" for k, v in sorted(values.items()) if k != key)
-                lines.setdefault((f"{name}({rest})" if rest else name, parameter), {}).setdefault(
-                    value, member
-                )
+                subject = run_key.label(name, {k: v for k, v in sorted(values.items()) if k != key})
+                lines.setdefault((subject, parameter), {}).setdefault(value, member)
     # Every grid of two parameters is full of two-point lines, which say little beside longer ones.
     least = 3 if any(len(line) > 2 for line in lines.values()) else 2
     return [Sweep(*names, dict(sorted(line.items()))) for names, line in lines.items() if len(line) >= least]
-
-
-def _shown(value: Any) -> str:
-    return f"{value:.10g}" if type(value) in (int, float) and abs(value) < 1e6 else _large(value)
-
-
-def _large(value: Any) -> str:
-    if type(value) not in (int, float) or not math.isfinite(value):
-        return str(value)
-    mantissa, exponent = f"{value:.9e}".split("e")
-    return f"{mantissa.rstrip('0').rstrip('.')}e{int(exponent)}"

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from erbench.report.analysis.ranking import RankedDesigner
 from erbench.report.analysis.score import Score, common_score
 from erbench.report.analysis.study import Study
-from erbench.report.analysis.sweeps import BudgetStep, Sweep
+from erbench.report.analysis.sweeps import Sweep
 from erbench.report.figures import style
 from erbench.report.figures.curves import overlay
 from erbench.report.figures.designs import TOTAL_LABEL
@@ -30,19 +30,24 @@ _UNITS = {
 
 
 def _sweep_axis(axes: Axes, sweep: Sweep) -> None:
-    low, high = min(sweep.members), max(sweep.members)
+    unit = _UNITS.get(sweep.parameter)
+    swept_axis(axes, list(sweep.members), sweep.parameter + (f" ({unit})" if unit else ""))
+
+
+def swept_axis(axes: Axes, values: Sequence[float], title: str) -> None:
+    """The rising values are the ticks, if their labels fit."""
+    low, high = min(values), max(values)
     if low > 0 and high / low > 30:
         style.log_axis(axes, "x", low / 1.3, high * 1.3)
     else:
         style.plain_axis(axes.xaxis)
-        axes.set_xlim(low - 0.04 * (high - low), high + 0.04 * (high - low))
-    values = list(sweep.members)
+        margin = 0.04 * (high - low) or 1.0
+        axes.set_xlim(low - margin, high + margin)
     places = (axes.transScale + axes.transLimits).transform([(value, 0) for value in values])[:, 0]
     labels = [style.short_number(value) for value in values]
-    if np.diff(places).min() > _LETTER_WIDTH * (max(map(len, labels)) + 2):
+    if np.diff(places).min(initial=1.0) > _LETTER_WIDTH * (max(map(len, labels)) + 2):
         axes.set_xticks(values, labels)
-    unit = _UNITS.get(sweep.parameter)
-    axes.set_xlabel(style.wrapped(sweep.parameter + (f" ({unit})" if unit else ""), 50))
+    axes.set_xlabel(style.wrapped(title, 50))
 
 
 def best_totals(study: Study, sweep: Sweep) -> Figure:
@@ -73,18 +78,6 @@ def best_totals(study: Study, sweep: Sweep) -> Figure:
     axes.yaxis.grid(True)
     _sweep_axis(axes, sweep)
     style.legend(axes, keys)
-    return figure
-
-
-def gain_against_budget(sweep: Sweep, steps: Sequence[BudgetStep]) -> Figure:
-    figure, axes = style.panel()
-    axes.plot([step.budget for step in steps], [step.saved for step in steps], "o-", color=style.INK)
-    axes.update_datalim([(steps[0].budget, 0.0)])
-    axes.autoscale_view()
-    style.plain_axis(axes.yaxis)
-    axes.set_ylabel("Time saved (veh-h)")
-    axes.yaxis.grid(True)
-    _sweep_axis(axes, sweep)
     return figure
 
 

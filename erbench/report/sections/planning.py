@@ -1,19 +1,15 @@
 """The planner's section: what each instance's best design builds, costs and saves, and for whom."""
 
-from collections.abc import Iterator
 from contextlib import suppress
-from functools import partial
 from typing import NamedTuple
 
 from erbench.errors import InputError
 from erbench.instance.model import Instance
 from erbench.report import wording
-from erbench.report.analysis import planning, sweeps
+from erbench.report.analysis import planning
 from erbench.report.analysis.study import Case, Study
-from erbench.report.document import Block, Plot, Section
-from erbench.report.escaping import file_stems
-from erbench.report.figures.sweeps import gain_against_budget
-from erbench.report.sections.sweeps import sweep_blocks
+from erbench.report.document import Section
+from erbench.report.sections.budgets import budget_blocks
 from erbench.report.tables import Column, Table
 from erbench.report.wording import number, share
 from erbench.results.run_file import StoredRun
@@ -32,14 +28,14 @@ class _Plan(NamedTuple):
 def planning_section(study: Study) -> Section:
     plans = []
     for case in study.cases.values():
-        if (run := case.best_run) and run.equilibrium:
+        if (run := study.best_valid_run(case)) and run.equilibrium:
             with suppress(InputError):  # a missing instance is reported where it is drawn
                 instance = study.instance(case)
                 works = planning.works(instance, run.links)
                 plans.append(
                     _Plan(case, instance, run, works, planning.traffic(instance, run.equilibrium.routes))
                 )
-    blocks = [_building(plans), _effects(plans), *_budgets(study), _fallback(plans), _works(plans)]
+    blocks = [_building(plans), _effects(plans), *budget_blocks(study), _fallback(plans), _works(plans)]
     return Section("For planners", blocks)
 
 
@@ -50,7 +46,11 @@ def _building(plans: list[_Plan]) -> Table:
         counts = [kinds.count(kind) for kind in ("electrified", "new link", "station")]
         length, cost = sum(work.length for work in works), run.cost or 0.0
         used = cost / instance.budget if instance.budget else None
-        rows.append([case.label, run.designer, *counts, length, instance.distance_unit, cost, used])
+        borrowed = run.instance_digest != case.runs[0].instance_digest
+        finder = f"{run.designer} on {run.instance}" if borrowed else run.designer
+        rows.append(
+            [case.label, finder, *counts, length, instance.distance_unit, cost, used, instance.budget]
+        )
     columns = [
         Column("Instance"),
         Column("Found by"),
@@ -58,10 +58,12 @@ def _building(plans: list[_Plan]) -> Table:
         Column("Unit"),
         Column("Cost", number),
         Column("Of the budget", share),
+        Column("Budget", number),
     ]
     caption = (
-        "What the best run on each instance builds. A link is one direction of a road, so a road that is "
-        "built both ways counts twice in the links and in the length."
+        "What the best design for each instance builds, among all runs whose design is valid there. A link "
+        "is one direction of a road, so a road that is built both ways counts twice in the links and in the "
+        "length."
     )
     return Table("plan-building", caption, columns, rows)
 
@@ -108,33 +110,5 @@ def _works(plans: list[_Plan]) -> Table:
         Column("Length", number),
         Column("Cost", number),
     ]
-    caption = "Every link and station that the best run on each instance builds."
+    caption = "Every link and station that the best design for each instance builds."
     return Table("plan-works", caption, columns, rows, grouped=True, long=True)
-
-
-def _budgets(study: Study) -> Iterator[Block]:
-    lines = {}
-    for sweep in sweeps.instance_sweeps(study):
-        if sweep.parameter.startswith("road.budget") and len(steps := sweeps.budget_steps(study, sweep)) > 1:
-            lines[sweep.name] = sweep, steps
-    stems, plots = file_stems(lines), []
-    for name, (sweep, steps) in lines.items():
-        unbuilt = study.cases[next(iter(sweep.members.values()))].unbuilt is not None
-        against = "building nothing" if unbuilt else "the best design of the lowest budget that has one"
-        caption = f"The best known gain against {name}: the time saved over {against}."
-        draw = partial(gain_against_budget, sweep, steps)
-        plots.append([Plot(f"budget-gain-{stems[name]}", caption, draw)])
-    yield from sweep_blocks(plots, "budget")
-    columns = [
-        Column("Sweep"),
-        Column("Budget", number),
-        Column("Cost", number),
-        Column("Time saved (veh-h)", number),
-        Column("Saved by this step (veh-h)", number),
-    ]
-    caption = (
-        "The best known gain at each budget. Where building nothing is not feasible, it is measured from the "
-        "lowest budget that has a design."
-    )
-    rows = [[name, *step] for name, (_, steps) in lines.items() for step in steps]
-    yield Table("plan-budgets", caption, columns, rows, grouped=True, long=len(rows) > 60)

@@ -15,6 +15,7 @@ from erbench.wording import counted
 
 _ORIGINS = {
     "publication": "a publication",
+    "scenario": "another budget or other kinds of project",
     "record": "erbench's earlier runs",
     "runs": "these designers' own runs alone",
 }
@@ -53,6 +54,8 @@ def _origin(case: Case) -> str:
         )
     if case.reference.origin == "publication" and case.reference.published:
         return case.reference.published.source
+    if case.reference.best and case.reference.best.found_on:
+        return case.reference.best.found_on
     return {"record": "the record, not proved", "runs": "these runs only"}.get(
         case.reference.origin, wording.MISSING
     )
@@ -79,7 +82,8 @@ def references_table(study: Study) -> Table:
     ]
     caption = (
         "What each instance's gaps are measured from: the best of these runs, of published totals and of the "
-        "record, which holds the best that erbench's own designers have found before."
+        "record, which holds the best that erbench's own designers have found before. A design found under "
+        "another budget or other kinds of project counts wherever it is valid."
     )
     return Table("references", caption, columns, rows)
 

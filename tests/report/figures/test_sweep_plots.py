@@ -1,13 +1,12 @@
 import pytest
 
-from erbench.report.analysis.sweeps import BudgetStep, Sweep
-from erbench.report.figures.sweeps import gain_against_budget
+from erbench.report.figures.style import panel
+from erbench.report.figures.sweeps import swept_axis
 
 
 def tick_labels(budgets):
-    sweep = Sweep("net", "road.budget", dict.fromkeys(budgets, "net"))
-    steps = [BudgetStep(budget, budget, saved, 1.0) for saved, budget in enumerate(budgets)]
-    (axes,) = gain_against_budget(sweep, steps).axes
+    _, axes = panel()
+    swept_axis(axes, budgets, "Budget")
     return [label.get_text() for label in axes.get_xticklabels()]
 
 

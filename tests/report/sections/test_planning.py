@@ -3,7 +3,7 @@ import pandas as pd
 import erbench
 from erbench.report.sections.planning import planning_section
 from erbench.results.conversion import run_for_drawing
-from tests.support.made_up import rows_of, run, study_of, tables_of
+from tests.support.made_up import study_of, tables_of
 
 
 def test_what_is_built_and_for_whom():
@@ -25,29 +25,7 @@ def test_what_is_built_and_for_whom():
     study = study_of([run_for_drawing(result).model_copy(update={"unbuilt_total": 120.0})])
     study.results.instance = lambda record: instance
     tables = {name: table.cells() for name, table in tables_of(planning_section(study)).items()}
-    assert tables["plan-building"][0][2:] == ["1", "0", "0", "10", "km", "40", "80.0%"]
+    assert tables["plan-building"][0][2:] == ["1", "0", "0", "10", "km", "40", "80.0%", "50"]
     assert tables["plan-effects"][0][1:] == ["120", "30", "25.0%", "75.0%", "50.0%", "25.0%", "1"]
     assert [row[1:] for row in tables["plan-fallback"]] == [["A", "C", "10"]]
     assert [row[1:] for row in tables["plan-works"]] == [["ab", "electrified", "A to B", "10", "40"]]
-
-
-def sweep(totals, **changes):
-    runs = [
-        run(
-            "a",
-            total,
-            instance=f"b{budget}",
-            instance_name="net",
-            overrides={"road.budget": budget},
-            **changes,
-        )
-        for budget, total in totals.items()
-    ]
-    rows = rows_of(tables_of(planning_section(study_of(runs)))["plan-budgets"])
-    return [(row["Budget"], row["Time saved (veh-h)"], row["Saved by this step (veh-h)"]) for row in rows]
-
-
-def test_the_gain_against_the_budget():
-    steps = sweep({10: 900.0, 20: 850.0, 30: 840.0}, unbuilt_total=1000.0)
-    assert steps == [("10", "100", "100"), ("20", "150", "50"), ("30", "160", "10")]
-    assert sweep({10: None, 20: 850.0, 30: 840.0}) == [("20", "0", "0"), ("30", "10", "10")]
