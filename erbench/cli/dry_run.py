@@ -1,5 +1,6 @@
 """What ``erbench run --dry-run`` prints."""
 
+import json
 from collections import Counter
 from collections.abc import Sequence
 
@@ -7,6 +8,7 @@ from erbench.cli.columns import print_columns
 from erbench.experiment.duration import duration, worst_case_seconds
 from erbench.experiment.plan import Plan
 from erbench.experiment.workers.task import Task
+from erbench.instance.restoring import from_dict
 from erbench.report.escaping import printable
 from erbench.results.run_file import StoredLimits
 
@@ -23,6 +25,7 @@ def print_dry_run(plan: Plan, missing: Sequence[Task], jobs: int) -> None:
         (*map(printable, row[:2]), _limits(row[2]), _seeds(seeds[row]), str(to_run[row])) for row in seeds
     ]
     print_columns([("instance", "designer", "limits", "seeds", "to run"), *rows], numeric=[4])
+    _print_percentage_budgets(plan)
     total = len({task.inputs.key for task in plan.tasks})
     print(f"\nRuns: {total:,}, of which {total - len(missing):,} finished and {len(missing):,} to run.")
     if plan.tasks:
@@ -37,6 +40,17 @@ def print_dry_run(plan: Plan, missing: Sequence[Task], jobs: int) -> None:
         print(f"Worst-case time: {worst}, and unknown for the {untimed:,} with no time limit.")
     else:
         print("Worst-case time: unknown, since no run has a time limit.")
+
+
+def _print_percentage_budgets(plan: Plan) -> None:
+    rows = []
+    for name, digest in {task.inputs.instance: task.inputs.instance_digest for task in plan.tasks}.items():
+        stored = json.loads(plan.instances[digest])
+        if isinstance(stored["road"]["budget"], str):
+            rows.append((printable(name), from_dict(stored).budget_text))
+    if rows:
+        print()
+        print_columns([("instance", "budget"), *rows])
 
 
 def _limits(limits: StoredLimits) -> str:

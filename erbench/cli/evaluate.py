@@ -147,6 +147,7 @@ def _answer(assessment: "Assessment") -> dict[str, Any]:
         "gap": equilibrium.gap,
         "unserved_demand": equilibrium.unserved_demand,
         "cost": assessment.cost,
+        "budget": assessment.instance.budget,
         "within_budget": bool(assessment.within_budget),
         "seconds": assessment.seconds,
         "links": [

@@ -162,4 +162,5 @@ def _answer(result: "Result") -> dict[str, Any]:
     )
     effort = ("evaluations", "seconds", "relaxations", "undecided", "stopped_by")
     penalty = None if result.equilibrium is None else result.equilibrium.penalty
-    return {name: getattr(result, name) for name in found + effort} | {"penalty": penalty}
+    budget = None if result.instance is None else result.instance.budget
+    return {name: getattr(result, name) for name in found + effort} | {"penalty": penalty, "budget": budget}

@@ -159,7 +159,10 @@ def _label(own: str | None, name: str, table: dict[str, Any], point: dict[str, A
     """An entry's own label stands for its fixed values, so only those of its grid follow it."""
     if own is None:
         return label(name, point)
-    return label(own, {key: value for key, value in point.items() if isinstance(table[key], list)})
+    varied = [key for key in point if isinstance(table[key], list)]
+    if "road.build" in varied and len(table["road.build"]) == 1:
+        varied.remove("road.build")  # a fixed list of kinds has to be written as a grid of one
+    return label(own, {key: point[key] for key in varied})
 
 
 def matching_instances(patterns: list[str], instances: list[InstanceVariant]) -> list[InstanceVariant]:

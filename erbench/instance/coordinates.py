@@ -10,7 +10,7 @@ from erbench.errors import InputError, InputWarning
 from erbench.instance.model import Instance
 from erbench.instance.units import METRES
 
-_METRES_PER_DEGREE = 111_200
+METRES_PER_DEGREE = 111_200
 _WGS84 = re.compile(r"(epsg:)?4326|wgs ?-?84|(ogc:)?crs84", re.IGNORECASE)
 _LARGEST_STRETCH = 3  # of straight lines over the links' lengths
 
@@ -86,7 +86,7 @@ def _stretch(instance: Instance, points: Floats) -> float:
     (x, y), links = points.T, instance.links
     with np.errstate(invalid="ignore"):
         east = ((x[links.head] - x[links.tail] + 180) % 360 - 180) * np.cos(np.radians(y[links.tail]))
-        straight = _METRES_PER_DEGREE * np.hypot(east, y[links.head] - y[links.tail])
+        straight = METRES_PER_DEGREE * np.hypot(east, y[links.head] - y[links.tail])
     placed = np.isfinite(straight)
     length = links.length[placed].sum() * METRES[instance.distance_unit]
     return float(straight[placed].sum() / max(length, 1e-9)) if placed.any() else float("nan")

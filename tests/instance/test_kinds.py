@@ -86,10 +86,11 @@ def test_naming_what_is_ruled_out():
 
 
 def test_in_an_experiment():
-    def labels(kinds):
-        entry = InstanceEntry(instance=["mixed"], set={"road.build": kinds})
+    def labels(kinds, label=None):
+        entry = InstanceEntry(instance=["mixed"], label=label, set={"road.build": kinds})
         return [variant.label for variant in instance_variants(entry, MIXED.parent)]
 
     assert labels([["roads", "stations"]]) == ["mixed(road.build=roads+stations)"]
+    assert labels([["roads", "stations"]], "both") == ["both"]
     with pytest.warns(erbench.InputWarning, match="one kind at a time"):
         assert labels(["roads", "stations"]) == ["mixed(road.build=roads)", "mixed(road.build=stations)"]

@@ -1,5 +1,6 @@
 """Maps of the network. Traffic is grey and what is built has colour, so that it stands out at any size."""
 
+import math
 from collections import Counter
 from collections.abc import Sequence
 from typing import Any
@@ -9,6 +10,7 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
+from matplotlib.patches import Polygon
 from numpy.typing import ArrayLike
 
 from erbench.arrays import Bools, Floats, Ints
@@ -16,11 +18,15 @@ from erbench.instance.model import Instance
 from erbench.report.analysis.designs import infrastructure
 from erbench.report.figures import style
 from erbench.report.figures.layout import node_layout
+from erbench.report.figures.places import largest_places, romanised
 
 _SIDE = 280.0  # points
 _LARGE_SIDE = 380.0  # of a network with too many nodes to name
 _LONG_SIDE = 440.0  # of a corridor that runs across the page
 _MOST_NAMED = 70  # nodes
+_MOST_PLACES = 10
+_PLACE_ROOM = (64.0, 28.0)  # points to either side of a named place, and above and below it
+_SCALE_BAR_HEIGHT = 12.0
 _ELECTRIC = "#f04400"
 _NEW = "#009e73"
 _TRAFFIC = ["#c3c9d0", "#9ba5b0", "#6b7785", "#323c48"]
@@ -31,8 +37,8 @@ class _Map:
     """Everything is measured in points, so that offsets and line widths agree at any scale."""
 
     def __init__(self, instance: Instance, axes: Axes | None = None) -> None:
-        points = node_layout(instance).points
-        points = points - np.nanmin(points, axis=0)
+        layout = node_layout(instance)
+        points = layout.points - np.nanmin(layout.points, axis=0)
         extent = np.nanmax(points, axis=0)
         side = (
             _LONG_SIDE if extent[0] > 2.5 * extent[1] else _LARGE_SIDE if len(points) > _MOST_NAMED else _SIDE
@@ -41,11 +47,15 @@ class _Map:
             room = np.array(axes.get_window_extent().size) * 72 / axes.figure.dpi
             side = max(40.0, float((room * extent.max() / np.maximum(extent, 1e-12)).min()))
             axes.set_aspect("equal")
-        self.points = points * (side - 20) / (extent.max() or 1.0) + 10
+        zoom = (side - 20) / (extent.max() or 1.0)
+        self.points = points * zoom + 10
         width, height = np.nanmax(self.points, axis=0) + 10
-        self.figure, self.axes = style.panel(height=height / 72, width=width / 72, axes=axes)
-        self.axes.set(xlim=(0, width), ylim=(0, height))
+        bottom = -_SCALE_BAR_HEIGHT if layout.scale else 0.0
+        self.figure, self.axes = style.panel(height=(height - bottom) / 72, width=width / 72, axes=axes)
+        self.axes.set(xlim=(0, width), ylim=(bottom, height))
         self.axes.set_axis_off()
+        if layout.scale:
+            self._scale_bar(zoom / layout.scale, max(width, 120) / 4, instance.distance_unit)
         self.sites = self.points[instance.stations.node]
         self.keys: list[tuple[str, Artist]] = []
 
@@ -54,6 +64,7 @@ class _Map:
         typical = float(np.nanmedian(length))
         self.width = float(np.clip(typical / 19, 0.7, 1.7))
         self.names = instance.nodes.ids if len(points) <= _MOST_NAMED and typical > 26 else ()
+        self.places = largest_places(instance, by_id=not self.names)
         self.radius = min(6.0, typical / 6) if self.names else 0.0
         along = (head - tail) / np.maximum(length, 1e-9)
         right = along[:, ::-1] * [1, -1]
@@ -65,6 +76,17 @@ class _Map:
         barb = end + (right * 1.4 - along * 3.0) * self.width
         self.lines = np.stack([start, end], axis=1)
         self.arrows = np.stack([start, end, barb], axis=1) if self.names else self.lines
+
+    def _scale_bar(self, points_per_unit: float, room: float, unit: str) -> None:
+        """The longest round distance that fits the room."""
+        most = room / points_per_unit
+        power = 10.0 ** math.floor(math.log10(most))
+        distance = max((factor * power for factor in (2, 5) if factor * power <= most), default=power)
+        end = 10 + distance * points_per_unit
+        level = -_SCALE_BAR_HEIGHT / 2
+        corners = [(10, level + 2), (10, level - 2), (end, level - 2), (end, level + 2)]
+        self.axes.add_patch(Polygon(corners, closed=False, fill=False, color=style.INK, lw=0.8))
+        self.axes.text(end + 4, level, f"{style.short_number(distance)} {unit}", size=7, va="center")
 
     def draw(
         self,
@@ -114,10 +136,28 @@ class _Map:
             )
             for name, (x, y) in zip(self.names, self.points, strict=True):
                 if np.isfinite(x + y):
-                    label = style.wrapped(name, 16)
+                    label = style.wrapped(romanised(name), 16)
                     self.axes.text(x, y, label, size=self.radius + 0.5, ha="center", va="center_baseline")
+        self._name_places()
         style.legend(self.axes, self.keys, drop=0.03)
         return self.figure
+
+    def _name_places(self) -> None:
+        """The largest first. One close to a larger one is passed over, so that names do not overlap."""
+        backing = {"facecolor": "white", "alpha": 0.7, "linewidth": 0, "pad": 0.5}
+        taken: list[Floats] = []
+        for node, name in self.places:
+            at = self.points[node]
+            if np.isnan(at).any() or any((np.abs(at - other) < _PLACE_ROOM).all() for other in taken):
+                continue
+            taken.append(at)
+            if not self.names:
+                self.axes.plot(*at, "o", ms=2.5, color=style.INK, zorder=2.8)
+            label = style.wrapped(name, 16)
+            above = at[1] + self.radius + 3.5
+            self.axes.text(at[0], above, label, size=7, ha="center", va="bottom", bbox=backing)
+            if len(taken) == _MOST_PLACES:
+                break
 
 
 def _earlier_parallels(instance: Instance) -> Floats:

@@ -52,7 +52,16 @@ def build_nodes(
         for name, column in zip(("from", "to"), ends, strict=True):
             strange = np.array([node != "" and node not in numbered for node in column], dtype=bool)
             links.refuse(name, strange, "is not the number of a node")
-    return Nodes(ids, x, y, through), ends, spellings
+    return Nodes(ids, x, y, through, names=_names(nodes, len(ids))), ends, spellings
+
+
+def _names(nodes: Values | None, count: int) -> tuple[str, ...] | None:
+    """Names serve only maps, so one that cannot be read is left empty."""
+    if not (nodes and "name" in nodes):
+        return None
+    nodes.table.used.add("name")
+    names = nodes.quietly().ids("name", required=False)
+    return (*names, *[""] * (count - len(names))) if any(names) else None
 
 
 def _refuse_unlisted(

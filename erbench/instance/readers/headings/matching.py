@@ -61,6 +61,11 @@ class Layout:
         if self.kind == "links" and not named & {"from", "to"} and {"a", "b"} <= set(keys):
             for key, name in (("a", "from"), ("b", "to")):  # Cube's B is a node, not BPR's b
                 matches[keys.index(key)] = Match(name, 0, "")
+        if self.kind == "nodes" and "name" in keys:  # that column is the id only for want of a better one
+            place = keys.index("name")
+            best_id = min((match.rank for match in matches if match and match.name == "id"), default=0)
+            if (weak := matches[place]) and best_id < weak.rank:
+                matches[place] = weak._replace(name="name")
         lesser = self._lesser_aliases(keys)
         return [
             match._replace(rank=ALIAS + 1) if match and match.rank == ALIAS and key in lesser else match

@@ -40,6 +40,9 @@ def graph_frames(
         _known(data, NODES, ("id", "zone_id"), options) | _position(data) | {"id": node}
         for node, data in graph.nodes.items()
     ]
+    for row, data in zip(nodes, graph.nodes.values(), strict=True):
+        if "name" in data:
+            row["name"] = data["name"]
     return links, pd.DataFrame(nodes, dtype=object)
 
 
