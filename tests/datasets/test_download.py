@@ -196,4 +196,4 @@ def test_an_unknown_name_stops_before_any_download(capfd, server):
 def test_the_pinned_files_are_those_that_the_instances_read():
     pinned = {(name, file) for name, dataset in datasets().items() for file in dataset.checksums}
     assert pinned == {(one.dataset, file) for one in SCENARIOS.values() for file in one.files.values()}
-    assert (len(SCENARIOS), len(pinned)) == (81, 106)
+    assert (len(SCENARIOS), len(pinned)) == (121, 148)

@@ -71,14 +71,22 @@ def test_a_missing_or_changed_file_is_bad_input(capfd, country, content, fault):
 
 def test_list_says_what_needs_a_download(capfd, folder):
     out = call(capfd, "list").out
-    assert [out.count(f"needs `erbench download {name}`") for name in datasets()] == [2, 3, 3]
+    assert [out.count(f"needs `erbench download {name}`") for name in datasets()] == [2, 5, 3]
     assert "for tuning only" in out
     assert not folder.exists()
 
 
 def test_list_knows_a_finished_download(capfd, downloads):
     out = call(capfd, "list").out
-    assert (out.count("(downloaded)"), out.count("needs `erbench download")) == (8, 0)
+    assert (out.count("(downloaded)"), out.count("needs `erbench download")) == (10, 0)
+
+
+def test_a_download_without_the_larger_dndp_networks_serves_the_others(downloads, tmp_path, monkeypatch):
+    shutil.copytree(downloads / "dndp" / "SiouxFalls", tmp_path / "dndp" / "SiouxFalls")
+    monkeypatch.setenv("ERBENCH_DATA", str(tmp_path))
+    assert len(erbench.load_instance("dndp-sf-10-1").projects) == 10
+    with pytest.raises(erbench.InputError, match="erbench download dndp"):
+        erbench.load_instance("dndp-a-10-1")
 
 
 def test_a_users_own_instance_keeps_its_name(country, experiment, monkeypatch, tmp_path):

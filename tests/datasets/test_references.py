@@ -84,7 +84,14 @@ def test_a_country_lies_in_europe_and_builds_both_directions_together(country):
 
 
 @pytest.mark.parametrize(
-    ("network", "trips"), [("sf", 360_600), ("em", 4 * 65_576.375), ("bmc", 2 * 11_481.924)]
+    ("network", "trips"),
+    [
+        ("sf", 360_600),
+        ("em", 4 * 65_576.375),
+        ("bmc", 2 * 11_481.924),
+        ("a", 4 * 104_694.4),
+        ("b", 2 * 184_679.561),
+    ],
 )
 @pytest.mark.parametrize("size", [10, 20])
 def test_the_decisions_of_a_dndp_case_are_its_new_links(network, trips, size):

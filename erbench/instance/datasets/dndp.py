@@ -31,4 +31,6 @@ FAMILIES = (
     _family("sf", "Sioux Falls", 1.0, "mi"),
     _family("em", "Eastern Massachusetts", 4.0, "mi", overload="intended"),
     _family("bmc", "Berlin Mitte Center", 2.0, "m"),
+    _family("a", "Anaheim", 4.0, "ft", overload="intended"),
+    _family("b", "Barcelona", 2.0, "km"),
 )
