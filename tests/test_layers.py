@@ -55,6 +55,7 @@ ORDER = {
     ],
     "erbench.kernels": [
         "cache",
+        "subroutines",
         "jit",
         "*",
         "layout",

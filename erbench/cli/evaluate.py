@@ -72,7 +72,7 @@ def evaluate(
         changes = parse_assignments("--set", overrides)
         instance = load_instance(source, changes)
         design = _parse_links(links, instance.arcs.ids)
-        compile_solver()
+        compile_solver(for_runs=False)
     if out:  # storing needs imports that a plain evaluation should not wait for
         from erbench.results.conversion import run_from_evaluation
         from erbench.results.provenance import Meter

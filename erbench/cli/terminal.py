@@ -43,11 +43,12 @@ def warnings_once() -> Iterator[None]:
         yield
 
 
-def compile_solver() -> None:
+def compile_solver(for_runs: bool = True) -> None:
     """Load the compiled solver, and explain the wait if it must be compiled first."""
-    from erbench.kernels.compiling import ensure_compiled
+    from erbench.kernels.compiling import ensure_compiled, ensure_solver_compiled
 
-    ensure_compiled(lambda: note("erbench is compiling its solver. This happens once."))
+    ensure = ensure_compiled if for_runs else ensure_solver_compiled
+    ensure(lambda: note("erbench is compiling its solver. This happens once."))
 
 
 @contextmanager

@@ -11,14 +11,13 @@ from erbench.equilibrium.solution import DEFAULT_GAP, DEFAULT_WORK_LIMIT, Equili
 from erbench.equilibrium.solver import STATUS, Pricing, Solver
 from erbench.instance.model import Instance
 from erbench.kernels import layout
-from erbench.kernels.assignment import workspace
+from erbench.kernels.assignment.entry_points import oracle_kernels
 from erbench.kernels.assignment.incremental import CHOICE
 from erbench.kernels.records import INDEX, Records
 
 # Saved states share one store of routes, which only grows. Beyond this many arcs it is begun afresh.
 LEAST_STORE = 2**22
 STORE_PER_COMMODITY = 400
-SLICE_WORK = 20_000  # less than with congestion, since a search here is mostly label setting
 
 
 class Choices(NamedTuple):
@@ -39,12 +38,11 @@ class IncrementalSolver(Solver):
         self, instance: Instance, gap: float = DEFAULT_GAP, work_limit: int = DEFAULT_WORK_LIMIT
     ) -> None:
         super().__init__(instance, gap, work_limit)
-        self._screening = workspace.new_screening(self.space)
+        self._oracle_kernels = oracle_kernels()
         self._no_choices = np.zeros(len(self.numbering.pair), CHOICE)
         self._no_choices["time"] = math.inf
         self._most_stored = min(2**31, max(LEAST_STORE, STORE_PER_COMMODITY * len(self._no_choices)))
         self._cursor = self.space.search.cursor[0]
-        self._cursor["between_pauses"] = SLICE_WORK
         self.space.traffic.time[:] = self.space.traffic.curves["free"]
         self._progress["loaded"] = True
         self._empty_store()
@@ -76,18 +74,20 @@ class IncrementalSolver(Solver):
         self._begin(design)
         # Through bytes, since NumPy copies structured arrays field by field.
         self._choices = saved.routes.view(np.uint8).copy().view(CHOICE)
-        self._cursor["source"] = 0
-        self._cursor["work"] = 0
-        self.kernels.screen(self.space, self._screening, self._choices, saved.design, self._design, cold)
+        self._oracle_kernels.screen(
+            self.space, self._screening, self._choices, saved.design, self._design, cold
+        )
 
     def run(self, checkpoint: Callable[[], None] | None = None, pricing: Pricing | None = None) -> Status:
-        search = self.kernels.search_stale
-        while (outcome := search(self.space, self._screening, self._choices)) not in STATUS:
-            if outcome != layout.PAUSED:
-                self.enlarge(outcome)
-            if checkpoint:
-                checkpoint()
-        return STATUS[outcome]
+        price = self._oracle_kernels.price
+        while True:
+            space = self.space
+            outcome = price(space.network, space.traffic.time, space.trips, space.search, self.work_left)
+            if outcome == layout.DONE:
+                return STATUS[self._oracle_kernels.choose(space, self._choices)]
+            if outcome == layout.UNDECIDED:
+                return "undecided"
+            self._resume(outcome, checkpoint)
 
     def save(self, status: Status = "feasible", started_from: Any = None) -> Choices | None:
         return None if status == "undecided" else Choices(self._design, self._choices)
@@ -125,7 +125,7 @@ class IncrementalSolver(Solver):
         routes["flow"] = trips.commodities["demand"]
         pool = layout.Pool(np.arange(len(choices) + 1, dtype=INDEX), routes, trips.found)
         self.space = self.space._replace(pool=pool)
-        self.kernels.load_pool(pool, self.space.traffic)
+        self._oracle_kernels.load_pool(pool, self.space.traffic)
         return pool
 
     def equilibrium(self, status: Status) -> Equilibrium:

@@ -10,7 +10,7 @@ from erbench.equilibrium.route_milp import RouteMilp
 from erbench.equilibrium.solver import Solver
 from erbench.kernels import layout
 from erbench.kernels.records import INDEX, NONE
-from erbench.kernels.routing.pricing import FASTER
+from erbench.kernels.routing.routes import FASTER
 
 
 class MilpPricing:
@@ -21,14 +21,10 @@ class MilpPricing:
 
     def __call__(self, solver: Solver) -> int:
         time = solver.space.traffic.time
-        pool = solver.space.pool
         times = solver.per_arc(time, closed=math.inf)
         used = 0
         for index, commodity in enumerate(solver.space.trips.commodities):
-            routes = pool.routes[pool.first[index] : pool.first[index + 1]]
-            known = min(
-                (time[pool.links[start:end]].sum() for start, end, _ in routes.tolist()), default=math.inf
-            )
+            known = commodity["known"]
             commodity["fastest"] = known
             commodity["found_start"] = used
             commodity["found_end"] = used

@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Callable
-from typing import Any
+from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -19,7 +20,9 @@ from erbench.equilibrium.solution import (
 from erbench.instance.model import Instance
 from erbench.kernels import layout
 from erbench.kernels.assignment import workspace
-from erbench.kernels.assignment.entry_points import solver_kernels
+from erbench.kernels.assignment.entry_points import oracle_kernels, solver_kernels
+from erbench.kernels.assignment.equal_equilibrium import TRIAL
+from erbench.kernels.assignment.incremental import Screening
 
 STATUS: dict[int, Status] = {
     layout.DONE: "feasible",
@@ -34,6 +37,17 @@ PATIENCE = 40  # rounds, after which a gap that has not fallen by a tenth is tak
 Checkpoint = Callable[[], None]  # called every few milliseconds; it raises to end the work
 # Prices every commodity in a solver's workspace, and returns DONE or UNDECIDED.
 Pricing = Callable[["Solver"], int]
+
+
+class SavedRoutes(NamedTuple):
+    """A saved state: the routes and flows of a design's equilibrium."""
+
+    design: Bools
+    pool: layout.Pool
+
+    @property
+    def nbytes(self) -> int:
+        return int(self.pool.routes.nbytes + self.pool.links.nbytes)
 
 
 def _fits(routes: layout.Pool, pool: layout.Pool) -> bool:
@@ -55,7 +69,7 @@ class Solver:
         ignore_range: bool = False,
     ) -> None:
         self.instance = instance
-        self.kernels = solver_kernels()
+        self._kernels = solver_kernels()
         self.space, self.numbering = workspace.lay_out(instance, marginal, ignore_range)
         self._usual_gap = gap
         self._power = instance.arcs.highest_power
@@ -65,6 +79,8 @@ class Solver:
         self._progress["work_limit"] = work_limit
         self._progress["round_limit"] = MAX_ROUNDS
         self._has_other_target = False
+        self._costly_pricing = instance.range_limited and len(self.space.trips.sources) > layout.LANES
+        self._progress["costly_pricing"] = self._costly_pricing
         self._no_routes = workspace.new_pool(len(self.numbering.pair), 0, 0)
 
     @property
@@ -109,15 +125,21 @@ class Solver:
         """How far the true total can be from ``total``, if the flows meet this gap."""
         return total_error(self.total, self.beckmann, gap, self._power)
 
-    def start(self, design: Bools, saved: layout.Pool | None = None, cutoff: float = math.nan) -> None:
+    def start(self, design: Bools, saved: SavedRoutes | None = None, cutoff: float = math.nan) -> None:
         """Start from saved routes, or from cold. The run ends once it is known on which side of ``cutoff``
         the least Beckmann value lies."""
-        routes = self._no_routes if saved is None else saved
+        routes = self._no_routes if saved is None else saved.pool
         # The routes may come from another solver, whose pool has grown further.
         while not _fits(routes, self.space.pool):
             self.enlarge(layout.NEEDS_POOL)
         self._begin(design)
-        self.kernels.begin(self.space, design, routes, cutoff / self._hours)
+        self._kernels.begin(self.space, design, routes, cutoff / self._hours)
+        if saved is not None and self._costly_pricing and math.isnan(cutoff):
+            oracle_kernels().screen_pool(self.space, self._screening, saved.design, self._design)
+
+    @cached_property
+    def _screening(self) -> Screening:
+        return workspace.new_screening(self.space)
 
     def aim_at(self, gap: float) -> None:
         """Take this target gap in place of the usual one, until the next start."""
@@ -126,15 +148,12 @@ class Solver:
 
     def run(self, checkpoint: Checkpoint | None = None, pricing: Pricing | None = None) -> Status:
         """Solve the design that was started. ``pricing`` takes the place of the kernels' own."""
-        while (outcome := self.kernels.assign(self.space, pricing is not None)) not in STATUS:
-            if outcome != layout.PAUSED:
-                self.enlarge(outcome)
-            elif pricing:
+        while (outcome := self._kernels.assign(self.space, pricing is not None)) not in STATUS:
+            if outcome == layout.PAUSED and pricing:
                 if pricing(self) == layout.UNDECIDED:
                     return "undecided"
                 self._progress["stage"] = layout.JUDGE
-            if checkpoint:
-                checkpoint()
+            self._resume(outcome, checkpoint)
         return STATUS[outcome]
 
     def tighten(self, checkpoint: Checkpoint | None = None) -> None:
@@ -173,7 +192,7 @@ class Solver:
             progress["round_limit"] = MAX_ROUNDS
         return bool(progress["rounds"] >= last_round) and self.gap <= 0.9 * before
 
-    def _return_to(self, routes: layout.Pool, gap: float, checkpoint: Checkpoint | None) -> None:
+    def _return_to(self, routes: SavedRoutes, gap: float, checkpoint: Checkpoint | None) -> None:
         """Load flows that met this gap before. Since they were priced then, no work limit applies."""
         work_limit = int(self._progress["work_limit"])
         self._progress["work_limit"] = NO_WORK_LIMIT
@@ -186,13 +205,15 @@ class Solver:
 
     def extend(self, design: Bools, projects: Ints, checkpoint: Callable[[], None]) -> None:
         """After a feasible run: add to the design each project in turn that opens no faster route."""
-        pricing_work = len(self.space.trips.sources) * len(self.numbering.arc)
-        between_checkpoints = max(1, workspace.SLICE_WORK // (1 + pricing_work))
-        while len(projects):
-            outcome, tried = self.kernels.extend(self.space, design, projects[:between_checkpoints])
-            if outcome != layout.DONE:
-                self.enlarge(outcome)
-            projects = projects[tried:]
+        trial = np.zeros(1, TRIAL)
+        while (outcome := oracle_kernels().extend(self.space, design, projects, trial)) != layout.DONE:
+            self._resume(outcome, checkpoint)
+
+    def _resume(self, outcome: int, checkpoint: Checkpoint | None) -> None:
+        """Do what a kernel has interrupted its work for."""
+        if outcome != layout.PAUSED:
+            self.enlarge(outcome)
+        if checkpoint:
             checkpoint()
 
     @property
@@ -211,7 +232,7 @@ class Solver:
         # Through bytes, since NumPy copies structured arrays field by field.
         copy = np.frombuffer(bytearray(routes[:count].tobytes()), layout.ROUTE)
         links_used = routes[count - 1]["end"] if count else 0
-        return layout.Pool(first.copy(), copy, links[:links_used].copy())
+        return SavedRoutes(self._design, layout.Pool(first.copy(), copy, links[:links_used].copy()))
 
     def used_pool(self) -> layout.Pool:
         """After a feasible run: the routes with their flows, which the link flows add up."""

@@ -1,5 +1,6 @@
 """Pricing on several threads, each taking a share of the origins. The result is that of one thread."""
 
+import math
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
@@ -9,22 +10,27 @@ from erbench.equilibrium.solution import NO_WORK_LIMIT
 from erbench.equilibrium.solver import Solver
 from erbench.kernels import layout
 from erbench.kernels.assignment import workspace
+from erbench.kernels.assignment.entry_points import pricing_kernel
 
 
 class ThreadedPricing:
     def __init__(self, solver: Solver, executor: ThreadPoolExecutor, threads: int) -> None:
         self._executor = executor
-        shares = max(1, min(threads, len(solver.space.trips.sources)))
+        self._price = pricing_kernel()
+        self._batches = math.ceil(len(solver.space.trips.sources) / layout.LANES)
+        shares = max(1, min(threads, self._batches))
         self._searches = [workspace.new_search(solver.space.network) for _ in range(shares)]
         for search in self._searches:  # a thread that paused would wait for all the others
-            search.cursor["between_pauses"] = NO_WORK_LIMIT
+            search.cursor["until_pause"] = NO_WORK_LIMIT
 
     def __call__(self, solver: Solver) -> int:
         left = solver.work_left
         self._divide(solver.space.trips)
+        for search in self._searches:
+            search.cursor["allowed_gain"] = solver.space.search.cursor["allowed_gain"]
         while True:
             space = solver.space
-            share = partial(solver.kernels.price, space.network, space.traffic.time, space.trips, space.pool)
+            share = partial(self._price, space.network, space.traffic.time, space.trips)
             outcomes = list(self._executor.map(share, self._searches, [left] * len(self._searches)))
             if layout.UNDECIDED in outcomes:
                 return layout.UNDECIDED
@@ -36,11 +42,11 @@ class ThreadedPricing:
         return layout.DONE if work <= left else layout.UNDECIDED
 
     def _divide(self, trips: layout.Trips) -> None:
-        """Give each thread an equal share of the sources, and of the room for the routes that it finds."""
-        sources = np.linspace(0, len(trips.sources), len(self._searches) + 1).astype(int)
+        """Give each thread an equal share of the batches, and of the room for the routes that it finds."""
+        sources = layout.LANES * np.linspace(0, self._batches, len(self._searches) + 1).astype(int)
         for share, search in enumerate(self._searches):
             search.cursor["source"] = sources[share]
-            search.cursor["end"] = sources[share + 1]
+            search.cursor["end"] = min(sources[share + 1], len(trips.sources))
             search.cursor["work"] = 0
         _share_room(self._searches, 0, len(trips.found))
 

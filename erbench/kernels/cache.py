@@ -36,10 +36,9 @@ class KernelCache:
     def __init__(self, function: Callable[..., Any], stamp: str) -> None:
         self._function = function
         self._stamp = stamp
-        self.cache_path = next(filter(_is_writable, _folders()), None)
+        self.cache_path = cache_folder()
 
     def load_overload(self, signature: Any, context: Any) -> Any:
-        context.refresh()
         if self.cache_path is None:
             return None
         path = self.cache_path / self._file_name(signature, context.codegen())
@@ -83,6 +82,10 @@ class KernelCache:
         )
         key = hashlib.sha256(repr(determining).encode()).hexdigest()[:16]
         return f"{self._function.__name__}.{key}.nbc"
+
+
+def cache_folder() -> Path | None:
+    return next(filter(_is_writable, _folders()), None)
 
 
 def _folders() -> list[Path]:

@@ -11,6 +11,7 @@ from numba import config, njit, typeof
 from numba.core.compiler_lock import global_compiler_lock
 
 from erbench.kernels.cache import KernelCache
+from erbench.kernels.subroutines import SubroutineCompiler, ignore_constants
 
 _HERE = Path(__file__).parent
 _SOLVER = ("routing", "assignment")  # these two folders are one group
@@ -64,14 +65,20 @@ def entry_point(dispatcher: Any, *examples: Any) -> Callable[..., Any]:
         return dispatcher.compile(tuple(map(typeof, examples)))
 
 
+def _subroutine(function: Callable[..., Any], **options: Any) -> Any:
+    dispatcher = _compile(function, no_cpython_wrapper=True, pipeline_class=SubroutineCompiler, **options)
+    ignore_constants(dispatcher)
+    return dispatcher
+
+
 def routine(function: Callable[..., Any]) -> Any:
     """Compile a function that only other kernels call."""
-    return _compile(function, no_cpython_wrapper=True)
+    return _subroutine(function)
 
 
 def inline(function: Callable[..., Any]) -> Any:
     """Compile a function into its callers, where passing tuples of arrays costs nothing."""
-    return _compile(function, no_cpython_wrapper=True, forceinline=True)
+    return _subroutine(function, forceinline=True)
 
 
 def view(function: Callable[..., Any]) -> Any:

@@ -9,6 +9,7 @@ from erbench.equilibrium.incremental_solver import IncrementalSolver
 from erbench.equilibrium.solution import Status
 from erbench.equilibrium.solver import Checkpoint, Solver
 from erbench.instance.model import Instance
+from erbench.kernels.assignment.entry_points import oracle_kernels
 from erbench.oracle.settings import OracleSettings
 
 MOST_STARTS = 24
@@ -19,6 +20,7 @@ class WarmSolver:
     """A design's key is its set of projects as bits. Two are the nearer, the fewer bits differ."""
 
     def __init__(self, solver: Solver, warm: bool, checkpoint: Checkpoint) -> None:
+        oracle_kernels()  # now, so that no clock pays for loading them
         self.solver = solver
         self._warm = warm
         self._checkpoint = checkpoint

@@ -1,7 +1,10 @@
 import numpy as np
 import pytest
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import dijkstra
 
 import erbench
+from erbench.equilibrium.fastest_routes import priced_routes
 from erbench.equilibrium.solver import Solver
 from erbench.kernels.assignment import workspace
 from tests.support.cases import PAPER
@@ -72,11 +75,50 @@ def test_threads_agree_on_undecided():
     assert erbench.evaluate(ladder(150), "all", work_limit=1, threads=2).status == "undecided"
 
 
-def test_trees_that_do_not_fit_in_memory_are_grown_afresh(monkeypatch):
+def test_scripts_that_do_not_fit_in_memory_change_no_total(monkeypatch):
     instance, links = many_origins()
     expected = erbench.evaluate(instance, links).total_travel_time
-    monkeypatch.setattr(workspace, "TREE_MEMORY", 200)
+    monkeypatch.setattr(workspace, "SCRIPT_MEMORY", 200)
     assert erbench.evaluate(instance, links).total_travel_time == pytest.approx(expected, rel=1e-6)
+
+
+def test_one_origins_search_pauses_and_may_be_abandoned(monkeypatch):
+    instance = ladder(40)
+    design = np.ones(len(instance.projects), bool)
+    monkeypatch.setattr(workspace, "SLICE_WORK", 500)
+    solver, labels = Solver(instance), []
+
+    def give_up_within_a_search():
+        labels.append(solver.space.search.cursor[0]["labels"])
+        if np.count_nonzero(labels) == 20:
+            raise TimeoutError
+
+    solver.start(design)
+    with pytest.raises(TimeoutError):
+        solver.run(give_up_within_a_search)
+    solver.start(design)
+    assert solver.run() == "feasible"
+    assert solver.total == pytest.approx(2 + 38 * 10)
+
+
+def test_fastest_paths_equal_scipys_whatever_the_times_before():
+    instance, _ = many_origins()
+    links, pairs = instance.links, instance.pairs
+    solver, rng = Solver(instance, ignore_range=True), np.random.default_rng(0)
+    design = np.zeros(len(instance.projects), bool)
+    solver.start(design)
+    saved = solver.save(solver.run())
+    for _ in range(10):
+        times = rng.choice([0.0, 1.0, 2.0, 7.5], len(links.ids))  # with many ties, and cycles of no time
+        solver.start(design, saved, cutoff=-np.inf)  # which keeps the scripts
+        solver.space.traffic.time[:] = times[solver.numbering.arc]
+        solver.space.trips.commodities["known"] = np.inf
+        found = priced_routes(solver, solver.run() == "feasible")
+        expected = dijkstra(csr_array((times, (links.tail, links.head))))[pairs.origin, pairs.destination]
+        assert found.time.tolist() == expected.tolist()
+        assert (
+            np.add.reduceat(times[found.routes.links], found.routes.start[:-1]).tolist() == expected.tolist()
+        )
 
 
 def test_a_cold_start_remembers_nothing():

@@ -43,6 +43,29 @@ def test_warm_totals_equal_cold_ones(routes, congested, seeds, steps):
     assert congested or seen["infeasible"] >= 50
 
 
+@pytest.mark.parametrize("routes", ["simple", "walks"])
+def test_the_gap_of_a_warm_start_is_the_true_one_though_rounds_skip_work(routes):
+    on_fallback = 0
+    for seed in range(3):
+        instance = many_pairs_instance(seed, congested=True, routes=routes)
+        vehicle = instance.vehicle.model_copy(update={"fallback_penalty": 0.3, "electric_share": 1.0})
+        instance = replace(instance, vehicle=vehicle, links=replace(instance.links, new=None))
+        oracle, referee = Oracle(instance), Solver(instance)
+        for design in walk(oracle.problem.size, np.random.default_rng(seed), 25):
+            found = oracle.equilibrium(design)
+            flows, routes_used = np.append(found.flows, found.stops), found.routes
+            route_flows = np.repeat(routes_used.flow, np.diff(routes_used.start))
+            np.testing.assert_allclose(
+                flows, np.bincount(routes_used.links, route_flows, len(flows)), atol=1e-9
+            )
+            fastest = fastest_routes(referee, design, found.arc_times, lambda: None).time
+            least = fastest @ instance.pairs.demand * instance.hours_per_time_unit
+            assert found.gap == pytest.approx(1 - least / found.total_travel_time, abs=1e-13)
+            assert found.gap <= 1e-8
+            on_fallback += found.on_fallback.any()
+    assert on_fallback >= 30
+
+
 def test_a_small_change_searches_only_some_pairs_again():
     instance = many_pairs_instance(1, congested=False)
     solver, size = incremental_solver.IncrementalSolver(instance), len(instance.projects)
@@ -51,7 +74,7 @@ def test_a_small_change_searches_only_some_pairs_again():
     saved, shares = solver.save(solver.run()), []
     for flip in np.eye(size, dtype=bool):
         solver.start(design ^ flip, saved)
-        shares.append(solver._screening.stale.mean())
+        shares.append(solver.space.trips.commodities["due"].mean())
     assert 0 < np.median(shares) < 0.2
 
 

@@ -31,5 +31,6 @@ def ladder(count):
     links = []
     for i in range(count):
         links += [(f"n{i}", f"n{i + 1}", 1, 1e9, 2, 0), (f"n{i}", f"n{i + 1}", 10, 1e9, 0, 0)]
-        links += [(f"n{i}", f"s{i}", 1, 1e9, 2, 1), (f"s{i}", f"n{i}", 1, 1e9, 2, 0)]
+        links += [(f"n{i}", f"s{i}", 1, 1e9, 2, 1), (f"s{i}", f"t{i}", 0.5, 1e9, 1, 0)]
+        links += [(f"t{i}", f"n{i}", 0.5, 1e9, 1, 0)]
     return build(links, [("n0", f"n{count}", 1)], ["candidate"])

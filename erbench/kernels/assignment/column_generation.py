@@ -4,6 +4,7 @@ import numpy as np
 
 from erbench.kernels.assignment.gradient_projection import balance
 from erbench.kernels.assignment.link_times import load, overflows, totals
+from erbench.kernels.assignment.warm_start import prepare_pricing
 from erbench.kernels.jit import inline, kernel, routine
 from erbench.kernels.layout import (
     BALANCE,
@@ -23,13 +24,26 @@ from erbench.kernels.layout import (
     Workspace,
 )
 from erbench.kernels.records import Record
-from erbench.kernels.routing.pricing import price, rewind
+from erbench.kernels.routing.pricing import price
 from erbench.kernels.routing.routes import append_route, copy_pool, links_of, links_used, route_time
 
-GAP_REDUCTION = 0.02  # that balancing aims for in one round
-GUESSED_GAP = 0.05  # of demand that has just been loaded
-NEARLY_FASTEST = 1.1  # times the fastest
-SMALL_POOL = 64  # routes beyond one for each commodity
+GUESSED_GAP = 0.1  # where all the demand has just been loaded
+FINE_GAP = 1e-10  # below this, the rounding in link flows that were only updated would show
+MOST_LISTINGS = 3  # of the shifts, in one round
+
+# An idle route stays in the pool if it is slower than the fastest by at most a share: this number, divided
+# by the pool's routes beyond one for each commodity. It may save a round of pricing, but it slows the others.
+IDLE_ALLOWANCE = 1.0
+IDLE_ALLOWANCE_IF_COSTLY = 10.0
+MOST_IDLE_DELAY = 0.1
+
+
+@inline
+def _has_skipped(trips: Trips) -> bool:
+    for source in trips.sources:  # noqa: SIM110 (Numba compiles no generators here)
+        if source.skipped:
+            return True
+    return False
 
 
 @inline
@@ -67,10 +81,15 @@ def _has_room(trips: Trips, pool: Pool) -> bool:
 
 
 @routine
-def _merge(trips: Trips, traffic: Traffic, pool: Pool, spare: Pool) -> None:
-    """Add the routes found, drop idle ones that are slow, and give any missing demand to the last route."""
-    # An idle route that is kept may save a round of pricing, but in a large pool it costs more than that.
-    keep = NEARLY_FASTEST if pool.first[-1] < len(trips.commodities) + SMALL_POOL else 1.0
+def _merge(trips: Trips, traffic: Traffic, pool: Pool, spare: Pool, allowance: float) -> float:
+    """Add the routes found, drop idle ones that are slow, and give any missing demand to the last route.
+
+    Returns the share of the demand that was missing.
+    """
+    alternatives = max(1.0, float(pool.first[-1]) - len(trips.commodities))
+    keep = 1.0 + min(allowance / alternatives, MOST_IDLE_DELAY)
+    demand = 0.0
+    placed = 0.0
     count = 0
     for index in range(len(trips.commodities)):
         commodity = trips.commodities[index]
@@ -84,14 +103,24 @@ def _merge(trips: Trips, traffic: Traffic, pool: Pool, spare: Pool) -> None:
             count = append_route(spare, count, trips.found[commodity.found_start : commodity.found_end], 0.0)
         if missing > 1e-13 * commodity.demand:
             spare.routes[count - 1].flow += missing
+            placed += missing
+        demand += commodity.demand
         spare.first[index + 1] = count
     copy_pool(spare, pool)
+    return placed / demand if placed else 0.0
 
 
 @inline
 def _next_gap(progress: Record) -> float:
     """Balancing is wasted on routes that the next pricing will outdo, so its precision follows the gap."""
-    return max(min(GAP_REDUCTION, progress.gap) * progress.gap, 0.2 * progress.target_gap)
+    gap = progress.gap
+    if progress.costly_pricing and progress.warm:
+        reduction = 0.01 * gap
+    else:
+        # Under heavy load the gap falls slowly, however well the routes are balanced.
+        last_reduction = min(1.0, gap / progress.last_gap)
+        reduction = min(0.1, max(gap, 0.1 * last_reduction))
+    return max(reduction * gap, 0.2 * progress.target_gap)
 
 
 @kernel
@@ -103,32 +132,42 @@ def assign(space: Workspace, caller_prices: bool) -> int:
         if progress.stage == PRICE:
             if caller_prices:
                 return PAUSED
-            rewind(space.trips, cursor)
             progress.stage = PRICING
         if progress.stage == PRICING:
             left = progress.work_limit - progress.work
-            outcome = price(space.network, space.traffic.time, space.trips, space.pool, space.search, left)
+            outcome = price(space.network, space.traffic.time, space.trips, space.search, left)
             if outcome != DONE:
                 return outcome
             progress.work += cursor.work
             progress.stage = JUDGE
         if progress.stage == JUDGE:
             outcome = _judge(space.trips, space.traffic, progress)
+            if outcome != PAUSED and _has_skipped(space.trips):
+                prepare_pricing(space, False)  # no answer may rest on a pass that skipped work
+                continue
             if outcome != PAUSED:
                 return UNDECIDED if overflows(space.traffic) else outcome
             progress.stage = MERGE
         if progress.stage == MERGE:
             if not _has_room(space.trips, space.pool):
                 return NEEDS_POOL
-            _merge(space.trips, space.traffic, space.pool, space.spare)
+            allowance = IDLE_ALLOWANCE_IF_COSTLY if progress.costly_pricing else IDLE_ALLOWANCE
+            placed = _merge(space.trips, space.traffic, space.pool, space.spare, allowance)
             if not progress.loaded:
                 load(space.pool, space.traffic)
                 progress.loaded = True
-                progress.gap = GUESSED_GAP
+                progress.gap = GUESSED_GAP * placed
                 progress.total = totals(space.traffic)[0]
             progress.stage = BALANCE
-        if not balance(space.pool, space.traffic, space.shifts, progress.total, _next_gap(progress)):
-            return NEEDS_SHIFTS
-        load(space.pool, space.traffic)
+            progress.listings = 0
+        outcome = balance(space.pool, space.traffic, space.shifts, progress.total, _next_gap(progress))
+        if outcome == NEEDS_SHIFTS:
+            return outcome
+        progress.listings += 1
+        if outcome != DONE and progress.listings < MOST_LISTINGS:
+            continue
+        if progress.target_gap < FINE_GAP:
+            load(space.pool, space.traffic)
+        progress.last_gap = progress.gap if progress.rounds else np.inf
         progress.rounds += 1
-        progress.stage = PRICE
+        prepare_pricing(space, True)

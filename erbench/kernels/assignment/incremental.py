@@ -1,7 +1,8 @@
-"""Without congestion: from one design's fastest routes to another's, searching only where they can differ.
+"""From one design's fastest routes to another's at the same link times, searching only where they can differ.
 
 A commodity is searched again if its route has lost a project that it needs, or if a lower bound on the routes
-through a newly built arc beats its present time.
+through a newly built arc beats its present time. Without congestion that settles the new design. With it, it
+is the first round of a warm start.
 """
 
 from typing import NamedTuple
@@ -9,13 +10,13 @@ from typing import NamedTuple
 import numpy as np
 
 from erbench.arrays import Bools, Floats, Ints
-from erbench.kernels.assignment.warm_start import apply_design
+from erbench.kernels.assignment.warm_start import apply_design, drop_hints
 from erbench.kernels.battery import after_arc
 from erbench.kernels.heap import pop, push
 from erbench.kernels.jit import inline, kernel, routine
-from erbench.kernels.layout import DONE, INFEASIBLE, PAUSED, UNDECIDED, Network, Workspace
-from erbench.kernels.records import NONE, Records, record
-from erbench.kernels.routing.pricing import improve_source, pause_is_due
+from erbench.kernels.layout import DONE, INFEASIBLE, Network, Trips, Workspace
+from erbench.kernels.records import NONE, Record, Records, record
+from erbench.kernels.routing.pricing import rewind
 from erbench.kernels.routing.routes import is_usable
 
 # A commodity's route is `trips.found[start:end]`. `needs` has a bit, modulo 64, for each built project on it.
@@ -24,16 +25,15 @@ REACH = record(charge=np.float64, node=np.uint32)
 
 CHARGE_STEPS = 6  # a bounding search keeps at most so many labels at a node
 CHARGE_BANDS = 2  # the bound is taken for each band of the charge just after the new arc
+ROUGH_BANDS = 1  # with congestion, where the bound saves less
 SOURCES_PER_ARC = 6  # bounding one new arc costs about as much as searching so many sources
 _ROUNDING = 1 - 1e-13
 _CHARGE_ROUNDING = 1e-9  # of the capacity: the backward search adds the same drains in another order
 
 
 class Screening(NamedTuple):
-    """Which commodities to search again, and room for the bounds that tell."""
+    """Room for the bounds that tell which commodities to search again."""
 
-    stale: Bools  # per commodity
-    stale_source: Bools
     before: Floats  # per node, the least time from there to the end of the new arc
     after: Floats  # and from the end of the new arc to there
     fullest: Floats  # per node, the most charge of a settled label
@@ -105,7 +105,7 @@ def _bound_times(
         for stop in range(place.stop_start, place.stop_end):
             level = after_arc(network.battery, charge, network.drain[stop])
             count, queued = _queue(space, node, now + time[stop], level, count, queued)
-        if node != start and not place.through:
+        if node != start and place.dead_end:
             continue
         first = place.in_start if backward else place.out_start
         last = place.in_end if backward else place.out_end
@@ -118,7 +118,7 @@ def _bound_times(
 
 
 @inline
-def _mark_faster(space: Workspace, screening: Screening, choices: Records, crossing: float) -> None:
+def _mark_faster(space: Workspace, screening: Screening, present: Floats, crossing: float) -> None:
     """Mark the commodities that may gain by the new arc, which takes the time ``crossing``."""
     for index in range(len(space.trips.sources)):
         source = space.trips.sources[index]
@@ -127,9 +127,9 @@ def _mark_faster(space: Workspace, screening: Screening, choices: Records, cross
             continue
         for commodity in range(source.start, source.end):
             bound = before + screening.after[space.trips.commodities[commodity].destination]
-            if bound < choices[commodity].time * _ROUNDING:
-                screening.stale[commodity] = True
-                screening.stale_source[index] = True
+            if bound < present[commodity] * _ROUNDING:
+                space.trips.commodities[commodity].due = True
+                source.due = True
 
 
 @inline
@@ -144,7 +144,9 @@ def _ends(network: Network, arc: int) -> tuple[np.int64, np.int64]:
 
 
 @routine
-def _screen_arc(space: Workspace, screening: Screening, choices: Records, arc: int, floor: float) -> None:
+def _screen_arc(
+    space: Workspace, screening: Screening, present: Floats, arc: int, floor: float, bands: int
+) -> None:
     """Mark the commodities that may gain by a newly built arc. ``floor`` is the lowest of any source."""
     network = space.network
     time = space.traffic.time
@@ -154,24 +156,24 @@ def _screen_arc(space: Workspace, screening: Screening, choices: Records, arc: i
         # A new link serves conventional vehicles too, so range is ignored.
         _bound_times(network, time, screening, tail, np.inf, -np.inf, -np.inf, True)
         _bound_times(network, time, screening, head, np.inf, -np.inf, -np.inf, False)
-        _mark_faster(space, screening, choices, time[arc])
+        _mark_faster(space, screening, present, time[arc])
         return
     if floor == np.inf or floor > capacity:  # no vehicle needs charge, or none can hold enough
         return
     # The charge may be below the reserve at the origin, and after a stop there.
     floor = min(floor, network.battery.initial_charge) - _CHARGE_ROUNDING * capacity
     goal = capacity + floor - network.battery.initial_charge  # as the backward search reads it
-    band = (capacity - floor) / CHARGE_BANDS
-    for number in range(CHARGE_BANDS):
+    band = (capacity - floor) / bands
+    for number in range(bands):
         spare = after_arc(network.battery, capacity - number * band, network.drain[arc])
         if spare >= floor:
             _bound_times(network, time, screening, tail, spare, floor, goal, True)
             _bound_times(network, time, screening, head, floor + (number + 1) * band, floor, floor, False)
-            _mark_faster(space, screening, choices, time[arc])
+            _mark_faster(space, screening, present, time[arc])
 
 
 @inline
-def _mark_broken(space: Workspace, screening: Screening, choices: Records, removed: np.uint64) -> None:
+def _mark_broken(space: Workspace, choices: Records, removed: np.uint64) -> None:
     """Mark the commodities whose route is not usable without the removed projects."""
     for index in range(len(space.trips.sources)):
         source = space.trips.sources[index]
@@ -184,43 +186,89 @@ def _mark_broken(space: Workspace, screening: Screening, choices: Records, remov
                 else:
                     choice.time = np.inf
                     choice.needs = 0
-                    screening.stale[commodity] = True
-                    screening.stale_source[index] = True
+                    space.trips.commodities[commodity].due = True
+                    source.due = True
+
+
+@inline
+def _make_all_due(trips: Trips, due: bool) -> None:
+    for source in trips.sources:
+        if due or source.due:
+            for commodity in trips.commodities[source.start : source.end]:
+                commodity.due = due
+        source.due = due
+
+
+@inline
+def _is_added(supply: Record, old: Bools, design: Bools) -> bool:
+    return supply.project != NONE and design[supply.project] and not old[supply.project]
+
+
+@inline
+def _is_worth_screening(space: Workspace, old: Bools, design: Bools) -> bool:
+    added = 0
+    for supply in space.network.supplies:
+        added += _is_added(supply, old, design)
+    return added * SOURCES_PER_ARC <= len(space.trips.sources)
+
+
+@routine
+def _screen_added(
+    space: Workspace, screening: Screening, present: Floats, old: Bools, design: Bools, bands: int
+) -> None:
+    """Make just those commodities due whose present time may be beaten over a newly built arc."""
+    _make_all_due(space.trips, False)
+    floor = np.inf
+    for source in space.trips.sources:
+        if source.floor > -np.inf:
+            floor = min(floor, source.floor)
+    for arc in range(len(space.network.supplies)):
+        if _is_added(space.network.supplies[arc], old, design):
+            _screen_arc(space, screening, present, arc, floor, bands)
+
+
+@kernel
+def screen_pool(space: Workspace, screening: Screening, old: Bools, design: Bools) -> None:
+    """With congestion, after `begin`: price at first only the commodities that the change can affect."""
+    if not _is_worth_screening(space, old, design):
+        return
+    trips = space.trips
+    pool = space.pool
+    _screen_added(space, screening, trips.commodities.known, old, design, ROUGH_BANDS)
+    for source in trips.sources:
+        source.due = True  # whole batches are the fastest, since they have scripts
+        source.skipped = True
+        for index in range(source.start, source.end):
+            carried = 0.0
+            for route in pool.routes[pool.first[index] : pool.first[index + 1]]:
+                carried += route.flow
+            if carried < trips.commodities[index].demand * _ROUNDING:  # it has lost a route
+                trips.commodities[index].due = True
 
 
 @kernel
 def screen(
     space: Workspace, screening: Screening, choices: Records, old: Bools, design: Bools, cold: bool
 ) -> None:
-    """Apply the design, and mark the commodities whose choice under the old one may no longer be the best."""
-    network = space.network
-    apply_design(network, space.traffic, design)
-    floor = np.inf
-    for source in space.trips.sources:
-        if source.floor > -np.inf:
-            floor = min(floor, source.floor)
-        if cold or source.ng_count > network.cycle_rules.most_inherited:
-            source.ng_count = 0
+    """Apply the design, and prepare to price the commodities whose old choice may no longer be the best."""
+    trips = space.trips
+    apply_design(space.network, space.traffic, design)
+    drop_hints(space, cold)
+    if not cold and _is_worth_screening(space, old, design):
+        _screen_added(space, screening, choices.time, old, design, CHARGE_BANDS)
+    else:
+        _make_all_due(trips, True)
     removed = np.uint64(0)
-    added = 0
-    for supply in network.supplies:
-        if supply.project == NONE or old[supply.project] == design[supply.project]:
-            continue
-        if design[supply.project]:
-            added += 1
-        else:
-            removed |= _bit_of(supply.project)
-    everywhere = cold or added * SOURCES_PER_ARC > len(space.trips.sources)
-    screening.stale[:] = everywhere
-    screening.stale_source[:] = everywhere
+    for project in range(len(design)):
+        if old[project] and not design[project]:
+            removed |= _bit_of(project)
     if removed:
-        _mark_broken(space, screening, choices, removed)
-    if everywhere:
-        return
-    for arc in range(len(network.supplies)):
-        project = network.supplies[arc].project
-        if project != NONE and design[project] and not old[project]:
-            _screen_arc(space, screening, choices, arc, floor)
+        _mark_broken(space, choices, removed)
+    for source in trips.sources:
+        if source.due:
+            for index in range(source.start, source.end):
+                trips.commodities[index].known = choices[index].time
+    rewind(space.search.cursor[0], 0, len(trips.sources))
 
 
 @inline
@@ -241,37 +289,18 @@ def _add_up(space: Workspace, choices: Records) -> int:
 
 
 @kernel
-def search_stale(space: Workspace, screening: Screening, choices: Records) -> int:
-    """Search the marked sources from the cursor on."""
+def choose(space: Workspace, choices: Records) -> int:
+    """After pricing: take the routes that it found, and add up the total."""
     trips = space.trips
-    cursor = space.search.cursor[0]
-    limit = space.progress[0].work_limit
-    while cursor.source < len(trips.sources):
-        source = trips.sources[cursor.source]
-        if screening.stale_source[cursor.source]:
-            if pause_is_due(space.network, cursor):
-                return PAUSED
-            for index in range(source.start, source.end):
-                commodity = trips.commodities[index]
-                # Nothing beats a time of zero, so commodities that are not stale are left alone.
-                commodity.known = choices[index].time if screening.stale[index] else 0.0
-                commodity.fastest = commodity.known
-                commodity.found_start = 0
-                commodity.found_end = 0
-            found = cursor.found
-            outcome = improve_source(
-                space.network, space.traffic.time, trips, cursor.source, space.search, limit - cursor.work
-            )
-            if outcome != DONE:
-                cursor.found = found
-                return outcome
-            for index in range(source.start, source.end):
-                commodity = trips.commodities[index]
-                choice = choices[index]
-                if commodity.found_end:
-                    choice.time = commodity.fastest
-                    choice.start = commodity.found_start
-                    choice.end = commodity.found_end
-                    choice.needs = _needs(space.network, trips.found[choice.start : choice.end])
-        cursor.source += 1
-    return _add_up(space, choices) if cursor.work <= limit else UNDECIDED
+    for source in trips.sources:
+        if not source.due:
+            continue
+        for index in range(source.start, source.end):
+            commodity = trips.commodities[index]
+            choice = choices[index]
+            if commodity.found_end:
+                choice.time = commodity.fastest
+                choice.start = commodity.found_start
+                choice.end = commodity.found_end
+                choice.needs = _needs(space.network, trips.found[choice.start : choice.end])
+    return _add_up(space, choices)

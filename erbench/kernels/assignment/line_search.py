@@ -1,7 +1,7 @@
 """Making a planned move, as far as it lowers the Beckmann value."""
 
 from erbench.arrays import Ints
-from erbench.kernels.assignment.link_times import refresh
+from erbench.kernels.assignment.link_times import add_flow
 from erbench.kernels.jit import inline
 from erbench.kernels.layout import Traffic
 from erbench.kernels.records import Records
@@ -13,8 +13,7 @@ def _advance(traffic: Traffic, touched: Ints, share: float) -> float:
     derivative = 0.0
     for link in touched:
         curve = traffic.curves[link]
-        curve.flow += share * curve.momentum
-        refresh(traffic, link)
+        add_flow(traffic, link, share * curve.momentum)
         derivative += traffic.time[link] * curve.momentum
     return derivative
 

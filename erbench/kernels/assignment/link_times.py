@@ -34,11 +34,14 @@ def refresh(traffic: Traffic, link: int) -> None:
 @inline
 def add_flow(traffic: Traffic, link: int, change: float) -> None:
     curve = traffic.curves[link]
-    curve.flow += change
-    # The tangent spares a costly power. Its error lasts only until the link's next refresh.
+    # Taylor's series spares a costly power. Its error lasts only until the link's next refresh.
     if curve.power != 4.0 and abs(change) < SMALL_CHANGE * curve.flow:
-        traffic.time[link] += curve.slope * change
+        steepening = curve.slope * (curve.power - 1.0) * change / curve.flow
+        traffic.time[link] += (curve.slope + 0.5 * steepening) * change
+        curve.slope += steepening
+        curve.flow += change
     else:
+        curve.flow += change
         refresh(traffic, link)
 
 

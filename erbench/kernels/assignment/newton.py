@@ -29,12 +29,12 @@ def _list_free(routes: Records, shifts: Records, free: Ints) -> int:
 
 
 @inline
-def _write_system(routes: Records, traffic: Traffic, space: Shifts, count: int) -> None:
+def _write_system(routes: Records, traffic: Traffic, space: Shifts, shifts: Records, count: int) -> None:
     """The Hessian's lower triangle, with minus the gradient as one more row."""
     matrix = space.hessian
     terms = space.terms
     for column in range(count):
-        shift = space.shifts[space.free[column]]
+        shift = shifts[space.free[column]]
         row = matrix[column]
         gradient = 0.0
         for other in range(column + 1):
@@ -100,13 +100,13 @@ def _substitute(matrix: Floats, count: int) -> None:
 
 
 @inline
-def _feasible_share(routes: Records, space: Shifts, count: int) -> float:
+def _feasible_share(routes: Records, space: Shifts, shifts: Records, count: int) -> float:
     """The share of the solution that leaves no route with a negative flow."""
     share = 1.0
     basic = -1
     taken = 0.0  # from the basic route, by all the shifts of its commodity
     for column in range(count):
-        shift = space.shifts[space.free[column]]
+        shift = shifts[space.free[column]]
         move = space.hessian[count, column]
         if shift.basic != basic:
             basic = shift.basic
@@ -114,26 +114,28 @@ def _feasible_share(routes: Records, space: Shifts, count: int) -> float:
         taken += move
         if share * move < -routes[shift.route].flow:
             share = -routes[shift.route].flow / move
-        is_last = column + 1 == count or space.shifts[space.free[column + 1]].basic != basic
+        is_last = column + 1 == count or shifts[space.free[column + 1]].basic != basic
         if is_last and share * taken > routes[shift.basic].flow:
             share = routes[shift.basic].flow / taken
     return share
 
 
 @routine
-def plan_newton_move(routes: Records, traffic: Traffic, space: Shifts, shifts: int, touched: Ints) -> None:
+def plan_newton_move(
+    routes: Records, traffic: Traffic, space: Shifts, shifts: Records, touched: Ints
+) -> None:
     """Write the move into the momentum of the shifts and the links."""
-    count = _list_free(routes, space.shifts[:shifts], space.free)
-    _write_system(routes, traffic, space, count)
+    count = _list_free(routes, shifts, space.free)
+    _write_system(routes, traffic, space, shifts, count)
     space.hessian[count + 1 : count + 4, :count] = 0.0
     _factorise(space.hessian, count)
     _substitute(space.hessian, count)
-    share = _feasible_share(routes, space, count)
+    share = _feasible_share(routes, space, shifts, count)
     for link in touched:
         traffic.curves[link].momentum = 0
         space.tally[link] = 0
     for column in range(count):
-        shift = space.shifts[space.free[column]]
+        shift = shifts[space.free[column]]
         shift.momentum = share * space.hessian[count, column]
         for term in space.terms[shift.start : shift.end]:
             traffic.curves[term.link].momentum += term.weight * shift.momentum

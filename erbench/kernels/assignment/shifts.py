@@ -3,10 +3,13 @@
 import numpy as np
 
 from erbench.arrays import Ints
+from erbench.kernels.assignment.link_times import refresh
 from erbench.kernels.jit import inline, routine
-from erbench.kernels.layout import Pool, Shifts
-from erbench.kernels.records import NONE
+from erbench.kernels.layout import Pool, Shifts, Traffic
+from erbench.kernels.records import NONE, Records
 from erbench.kernels.routing.routes import links_of
+
+_RESIDUE = 1e-13  # the share of its flow that rounding may leave on a link that was emptied
 
 
 @inline
@@ -57,8 +60,8 @@ def _list_touched(space: Shifts) -> int:
 
 
 @routine
-def list_shifts(pool: Pool, space: Shifts, least_flow: float) -> tuple[int, int]:
-    """List a shift for each route that is not basic and has at least this flow.
+def list_shifts(pool: Pool, traffic: Traffic, space: Shifts) -> tuple[int, int]:
+    """List a shift for each route that is not basic.
 
     Returns the number of shifts, or NONE if out of room, and the number of links that they touch.
     """
@@ -74,7 +77,7 @@ def list_shifts(pool: Pool, space: Shifts, least_flow: float) -> tuple[int, int]
             if pool.routes[route].flow > pool.routes[basic].flow:
                 basic = route
         for route in range(start, end):
-            if route == basic or pool.routes[route].flow < least_flow:
+            if route == basic:
                 continue
             own = links_of(pool, pool.routes[route])
             other = links_of(pool, pool.routes[basic])
@@ -87,9 +90,28 @@ def list_shifts(pool: Pool, space: Shifts, least_flow: float) -> tuple[int, int]
             shift.route = route
             shift.basic = basic
             shift.start = terms
-            shift.step = 0.0
-            shift.momentum = 0.0
+            shift.listed_flow = pool.routes[route].flow
+            shift.siblings = end - start - 1
             terms = _write_terms(space, own, other, terms)
             shift.end = terms
             count += 1
-    return count, _list_touched(space)
+    links = _list_touched(space)
+    for link in space.touched[:links]:
+        space.listed_flow[link] = traffic.curves[link].flow
+    return count, links
+
+
+@inline
+def reload_touched(routes: Records, traffic: Traffic, space: Shifts, shifts: Records, touched: Ints) -> None:
+    """Work the link flows out afresh from each route's net change, without the error of the many moves."""
+    for link in touched:
+        traffic.curves[link].flow = space.listed_flow[link]
+    for shift in shifts:
+        change = routes[shift.route].flow - shift.listed_flow
+        if change != 0.0:
+            for term in space.terms[shift.start : shift.end]:
+                traffic.curves[term.link].flow += term.weight * change
+    for link in touched:
+        if traffic.curves[link].flow < _RESIDUE * space.listed_flow[link]:
+            traffic.curves[link].flow = 0.0
+        refresh(traffic, link)

@@ -1,5 +1,7 @@
 """Laying an instance out in the kernels' arrays, and enlarging those arrays when a kernel asks."""
 
+import math
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -10,8 +12,10 @@ from erbench.kernels import layout
 from erbench.kernels.assignment.incremental import CHARGE_STEPS, REACH, Screening
 from erbench.kernels.records import HEAP_ENTRY, INDEX, NONE, Records, supplies_of
 
-TREE_MEMORY = 2**26  # entries; sources beyond that grow their trees from nothing each time
-SLICE_WORK = 500_000  # arcs that are scanned between two pauses: a few milliseconds
+SCRIPT_PER_LINK = 8
+SCRIPT_MEMORY = 2**24  # steps in all. A script that is cut short only leaves more to correct.
+SLICE_WORK = 500_000  # between two pauses, in arcs scanned or labels compared: a few milliseconds
+_CACHE_LINE = 64  # bytes
 
 # The ng-set entries of earlier designs slow a search once they pile up, and global ones do so sooner.
 _LOCAL_TRACKING = layout.CycleRules(bars_turns=False, tracks_globally=False, most_inherited=24)
@@ -38,8 +42,7 @@ def lay_out(
     first_stop = len(instance.links.ids)
     usable = np.flatnonzero(~arcs.closed)
     tail = arcs.tail[usable]
-    # Links before stops, those out of centroids last among them, and otherwise by tail.
-    order = usable[np.lexsort((tail, ~instance.nodes.through[tail], usable >= first_stop))]
+    order = usable[np.lexsort((tail, usable >= first_stop))]  # links before stops, and each by tail
     trips, pair, electric = _trips(instance, len(order), ignore_range)
     penalties = instance.pair_penalty[pair[trips.commodities["penalty"] != NONE]]
     curves = _curves(instance, order, penalties, marginal)
@@ -52,15 +55,7 @@ def lay_out(
         traffic=layout.Traffic(curves, np.zeros(len(curves))),
         pool=new_pool(count, 0, 0),
         spare=new_pool(count, 0, 0),
-        shifts=layout.Shifts(
-            shifts=np.zeros(0, layout.SHIFT),
-            terms=np.zeros(0, layout.TERM),
-            touched=np.zeros(len(curves), INDEX),
-            is_touched=np.zeros(len(curves), np.bool_),
-            tally=np.zeros(len(curves), np.int32),
-            free=np.zeros(layout.NEWTON_SHIFTS + 1, INDEX),
-            hessian=np.zeros((layout.NEWTON_SHIFTS + 4, layout.NEWTON_SHIFTS)),
-        ),
+        shifts=_new_shifts(len(curves), 0, 0),
         progress=np.zeros(1, layout.PROGRESS),
     )
     return space, Numbering(order, pair, electric)
@@ -78,12 +73,14 @@ def _network(instance: Instance, order: Ints, curves: Records) -> layout.Network
     optional = np.zeros(len(absent), layout.OPTIONAL_ARC)
     optional["arc"] = absent
     optional["free"] = curves["free"][absent]
+    nodes = _nodes(through, tail, head, arcs.tail[order[len(links) :]], simple)
+    moves = (nodes["out_end"] - nodes["out_start"]) * (1 + nodes["stop_end"] - nodes["stop_start"])
     return layout.Network(
-        nodes=_nodes(through, tail, head, arcs.tail[order[len(links) :]]),
+        nodes=nodes,
         tail=tail,
         head=head,
         incoming=np.argsort(head, kind="stable").astype(INDEX),
-        through_links=int(through[tail].sum()),
+        most_moves=int(moves.max(initial=0)),
         supplies=supplies,
         optional=optional,
         drain=supplies["unbuilt"].copy(),
@@ -93,9 +90,8 @@ def _network(instance: Instance, order: Ints, curves: Records) -> layout.Network
     )
 
 
-def _nodes(through: Bools, tail: Ints, head: Ints, stop_node: Ints) -> Records:
+def _nodes(through: Bools, tail: Ints, head: Ints, stop_node: Ints, simple: bool) -> Records:
     nodes = np.zeros(len(through), layout.NODE)
-    nodes["through"] = through
 
     tails, starts, counts = np.unique(tail, return_index=True, return_counts=True)
     nodes["out_start"][tails] = starts
@@ -115,6 +111,7 @@ def _nodes(through: Bools, tail: Ints, head: Ints, stop_node: Ints) -> Records:
     some_neighbour[ends] = others
     has_two_neighbours = np.bincount(ends[others != some_neighbour[ends]], minlength=len(nodes)) > 0
     nodes["leaf"] = ~(through & has_two_neighbours)
+    nodes["dead_end"] = nodes["leaf"] if simple else ~through  # a walk may turn round at a leaf
     return nodes
 
 
@@ -143,16 +140,19 @@ def _trips(instance: Instance, first_penalty: int, ignore_range: bool) -> tuple[
     sources = np.zeros(len(starts), layout.SOURCE)
     sources["origin"] = origin[starts]
     sources["floor"] = floor[starts]
+    sources["due"] = True
     sources["start"] = starts
     sources["end"] = np.append(starts, len(pair))[1:]
 
     nodes = len(instance.nodes.ids)
+    batches = math.ceil(len(sources) / layout.LANES)
+    script = min(SCRIPT_PER_LINK * first_penalty, SCRIPT_MEMORY // max(1, 2 * batches))
     trips = layout.Trips(
         sources=sources,
         commodities=commodities,
         found=np.zeros(16 * len(pair) + nodes, INDEX),
-        trees=np.zeros((min(len(sources), max(1, TREE_MEMORY // nodes)), nodes), INDEX),
         ng_entries=np.zeros((len(sources), 16), layout.NG_ENTRY),
+        scripts=np.zeros((batches, 2, script + 2), layout.STEP),
     )
     return trips, pair, electric
 
@@ -186,25 +186,72 @@ def new_pool(commodities: int, routes: int, links: int) -> layout.Pool:
 def new_search(network: layout.Network) -> layout.Search:
     nodes = len(network.nodes)
     links = len(network.tail)
-    tree = layout.Tree(
-        time=np.zeros(nodes),
-        parent=np.zeros(nodes, INDEX),
-        order=np.zeros(nodes, INDEX),
-        moved=np.zeros(nodes, np.bool_),
-        # A link is relaxed at most twice: in the scan of the old tree, and when its tail is settled.
-        heap=np.zeros(2 * links + nodes + 1, HEAP_ENTRY),
+    forest = layout.Forest(
+        sources=np.zeros(layout.LANES, INDEX),
+        time=_lane_table(nodes, np.float64),
+        parent=_lane_table(nodes, INDEX),
+        lead=_lane_table(nodes, np.float64),
+        charge=np.zeros(nodes),
+        state=np.zeros(nodes, np.uint8),
+        queue=np.zeros(nodes + 1, INDEX),
+        explained=np.zeros(nodes, INDEX),
+        no_scripts=np.zeros((2, 2), layout.STEP),
+        requeue=np.zeros(1 << nodes.bit_length(), INDEX),
+    )
+    marks = np.zeros(nodes, layout.MARK)
+    marks["place"] = NONE
+    room = 4 * links + 1
+    labels = layout.Labels(
+        labels=np.zeros(room, layout.LABEL),
+        heap=np.zeros(room + 1, HEAP_ENTRY),
+        marks=marks,
+        visits=np.zeros((room, 1), np.uint64),
+        ng_sets=np.zeros((nodes, 1), np.uint64),
     )
     cursor = np.zeros(1, layout.CURSOR)
     cursor["between_pauses"] = SLICE_WORK
-    return layout.Search(tree, _new_labels(nodes, 4 * links + 1, 1), cursor)
+    return layout.Search(forest, labels, cursor)
+
+
+def _lane_table(nodes: int, kind: type) -> Records:
+    """Its rows begin on cache lines, which vector instructions read fastest."""
+    size = nodes * layout.LANES * np.dtype(kind).itemsize
+    raw = np.zeros(size + _CACHE_LINE, np.uint8)
+    start = -raw.ctypes.data % _CACHE_LINE
+    return raw[start : start + size].view(kind).reshape(nodes, layout.LANES)
+
+
+def _new_shifts(arcs: int, shifts: int, terms: int) -> layout.Shifts:
+    bundles = layout.Bundles(
+        shifts=np.zeros(shifts, layout.SHIFT),
+        sides=np.zeros(2 * shifts, layout.ROUTE),
+        moves=np.zeros(shifts),
+        signatures=np.zeros(shifts, np.int64),
+        table=np.zeros(4 * shifts + 2, np.int32),
+        tags=_tags(arcs),
+    )
+    return layout.Shifts(
+        shifts=np.zeros(shifts, layout.SHIFT),
+        terms=np.zeros(terms, layout.TERM),
+        touched=np.zeros(arcs, INDEX),
+        listed_flow=np.zeros(arcs),
+        is_touched=np.zeros(arcs, np.bool_),
+        tally=np.zeros(arcs, np.int32),
+        free=np.zeros(layout.NEWTON_SHIFTS + 1, INDEX),
+        hessian=np.zeros((layout.NEWTON_SHIFTS + 4, layout.NEWTON_SHIFTS)),
+        bundles=bundles,
+    )
+
+
+@lru_cache(maxsize=1)
+def _tags(arcs: int) -> Ints:
+    return np.random.PCG64(0).random_raw(arcs).view(np.int64)
 
 
 def new_screening(space: layout.Workspace) -> Screening:
     nodes = len(space.network.nodes)
     labels = (CHARGE_STEPS + 3) * len(space.network.drain) + 2  # each label that is kept tries each arc once
     return Screening(
-        stale=np.zeros(len(space.trips.commodities), np.bool_),
-        stale_source=np.zeros(len(space.trips.sources), np.bool_),
         before=np.zeros(nodes),
         after=np.zeros(nodes),
         fullest=np.zeros(nodes),
@@ -213,30 +260,26 @@ def new_screening(space: layout.Workspace) -> Screening:
     )
 
 
-def _new_labels(nodes: int, labels: int, words: int) -> layout.Labels:
-    marks = np.zeros(nodes, layout.MARK)
-    marks["bit"] = NONE
-    marks["place"] = NONE
-    return layout.Labels(
-        labels=np.zeros(labels, layout.LABEL),
-        heap=np.zeros(labels + 1, HEAP_ENTRY),
-        marks=marks,
-        visits=np.zeros((labels, words), np.uint64),
-        ng_sets=np.zeros((nodes, words), np.uint64),
-    )
-
-
-def _doubled(array: Records, least: int = 1) -> Records:
-    """The array with its last axis twice as long, or as long as ``least``, and its content kept."""
-    larger = np.zeros((*array.shape[:-1], max(least, 2 * array.shape[-1] + 1)), array.dtype)
-    larger[..., : array.shape[-1]] = array
+def _doubled(array: Records, least: int = 1, axis: int = -1) -> Records:
+    """The array with one axis twice as long, or as long as ``least``, and its content kept."""
+    shape = list(array.shape)
+    shape[axis] = max(least, 2 * shape[axis] + 1)
+    larger = np.zeros(shape, array.dtype)
+    # As bytes, since NumPy copies structured arrays field by field.
+    content = array.view(np.uint8)
+    larger.view(np.uint8)[tuple(map(slice, content.shape))] = content
     return larger
 
 
 def enlarged_search(search: layout.Search, need: int) -> layout.Search:
-    labels, words = search.labels.visits.shape
-    size = (4 * labels, words) if need == layout.NEEDS_LABELS else (labels, 2 * words)
-    return search._replace(labels=_new_labels(len(search.labels.marks), *size))
+    space = search.labels
+    if need == layout.NEEDS_LABELS:
+        space = space._replace(
+            labels=_doubled(space.labels), heap=_doubled(space.heap), visits=_doubled(space.visits, axis=0)
+        )
+    else:
+        space = space._replace(visits=_doubled(space.visits), ng_sets=_doubled(space.ng_sets))
+    return search._replace(labels=space)
 
 
 def enlarged(space: layout.Workspace, need: int) -> layout.Workspace:
@@ -260,8 +303,7 @@ def enlarged(space: layout.Workspace, need: int) -> layout.Workspace:
             spare = new_pool(count, len(pool.routes), len(pool.links))
             return space._replace(pool=pool, spare=spare)
         case layout.NEEDS_SHIFTS:
-            shifts = shifts._replace(
-                shifts=_doubled(shifts.shifts, count), terms=_doubled(shifts.terms, 8 * count)
-            )
-            return space._replace(shifts=shifts)
+            room = max(count, 2 * len(shifts.shifts))
+            terms = max(16 * count, 2 * len(shifts.terms))
+            return space._replace(shifts=_new_shifts(len(shifts.tally), room, terms))
     raise AssertionError(need)

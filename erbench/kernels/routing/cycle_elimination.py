@@ -10,7 +10,7 @@ ever ruled out, so a best walk that repeats nothing is the best simple route.
 import numpy as np
 
 from erbench.kernels.jit import inline, routine
-from erbench.kernels.layout import EVERYWHERE, Labels, Network, Tree
+from erbench.kernels.layout import EVERYWHERE, Labels, Network
 from erbench.kernels.records import INDEX, NONE, Record, Records
 
 MOST_HOLDERS = 12  # a node that is in so many ng-sets is a bottleneck, and is then put in all of them
@@ -35,33 +35,30 @@ def _holders(space: Labels, entry: Record) -> range:
 
 
 @inline
-def start_tracking(network: Network, tree: Tree, space: Labels, ng_entries: Records) -> int:
+def start_tracking(network: Network, space: Labels, ng_entries: Records) -> int:
     """Fill in the ng-sets, and return the words in a bit set. That may be more than there is room for."""
+    marks = space.marks
     bits = 0
     for entry in ng_entries:
-        mark = space.marks[entry.tracked]
-        if mark.bit == NONE:
-            mark.bit = bits
+        if marks[entry.tracked].bit == NONE:
+            marks[entry.tracked].bit = bits
             bits += 1
-        if _word(mark.bit) >= space.ng_sets.shape[1]:
-            continue
+    words = (bits + 63) // 64
+    if words > space.ng_sets.shape[1]:
+        return words
+    for word in range(words):
+        for node in range(len(marks)):
+            space.ng_sets[node, word] = 0
+    for entry in ng_entries:
+        mark = marks[entry.tracked]
         furthest = np.inf
         if network.cycle_rules.tracks_globally:
             # From further on than this, a label could not come back within the tracked node's slack.
-            furthest = tree.time[entry.tracked] * (1 + 1e-9) + mark.slack
+            furthest = mark.earliest * (1 + 1e-9) + mark.slack
         for node in _holders(space, entry):
-            if not tree.time[node] > furthest:
+            if not marks[node].earliest > furthest:
                 space.ng_sets[node, _word(mark.bit)] |= _mask(mark.bit)
-    return (bits + 63) // 64
-
-
-@inline
-def stop_tracking(space: Labels, ng_entries: Records) -> None:
-    for entry in ng_entries:
-        space.marks[entry.tracked].bit = NONE
-        for node in _holders(space, entry):
-            for word in range(space.ng_sets.shape[1]):
-                space.ng_sets[node, word] = 0
+    return words
 
 
 @inline

@@ -17,8 +17,8 @@ import numpy as np
 from erbench.arrays import Floats
 from erbench.kernels.battery import after_arc
 from erbench.kernels.heap import pop, push
-from erbench.kernels.jit import inline, routine
-from erbench.kernels.layout import DONE, NEEDS_LABELS, UNDECIDED, Labels, Network, Tree
+from erbench.kernels.jit import inline
+from erbench.kernels.layout import DONE, NEEDS_LABELS, PAUSED, UNDECIDED, Labels, Network
 from erbench.kernels.records import INDEX, NONE, Record
 from erbench.kernels.routing.cycle_elimination import (
     has_visited,
@@ -30,22 +30,6 @@ from erbench.kernels.routing.cycle_elimination import (
 LABEL_WORK = 20  # a new label counts as this many comparisons, so that the work limit also limits memory
 SAME_CHARGE = 1e-12  # a cycle must not look like a gain through rounding
 ANYWHERE = -2  # in place of the one node to which a label may go on
-
-
-@routine
-def spread_slack(network: Network, time: Floats, tree: Tree, space: Labels, queued: int) -> None:
-    """Work out each node's slack, by Dijkstra's method backwards from the destinations in the tree's heap."""
-    marks = space.marks
-    while queued:
-        key, node, queued = pop(tree.heap, queued)
-        if -key < marks[node].slack:
-            continue
-        for link in network.incoming[network.nodes[node].in_start : network.nodes[node].in_end]:
-            tail = network.tail[link]
-            slack = -key - max(0.0, tree.time[tail] + time[link] - tree.time[node])
-            if slack > marks[tail].slack and network.nodes[tail].through:
-                marks[tail].slack = slack
-                queued = push(tree.heap, queued, -slack, tail)
 
 
 @inline
@@ -63,20 +47,20 @@ def _enlist(space: Labels, label: int, words: int) -> int:
     index = np.int64(mark.settled)
     while index != NONE and labels[index].charge > own.charge:
         before = index
-        index = labels[index].next_settled
+        index = labels[index].next
     if before == NONE:
         mark.settled = label
     else:
-        labels[before].next_settled = label
+        labels[before].next = label
     kept = np.int64(label)
     while index != NONE and labels[index].charge > mark.free_charge:
         compared += 1
         goes_as_far = own.barred == NONE or own.barred == labels[index].barred
         if not (goes_as_far and visits_within(space, label, index, words)):
-            labels[kept].next_settled = index
+            labels[kept].next = index
             kept = index
-        index = labels[index].next_settled
-    labels[kept].next_settled = NONE
+        index = labels[index].next
+    labels[kept].next = NONE
     return compared
 
 
@@ -123,142 +107,153 @@ def _undominated_moves(space: Labels, label: int, words: int) -> tuple[Any, int]
             if rival.barred == NONE or rival.barred == barred or (only != ANYWHERE and only != rival.barred):
                 return NONE, compared
             only = rival.barred
-        index = rival.next_settled
+        index = rival.next
     return only, compared
 
 
 @inline
-def _start(network: Network, origin: int, space: Labels, words: int) -> None:
-    for mark in space.marks:
-        mark.free_charge = -np.inf
-        mark.settled = NONE
-        mark.arrival = NONE
-        mark.barred_charge = -np.inf
+def clear_mark(mark: Record) -> None:
+    mark.free_charge = -np.inf
+    mark.barred_charge = -np.inf
+    mark.settled = NONE
+    mark.arrival = NONE
+    mark.bit = NONE
+    mark.wanted = False
+
+
+@inline
+def start_labels(network: Network, source: Record, space: Labels, cursor: Record) -> None:
+    """Queue the label at the origin. The marks must be ready."""
     first = space.labels[0]
-    first.node = origin
+    first.node = source.origin
     first.charge = network.battery.initial_charge
     first.parent = NONE
+    first.next = NONE
     first.barred = NONE
-    for word in range(words):
+    for word in range(cursor.words):
         space.visits[0, word] = 0
+    cursor.labels = 1
+    cursor.queued = 0
+    cursor.delay = 0.0
+    cursor.ready = 0
+    cursor.wanted = source.wanted
+    cursor.circling = NONE
+    cursor.next_circling_check = 2 * len(network.tail)
+    cursor.until_pause -= len(space.marks)
+
+
+@inline
+def _queue(space: Labels, cursor: Record, label: int, delay: float) -> None:
+    """A label that follows a fastest path has its parent's delay, and so its turn has come already."""
+    if delay == cursor.delay:
+        space.labels[label].next = cursor.ready
+        cursor.ready = label
+    else:
+        cursor.queued = push(space.heap, cursor.queued, delay, label)
+
+
+@inline
+def _take_next(space: Labels, cursor: Record) -> int:
+    """The label with the least delay, which is then the cursor's."""
+    if cursor.ready == NONE:
+        cursor.delay, label, cursor.queued = pop(space.heap, cursor.queued)
+    else:
+        label = INDEX(cursor.ready)
+        cursor.ready = space.labels[label].next
+    return label
 
 
 @inline
 def _extend(
     network: Network,
     time: Floats,
-    tree: Tree,
     source: Record,
     space: Labels,
+    cursor: Record,
     label: int,
     only: int,
     stop: int,
     delay: float,
     charge: float,
-    words: int,
-    count: int,
-    queued: int,
-) -> tuple[int, int]:
-    """Extend a label over each link, or just to the node ``only``, with its delay and charge after ``stop``.
-
-    Returns the new number of labels, or NONE if out of room, and the new size of the heap.
-    """
+) -> None:
+    """Extend a label over each link, or just to the node ``only``, with this delay and charge."""
     labels = space.labels
     marks = space.marks
     node = labels[label].node
+    barred = labels[label].barred
     for link in range(network.nodes[node].out_start, network.nodes[node].out_end):
         head = network.head[link]
         level = after_arc(network.battery, charge, network.drain[link])
-        later = delay + max(0.0, tree.time[node] + time[link] - tree.time[head])
-        if later >= marks[head].slack or level < source.floor or level <= marks[head].free_charge:
-            continue
-        if head == labels[label].barred or (only != ANYWHERE and head != only):
+        later = delay + max(0.0, marks[node].earliest + time[link] - marks[head].earliest)
+        # For speed, these tests share one branch.
+        is_useful = (later < marks[head].slack) & (level >= source.floor) & (level > marks[head].free_charge)
+        is_allowed = (head != barred) & ((only == ANYWHERE) | (head == only))
+        if not is_useful & is_allowed:
             continue
         if network.simple and (head == source.origin or head == node or has_visited(space, label, head)):
             continue
-        if count == len(labels):
-            return NONE, queued
-        child = labels[INDEX(count)]
+        number = INDEX(cursor.labels)
+        child = labels[number]
         child.node = head
         child.link = link
         child.stop = stop
         child.parent = label
         child.charge = level
-        charged = network.drain[link] < 0.0 or labels[label].barred != NONE
+        charged = network.drain[link] < 0.0 or barred != NONE
         child.barred = np.int64(node) if network.cycle_rules.bars_turns and charged else NONE
-        inherit_visits(space, label, INDEX(count), words)
-        queued = push(space.heap, queued, later, count)
-        count += 1
-    return count, queued
+        inherit_visits(space, label, number, cursor.words)
+        cursor.labels += 1
+        _queue(space, cursor, number, later)
 
 
-@routine
+@inline
+def _spend(cursor: Record, work: int) -> None:
+    cursor.source_work += work
+    cursor.until_pause -= work
+
+
+@inline
 def set_labels(
-    network: Network,
-    time: Floats,
-    tree: Tree,
-    source: Record,
-    space: Labels,
-    wanted: int,
-    words: int,
-    limit: int,
-) -> tuple[int, int, int | np.int64]:
-    """Find the first label to arrive at each wanted node.
+    network: Network, time: Floats, source: Record, space: Labels, cursor: Record, limit: int
+) -> int:
+    """Go on until a label has arrived at each wanted node that can be reached in time.
 
-    Returns the outcome, the work done, and NONE or the label at which a search for simple routes gave up
-    because walks were circling: a cycle that gains little charge would be driven thousands of times.
+    A search for simple routes gives up if walks are circling: a cycle that gains little charge would be
+    driven thousands of times. The cursor then has the label that showed it.
     """
     labels = space.labels
-    marks = space.marks
-    _start(network, source.origin, space, words)
-    count = 1
-    work = 0
-    next_circling_check = 2 * len(network.tail)
-    queued = push(space.heap, 0, 0.0, 0)
-    while queued and wanted:
-        delay, label, queued = pop(space.heap, queued)
-        only, compared = _undominated_moves(space, label, words)
-        work += compared + LABEL_WORK
-        if work + LABEL_WORK * queued > limit:
-            return UNDECIDED, limit + 1, NONE
+    while (cursor.queued or cursor.ready != NONE) and cursor.wanted and cursor.circling == NONE:
+        if cursor.until_pause <= 0:
+            return PAUSED
+        if cursor.labels + network.most_moves > len(labels):
+            return NEEDS_LABELS
+        label = _take_next(space, cursor)
+        only, compared = _undominated_moves(space, label, cursor.words)
+        _spend(cursor, compared + LABEL_WORK)
+        if cursor.source_work + LABEL_WORK * cursor.queued > limit:
+            return UNDECIDED
         if only == NONE:
             continue
-        work += _settle(space, label, words)
+        _spend(cursor, _settle(space, label, cursor.words))
         node = labels[label].node
         charge = labels[label].charge
-        if marks[node].wanted and marks[node].arrival == NONE:
-            marks[node].arrival = label
-            wanted -= 1
-        if network.simple and count >= next_circling_check:
-            next_circling_check = count + 64
+        mark = space.marks[node]
+        if mark.wanted and mark.arrival == NONE:
+            mark.arrival = label
+            cursor.wanted -= 1
+        if network.simple and cursor.labels >= cursor.next_circling_check:
+            cursor.next_circling_check = cursor.labels + 64
             if is_circling(space, np.int64(label)):
-                return DONE, work, np.int64(label)
-        if label != 0 and not network.nodes[node].through:
+                cursor.circling = label
+        if label != 0 and network.nodes[node].dead_end:
+            mark.slack = 0.0  # later labels have nothing to do here
             continue
-        count, queued = _extend(
-            network, time, tree, source, space, label, only, NONE, delay, charge, words, count, queued
-        )
+        _extend(network, time, source, space, cursor, label, only, NONE, cursor.delay, charge)
         # A stop belongs to the step that leaves its node. So a visit has one at most, and all the labels at
         # a node are arrivals, which can be compared.
         for stop in range(network.nodes[node].stop_start, network.nodes[node].stop_end):
             filled = after_arc(network.battery, charge, network.drain[stop])
-            later = delay + time[stop]
-            if filled > charge and count != NONE:
-                count, queued = _extend(
-                    network,
-                    time,
-                    tree,
-                    source,
-                    space,
-                    label,
-                    only,
-                    np.int64(stop),
-                    later,
-                    filled,
-                    words,
-                    count,
-                    queued,
-                )
-        if count == NONE:
-            return NEEDS_LABELS, work, NONE
-    return DONE, work, NONE
+            if filled > charge:
+                later = cursor.delay + time[stop]
+                _extend(network, time, source, space, cursor, label, only, np.int64(stop), later, filled)
+    return DONE

@@ -8,6 +8,23 @@ from erbench.kernels.jit import inline, view
 from erbench.kernels.layout import Network, Pool
 from erbench.kernels.records import Record
 
+FASTER = 1 - 1e-14  # a new route must win by more than rounding
+
+
+@inline
+def deadline(commodity: Record) -> float:
+    """The time that a new route must beat."""
+    return commodity.fastest * FASTER
+
+
+@inline
+def accept(commodity: Record, cursor: Record, end: int, time: float) -> None:
+    """Give the commodity the route that was just written, from the cursor up to ``end``."""
+    commodity.found_start = cursor.found
+    commodity.found_end = end
+    commodity.fastest = time
+    cursor.found = end
+
 
 @view
 def links_of(pool: Pool, route: Record) -> Ints:
