@@ -1,8 +1,4 @@
-"""Arcs: the steps that a route is made of, which are the links and then a stop at each station.
-
-A project does one thing to its arcs: it changes the charge that they take. An arc that takes infinite charge
-does not exist. So electric roads, new links and stations are one mechanism for the solver and the designers.
-"""
+"""Arcs: the steps that a route is made of, which are the links and then a stop at each station."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -25,8 +21,7 @@ class Arcs:
     power: Floats
     closed: Bools  # no design makes it exist
     project: Ints  # index into the instance's projects; -1 where there is nothing to decide
-    unbuilt_drain: Floats  # net kWh taken from the battery without the project
-    built_drain: Floats  # and with it; -inf fills the battery
+    optional: Bools  # exists only once its project is built
 
     @cached_property
     def congestible(self) -> bool:
@@ -42,29 +37,18 @@ class Arcs:
     def built_by(self, design: Bools) -> Bools:
         return np.append(design, False)[self.project]
 
-    def drain(self, design: Bools) -> Floats:
-        return np.where(self.built_by(design), self.built_drain, self.unbuilt_drain)
+    def absent_under(self, design: Bools) -> Bools:
+        return self.closed | (self.optional & ~self.built_by(design))
 
 
-def arcs_of(
-    links: Links,
-    stations: Stations,
-    *,
-    projects: Sequence[list[int]],
-    energy: Floats,
-    recharge: Floats,
-    new: Bools,
-    built: Bools,
-) -> Arcs:
-    """``projects`` has the arcs of each project. The other keywords have one value for each link."""
+def arcs_of(links: Links, stations: Stations, projects: Sequence[list[int]], new: Bools) -> Arcs:
+    """``projects`` has the arcs of each project, and ``new`` says which links do not exist yet."""
     project = np.full(len(links.ids) + len(stations.ids), -1)
     for index, members in enumerate(projects):
         project[members] = index
-    built_drain = np.append(np.where(new, energy, energy - recharge), -stations.energy)
-    unbuilt_drain = np.append(np.where(new, np.inf, energy), np.full(len(stations.ids), np.inf))
-    unbuilt_drain = np.where(np.append(built, stations.built), built_drain, unbuilt_drain)
+    missing = np.append(new, ~stations.built)
     closed = np.append(links.closed, np.zeros(len(stations.ids), np.bool_))
-    closed |= (unbuilt_drain == np.inf) & (project < 0)
+    closed |= missing & (project < 0)
     return Arcs(
         ids=links.ids + stations.ids,
         tail=np.append(links.tail, stations.node),
@@ -75,6 +59,5 @@ def arcs_of(
         power=np.append(links.power, stations.power),
         closed=closed,
         project=project,
-        unbuilt_drain=np.where(closed, np.inf, unbuilt_drain),
-        built_drain=np.where(closed, np.inf, built_drain),
+        optional=missing & ~closed,
     )

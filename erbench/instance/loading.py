@@ -64,6 +64,9 @@ def _read_exact(path: Path, specification: Specification) -> tuple[Nodes, Links,
     network, pairs = specification.network, stored.pairs
     if {network.length_unit, specification.rate_unit} != {stored.distance_unit}:
         raise InputError(f"{path} is in {stored.distance_unit}, and its unit of length cannot be changed.")
+    if list(specification.classes) != list(stored.classes):
+        names = ", ".join(stored.classes) or "none"
+        raise InputError(f"The demand in {path} is of these classes, which cannot be changed: {names}.")
     scale = network.demand_scale
     pairs = replace(pairs, demand=pairs.demand * scale, intrazonal=pairs.intrazonal * scale)
     return stored.nodes, stored.links, pairs, stored.stations

@@ -2,7 +2,7 @@
 
 import math
 import os
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
@@ -10,11 +10,12 @@ from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
-from erbench.arrays import Bools, Floats
+from erbench.arrays import Bools, Floats, Ints
 from erbench.instance.arcs import Arcs, arcs_of
-from erbench.instance.battery import CHARGE_TOLERANCE, NO_RANGE_LIMIT, Battery
+from erbench.instance.battery import CHARGE_TOLERANCE
 from erbench.instance.content import InstanceContent
 from erbench.instance.distances import shortest_distances
+from erbench.instance.fleet import VehicleClass, fleet_of, link_energy
 from erbench.instance.kinds import NEW_LINKS, ROADS, STATIONS
 from erbench.instance.network import NO_STATIONS, Links, Nodes, Pairs, Stations
 from erbench.instance.parameters import Road, Specification, Vehicle
@@ -50,12 +51,15 @@ class Instance(InstanceContent, Summarised):
     - `nodes`: the columns `ids`, `x`, `y` and `through`. Like all columns, they are arrays or tuples.
     - `links`: `ids`, `tail` and `head` (indices of nodes), `free_flow_time`, `capacity`, `length` and the
       other columns of the links file.
-    - `pairs`: `origin` and `destination` (indices of nodes) and `demand`.
+    - `pairs`: `origin` and `destination` (indices of nodes) and `demand`. With vehicle classes, a pair
+      has a row for each class that travels it, and all that is given per pair is given per row.
+    - `classes`: the [classes.NAME] tables, by name. `pair_class`: per pair, its class's place among them.
     - `stations`: `ids`, `node`, `stop_time`, `energy`, `capacity`, `cost` and `built`.
     - `vehicle`, `road`: the tables of instance.toml, with their keys as attributes.
     - `budget`: as an amount. `hours_per_time_unit`: turns times into the hours of a total.
     - `range_limited`: whether any vehicle has a battery that can run out.
     - `pair_penalty`: per pair, the time that the fallback adds to a trip; inf where there is none.
+    - `pair_electric_share`: per pair, the share of its trips that are electric.
     - `has_fallback`: whether any pair has one.
     - `new_links`: per link, whether it exists only once it is built.
     """
@@ -69,6 +73,8 @@ class Instance(InstanceContent, Summarised):
         if spec.network.overload is None:
             check_load(spec.name, nodes, links, pairs)
         copy = replace(instance)  # so that the instance itself caches nothing yet
+        if spec.classes:
+            _ = copy.fleet  # which refuses a consumption that cannot be scaled
         check_budget(spec.name, spec.road.budget, sum(project.cost for project in copy.projects_of_any_kind))
         return instance
 
@@ -85,20 +91,21 @@ class Instance(InstanceContent, Summarised):
         length_unit: str,
         vehicle: Mapping[str, Any] | Vehicle,
         road: Mapping[str, Any] | Road,
+        classes: Mapping[str, Mapping[str, Any]] | None = None,
         distance_unit: str | None = None,
         **network: Any,
     ) -> Self:
         """An instance from frames with the columns of the CSV files, checked in the same way.
 
-        ``demand`` may also be a matrix, or map (origin, destination) to trips. ``vehicle`` and ``road`` are
-        the tables of instance.toml, and ``network`` takes the other keys of its [network] table, such as
-        ``demand_scale``.
+        ``demand`` may also be a matrix, or map (origin, destination) to trips. ``vehicle``, ``road`` and
+        ``classes`` are the tables of instance.toml, and ``network`` takes the other keys of its [network]
+        table, such as ``demand_scale``.
         """
         from erbench.instance.readers.formats.toml_file import validate
         from erbench.instance.readers.sources.frames import read_frames  # pandas is slow to import
 
         network |= {"links": "", "demand": "", "time_unit": time_unit, "length_unit": length_unit}
-        tables = {"network": network, "vehicle": vehicle, "road": road}
+        tables = {"network": network, "vehicle": vehicle, "road": road, "classes": classes or {}}
         values = {"name": name, "distance_unit": distance_unit, **tables}
         spec = validate(Specification, values, lambda at: "In the arguments")
         return cls.specified(spec, *read_frames(links, demand, nodes, spec, stations))
@@ -136,32 +143,56 @@ class Instance(InstanceContent, Summarised):
         save_instance(self, Path(folder).expanduser(), overwrite)
 
     def __repr__(self) -> str:
-        sizes = {"nodes": len(self.nodes.ids), "links": len(self.links.ids), "pairs": len(self.pairs.demand)}
+        sizes = {"nodes": len(self.nodes.ids), "links": len(self.links.ids), "pairs": self.pair_count}
         return as_line(self, name=self.name, **sizes, projects=len(self.projects))
 
     def summary_rows(self) -> Rows:
-        vehicle, stations = (
-            self.vehicle,
-            f", {len(self.stations.ids):,} stations" if self.stations.ids else "",
-        )
-        battery = f"{vehicle.battery:g} kWh, {vehicle.initial_charge:.0%} full at the start"
+        stations = f", {len(self.stations.ids):,} stations" if self.stations.ids else ""
         cost = sum(project.cost for project in self.projects)
         return [
             ("Instance", self.name),
             ("Network", f"{len(self.nodes.ids):,} nodes, {len(self.links.ids):,} links{stations}"),
-            ("Demand", f"{self.pairs.demand.sum():,.0f} trips between {len(self.pairs.demand):,} pairs"),
-            ("Battery", battery if self.range_limited else "no range limit"),
+            ("Demand", f"{self.pairs.demand.sum():,.0f} trips between {self.pair_count:,} pairs"),
+            *((f"Battery, {one.name}" if one.name else "Battery", _battery_text(one)) for one in self.fleet),
             ("Projects", f"{len(self.projects):,}, costing {amount(cost)} in all"),
             ("Budget", self.budget_text),
         ]
+
+    @cached_property
+    def pair_count(self) -> int:
+        """Each pair counts once, however many classes travel it."""
+        return len(np.unique(self.pairs.origin * len(self.nodes.ids) + self.pairs.destination))
 
     @property
     def hours_per_time_unit(self) -> float:
         return HOURS[self.time_unit]
 
-    @property
+    @cached_property
+    def fleet(self) -> tuple[VehicleClass, ...]:
+        """The vehicle classes. An instance without [classes] has one, which is [vehicle]."""
+        return fleet_of(self, self.arcs, self.built_links)
+
+    @cached_property
+    def pair_class(self) -> Ints:
+        classes = self.pairs.vehicle_class
+        return np.zeros(len(self.pairs.demand), np.int64) if classes is None else classes
+
+    def by_pair(self, value_of: Callable[[VehicleClass], Any]) -> np.ndarray:
+        """For each pair, this value of its class."""
+        return np.array([value_of(one) for one in self.fleet])[self.pair_class]
+
+    @cached_property
+    def pair_electric_share(self) -> Floats:
+        return self.by_pair(lambda one: float(one.vehicle.electric_share))
+
+    @cached_property
+    def pair_range_limited(self) -> Bools:
+        """Whether each pair has electric trips whose battery can run out."""
+        return self.by_pair(lambda one: one.range_limited)
+
+    @cached_property
     def range_limited(self) -> bool:
-        return math.isfinite(self.vehicle.battery) and self.vehicle.electric_share > 0
+        return bool(self.pair_range_limited.any())
 
     @cached_property
     def closed(self) -> Bools:
@@ -181,14 +212,12 @@ class Instance(InstanceContent, Summarised):
 
     @cached_property
     def link_energy(self) -> Floats:
-        """The kWh spent on each link; negative where a descent recharges the battery."""
-        links, vehicle = self.links, self.vehicle
-        by_grade = vehicle.consumption + vehicle.grade_consumption * links.grade
-        return np.where(np.isnan(links.consumption), by_grade, links.consumption) * links.length
+        """The kWh that [vehicle] spends on each link. Each class of the `fleet` has its own."""
+        return link_energy(self.links, self.vehicle, self.vehicle)
 
     @cached_property
     def link_recharge(self) -> Floats:
-        """The kWh that each link supplies once it is electrified."""
+        """The kWh that each link supplies once it is electrified. A class may draw less."""
         return self.road.charge_rate * self.links.length
 
     @cached_property
@@ -199,33 +228,25 @@ class Instance(InstanceContent, Summarised):
 
     @cached_property
     def pair_reserve(self) -> Floats:
-        return np.where(np.isnan(self.pairs.reserve), self.vehicle.reserve, self.pairs.reserve)
-
-    @cached_property
-    def battery(self) -> Battery:
-        if not self.range_limited:
-            return NO_RANGE_LIMIT
-        capacity = float(self.vehicle.battery)
-        return Battery(capacity, capacity * self.vehicle.initial_charge)
+        of_class = self.by_pair(lambda one: float(one.vehicle.reserve))
+        return np.where(np.isnan(self.pairs.reserve), of_class, self.pairs.reserve)
 
     @cached_property
     def pair_floor(self) -> Floats:
         """The least charge that each pair's electric trips may arrive with; -inf with no range limit."""
-        if not self.range_limited:
-            return np.full(len(self.pairs.demand), -np.inf)
-        return self.pair_reserve - CHARGE_TOLERANCE
+        return np.where(self.pair_range_limited, self.pair_reserve - CHARGE_TOLERANCE, -np.inf)
 
     @cached_property
     def pair_penalty(self) -> Floats:
         """The time that the fallback adds to a trip of each pair; inf where there is no fallback."""
-        rate, own = self.vehicle.fallback_penalty, self.pairs.fallback_penalty
         penalty = np.full(len(self.pairs.demand), np.inf)
-        if not self.range_limited:
-            return penalty
-        if rate is not None:
+        rate = np.array([one.vehicle.fallback_penalty for one in self.fleet], np.float64)[self.pair_class]
+        has_rate = self.pair_range_limited & ~np.isnan(rate)  # None has become NaN
+        if has_rate.any():
             distance = shortest_distances(self.nodes, self.links, self.pairs)
-            np.multiply(rate, distance, out=penalty, where=np.isfinite(distance))
-        return penalty if own is None else np.where(np.isnan(own), penalty, own)
+            np.multiply(rate, distance, out=penalty, where=has_rate & np.isfinite(distance))
+        own = self.pairs.fallback_penalty
+        return penalty if own is None else np.where(self.pair_range_limited & ~np.isnan(own), own, penalty)
 
     @cached_property
     def has_fallback(self) -> bool:
@@ -302,12 +323,12 @@ class Instance(InstanceContent, Summarised):
     def arcs(self) -> Arcs:
         """The links, and then the stations. The indices in routes point into this table."""
         first_stop = len(self.links.ids)
-        return arcs_of(
-            self.links,
-            self.stations,
-            projects=[[*one.links, *(first_stop + stop for stop in one.stations)] for one in self.projects],
-            energy=self.link_energy,
-            recharge=self.link_recharge,
-            new=self.new_links,
-            built=self.built_links,
-        )
+        members = [[*one.links, *(first_stop + stop for stop in one.stations)] for one in self.projects]
+        return arcs_of(self.links, self.stations, members, self.new_links)
+
+
+def _battery_text(vehicle_class: VehicleClass) -> str:
+    vehicle = vehicle_class.vehicle
+    if not vehicle_class.range_limited:
+        return "no range limit"
+    return f"{vehicle.battery:g} kWh, {vehicle.initial_charge:.0%} full at the start"

@@ -44,7 +44,10 @@ class Links:
 
 @dataclass(frozen=True, eq=False)
 class Pairs:
-    """Origin-destination pairs: each once, between distinct nodes, with positive demand."""
+    """Origin-destination pairs, between distinct nodes and with positive demand.
+
+    Without vehicle classes each pair stands once. With them it has a row for each class that travels it.
+    """
 
     origin: Ints
     destination: Ints
@@ -52,6 +55,7 @@ class Pairs:
     reserve: Floats  # NaN where the vehicle's reserve applies
     intrazonal: float = 0.0  # demand left out because it never enters the network
     fallback_penalty: Floats | None = None  # time units per trip; NaN or None where the vehicle's applies
+    vehicle_class: Ints | None = None  # index into the instance's classes; None if it has none
 
 
 @dataclass(frozen=True, eq=False)

@@ -81,6 +81,26 @@ class Vehicle(Table):
     fallback_penalty: NonNegative | None = None  # time units per distance unit
 
 
+class ClassSettings(Table):
+    """A [classes.NAME] table. A key of [vehicle] that is None here has the value that it has there."""
+
+    share: Share = 0.0  # of the demand rows that name no class
+    charge_rate: NonNegative | None = None  # the most that it draws from a road, in kWh per distance unit
+    battery: Annotated[float, Field(gt=0), _Number] | None = None  # inf makes the class conventional
+    initial_charge: Share | None = None
+    consumption: Finite | None = None
+    grade_consumption: Finite | None = None
+    reserve: NonNegative | None = None
+    electric_share: Share | None = None
+    routes: Literal["simple", "walks"] | None = None
+    fallback_penalty: NonNegative | None = None
+
+    @property
+    def stated(self) -> dict[str, Any]:
+        """The keys that are set, but for the share, which is spent once the demand is split."""
+        return self.model_dump(exclude_none=True, exclude={"share"})
+
+
 class Road(Table):
     charge_rate: NonNegative  # kWh per distance unit
     unit_cost: NonNegative  # per distance unit per metre of width
@@ -131,6 +151,7 @@ class Specification(Table):
     distance_unit: LengthUnit | None = None
     network: Network
     vehicle: Vehicle
+    classes: dict[str, ClassSettings] = {}
     road: Road
     credit: Credit | None = None
 

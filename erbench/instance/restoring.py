@@ -9,10 +9,10 @@ from erbench.errors import InputError
 from erbench.instance.credit import Credit
 from erbench.instance.model import Instance
 from erbench.instance.network import NO_STATIONS, Links, Nodes, Pairs, Stations
-from erbench.instance.parameters import Road, Vehicle
+from erbench.instance.parameters import ClassSettings, Road, Vehicle
 from erbench.instance.serial import TEXT_COLUMNS
 
-_TYPES = dict.fromkeys(("tail", "head", "origin", "destination", "node"), "<i8")
+_TYPES = dict.fromkeys(("tail", "head", "origin", "destination", "node", "vehicle_class"), "<i8")
 _TYPES |= dict.fromkeys(("through", "candidate", "new", "built"), "?")
 
 
@@ -30,12 +30,17 @@ def from_dict(stored: Mapping[str, Any]) -> Instance:
             road=Road(**stored["road"]),
             stations=Stations(**_columns(stored["stations"])) if "stations" in stored else NO_STATIONS,
             credit=Credit(**stored["credit"]) if "credit" in stored else None,
+            classes={one["name"]: _class_settings(one) for one in stored.get("classes", ())},
         )
         _check_shapes(instance)
     except (KeyError, TypeError, ValueError, AttributeError, OverflowError) as error:
         cause = f"it has no {error}" if isinstance(error, KeyError) else error
         raise InputError(f"The stored instance is damaged: {cause}.") from None
     return instance
+
+
+def _class_settings(stored: Mapping[str, Any]) -> ClassSettings:
+    return ClassSettings(**{key: value for key, value in stored.items() if key != "name"})
 
 
 def _columns(table: Mapping[str, Any]) -> dict[str, Any]:
@@ -60,3 +65,6 @@ def _check_shapes(instance: Instance) -> None:
     ends = np.concatenate([links.tail, links.head, pairs.origin, pairs.destination, instance.stations.node])
     if ((ends < 0) | (ends >= len(instance.nodes.ids))).any():
         raise ValueError("a link, a pair or a station is at an unknown node")
+    classes = instance.pair_class
+    if ((classes < 0) | (classes >= max(1, len(instance.classes)))).any():
+        raise ValueError("a pair is of an unknown class")

@@ -81,6 +81,7 @@ def _specification(instance: InstanceContent, files: Mapping[str, str]) -> Speci
             "distance_unit": instance.distance_unit,
             "network": Network.model_validate({**files, **network}),
             "vehicle": instance.vehicle,
+            "classes": {name: own.stated for name, own in instance.classes.items()},
             "road": instance.road,
             "credit": instance.credit,
         }
@@ -88,22 +89,24 @@ def _specification(instance: InstanceContent, files: Mapping[str, str]) -> Speci
 
 
 def _toml(spec: Specification) -> str:
-    values = spec.model_dump(exclude_none=True)
+    values = spec.model_dump(exclude_none=True, exclude={"classes"})
     if spec.road.build == ALL_KINDS:
         del values["road"]["build"]
+    tables = {name: table for name, table in values.items() if isinstance(table, dict)}
+    # Every row of the demand names its class, so no shares are needed.
+    tables |= {f"classes.{_literal(name)}": own.stated for name, own in spec.classes.items()}
     lines = [f"{_MARK} Paths are relative to this file."]
-    lines += [_entry(key, value) for key, value in values.items() if not isinstance(value, dict)]
-    for name, table in values.items():
-        if isinstance(table, dict):
-            lines += ["", f"[{name}]", *(_entry(key, value) for key, value in table.items())]
+    lines += [f"{key} = {_literal(value)}" for key, value in values.items() if key not in tables]
+    for name, table in tables.items():
+        lines += ["", f"[{name}]", *(f"{key} = {_literal(value)}" for key, value in table.items())]
     return "\n".join(lines) + "\n"
 
 
-def _entry(key: str, value: Any) -> str:
+def _literal(value: Any) -> str:
     """A JSON string is a TOML string but for DEL, and Python writes floats as TOML does."""
     if isinstance(value, str | tuple):
-        value = json.dumps(value, ensure_ascii=False).replace("\x7f", r"\u007f")
-    return f"{key} = {value}"
+        return json.dumps(value, ensure_ascii=False).replace("\x7f", r"\u007f")
+    return str(value)
 
 
 def _tables(instance: InstanceContent) -> dict[str, dict[str, Any]]:
@@ -124,6 +127,9 @@ def _tables(instance: InstanceContent) -> dict[str, dict[str, Any]]:
         "demand": columns(instance.pairs),
         "nodes": columns(instance.nodes, ids="id", names="name"),
     }
+    class_names = list(instance.classes)
+    if class_names:
+        tables["demand"]["class"] = [class_names[index] for index in tables["demand"].pop("vehicle_class")]
     if intrazonal := instance.pairs.intrazonal:
         row = {"origin": names[0], "destination": names[0], "demand": intrazonal}
         for key, column in tables["demand"].items():

@@ -11,7 +11,7 @@ from erbench.instance.content import InstanceContent
 from erbench.instance.kinds import ALL_KINDS
 
 TEXT_COLUMNS = {"ids", "project"}
-_OPTIONAL = {"links": ("new", "built"), "pairs": ("fallback_penalty",)}
+_OPTIONAL = {"links": ("new", "built"), "pairs": ("fallback_penalty", "vehicle_class")}
 
 
 def to_dict(instance: InstanceContent) -> dict[str, Any]:
@@ -60,12 +60,18 @@ def _is_used(column: Any) -> bool:
 
 
 def _settings(instance: InstanceContent) -> dict[str, Any]:
-    return {
+    settings: dict[str, Any] = {
         "time_unit": instance.time_unit,
         "distance_unit": instance.distance_unit,
         "vehicle": {key: _to_json(value) for key, value in instance.vehicle if value is not None},
         "road": {key: _to_json(value) for key, value in instance.road if value != ALL_KINDS},
     }
+    if instance.classes:  # as a list, since the pairs refer to their order
+        settings["classes"] = [
+            {"name": name, **{key: _to_json(value) for key, value in own.stated.items()}}
+            for name, own in instance.classes.items()
+        ]
+    return settings
 
 
 def _to_json(value: Any) -> Any:

@@ -41,8 +41,8 @@ def default_name(folder: Path) -> str:
 
 def overridden(values: Mapping[str, Any], overrides: Mapping[str, Any]) -> dict[str, Any]:
     result = deepcopy(dict(values))
-    keys = list(known_keys(Specification))
     for key, value in overrides.items():
+        keys = list(known_keys(Specification, str(key)))
         if key not in keys:
             raise InputError(
                 f"Cannot set the unknown key {quoted(key)}.{nearest_key(Specification, str(key))}"
@@ -50,7 +50,9 @@ def overridden(values: Mapping[str, Any], overrides: Mapping[str, Any]) -> dict[
         if inner := [known for known in keys if known.startswith(f"{key}.")]:
             raise InputError(f"Cannot set the whole table '{key}'. Name one key, such as '{inner[0]}'.")
         table, _, name = key.rpartition(".")
-        holder = result.setdefault(table, {}) if table else result
+        holder = result
+        for step in table.split(".", 1) if table else ():  # a class's name may hold a dot
+            holder = holder.setdefault(step, {}) if isinstance(holder, dict) else holder
         if isinstance(holder, dict):  # anything else fails validation
             holder[name] = value
     return result

@@ -12,6 +12,7 @@ from erbench.instance.parameters import Specification
 from erbench.instance.readers.checks.unit_checks import check_cost_scale, check_units
 from erbench.instance.readers.checks.unroutable_pairs import never_built, routable_pairs
 from erbench.instance.readers.checks.unused_text import check_text
+from erbench.instance.readers.entities.classes import row_classes, split_by_class
 from erbench.instance.readers.entities.demand import build_pairs
 from erbench.instance.readers.entities.gmns import Config, barred_to_cars, blank_missing_values
 from erbench.instance.readers.entities.links import build_links
@@ -61,9 +62,9 @@ def assemble(tables: Tables, spec: Specification, problems: Problems) -> tuple[N
     nodes, ends, spellings = build_nodes(node_values, link_values, network.similar_ids)
     links, link_rows = build_links(link_values, ends, nodes, spec, tables.config)
     scale = demand_factor(tables.demand, network.demand_scale)
-    pairs, pair_rows = build_pairs(
-        Values(tables.demand, problems, spec), nodes, node_values, scale, spellings
-    )
+    demand_values = Values(tables.demand, problems, spec)
+    classes = row_classes(demand_values, spec.classes)
+    pairs, pair_rows = build_pairs(demand_values, nodes, node_values, scale, spellings, classes)
     if links.b.any():
         factor = capacity_factor(tables.links, tables.demand, network, problems)
         links = replace(links, capacity=links.capacity * factor)
@@ -95,7 +96,7 @@ def assemble(tables: Tables, spec: Specification, problems: Problems) -> tuple[N
     pairs = routable_pairs(nodes, links, pairs, (tables.links, tables.demand), pair_rows, closed, network)
     if not len(pairs.demand):
         raise InputError(f"{tables.demand.source}: there is no demand between two different nodes.")
-    return nodes, links, pairs, stations
+    return nodes, links, split_by_class(pairs, spec.classes, tables.demand.source), stations
 
 
 def _named(table: Table, links: Links, rows: Ints, chosen: Ints) -> list[str]:

@@ -6,6 +6,7 @@ import numpy as np
 
 from erbench.arrays import Bools, Ints
 from erbench.instance.network import Nodes, Pairs
+from erbench.instance.readers.entities.classes import NO_CLASS
 from erbench.instance.readers.entities.gmns import zone_nodes
 from erbench.instance.readers.tables.similar_ids import Spellings
 from erbench.instance.readers.tables.values import Values
@@ -13,9 +14,9 @@ from erbench.wording import some
 
 
 def build_pairs(
-    values: Values, nodes: Nodes, node_values: Values | None, scale: float, spellings: Spellings
+    values: Values, nodes: Nodes, node_values: Values | None, scale: float, spellings: Spellings, classes: Ints | None
 ) -> tuple[Pairs, Ints]:
-    """The pairs that load the network, and the row that each came from."""
+    """The pairs that load the network, and the row that each came from. ``classes`` are those of the rows."""
     table = values.table
     names = {end: values.ids(end) for end in ("origin", "destination")}
     demand = values.numbers("demand", 0.0, required=True) * scale
@@ -41,9 +42,12 @@ def build_pairs(
     matters = (demand > 0) & ~(within & table.implicit_nodes)
     for end, found in (("origin", origin), ("destination", destination)):
         _refuse_unknown(values, end, names[end], matters & (found < 0), zones, spellings)
-    _refuse_repeats(values, np.where(known, origin * len(nodes.ids) + destination, -1), names)
+    keys = origin * len(nodes.ids) + destination
+    if classes is not None:
+        keys += (classes - NO_CLASS) * len(nodes.ids) ** 2
+    _refuse_repeats(values, np.where(known, keys, -1), names)
     rows = np.flatnonzero(known & ~within & (demand > 0))
-    every_row = Pairs(origin, destination, demand, reserve, float(demand[within].sum()), penalty)
+    every_row = Pairs(origin, destination, demand, reserve, float(demand[within].sum()), penalty, classes)
     return select_pairs(every_row, rows), rows
 
 
@@ -56,6 +60,7 @@ def select_pairs(pairs: Pairs, kept: Bools | Ints) -> Pairs:
         pairs.reserve[kept],
         pairs.intrazonal,
         None if penalty is None or np.isnan(penalty).all() else penalty,
+        None if pairs.vehicle_class is None else pairs.vehicle_class[kept],
     )
 
 

@@ -5,7 +5,7 @@ import tomllib
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
-from typing import Any, TypeVar, get_args
+from typing import Any, TypeVar, get_args, get_origin
 
 from pydantic import BaseModel, ValidationError
 
@@ -64,19 +64,29 @@ def validate(model: type[Model], values: Mapping[str, Any], place: Callable[[Loc
     raise problems.error()
 
 
-def known_keys(model: type[BaseModel]) -> Iterator[str]:
-    """Every table and key, dotted."""
+def known_keys(model: type[BaseModel], key: str = "") -> Iterator[str]:
+    """Every table and key, dotted. Tables that the user names, such as classes, have the name in ``key``."""
     for name, field in model.model_fields.items():
         yield name
+        if get_origin(field.annotation) is dict and _is_model(entry := get_args(field.annotation)[1]):
+            steps = key.split(".")
+            own = ".".join(steps[1:-1] or steps[1:]) if steps[0] == name and len(steps) > 1 else "NAME"
+            yield f"{name}.{own}"
+            yield from (f"{name}.{own}.{inner}" for inner in known_keys(entry))
+            continue
         for inner in (field.annotation, *get_args(field.annotation)):
-            if isinstance(inner, type) and not get_args(inner) and issubclass(inner, BaseModel):
-                yield from (f"{name}.{key}" for key in known_keys(inner))
+            if _is_model(inner):
+                yield from (f"{name}.{known}" for known in known_keys(inner))
+
+
+def _is_model(annotation: Any) -> bool:
+    return isinstance(annotation, type) and not get_args(annotation) and issubclass(annotation, BaseModel)
 
 
 def nearest_key(model: type[BaseModel], key: str) -> str:
     """A suggestion: a close key of the same table, else the same name in another, else a remoter one."""
     table, dot, name = key.lower().rpartition(".")
-    keys = list(known_keys(model))
+    keys = [known for known in known_keys(model, key.lower()) if ".NAME" not in known]
     siblings = [known.rpartition(".")[2] for known in keys if known.rpartition(".")[0] == table]
     elsewhere = [known for known in keys if known.rpartition(".")[2] == name]
     if elsewhere and name not in siblings:
@@ -125,7 +135,7 @@ def _describe(model: type[BaseModel], key: str, faults: list[Any]) -> str:
     kind, value = faults[0]["type"], faults[0]["input"]
     if kind == "extra_forbidden":
         return f"unknown key {quoted(key)}.{nearest_key(model, key)}"
-    is_table = any(known.startswith(f"{key}.") for known in known_keys(model))
+    is_table = any(known.startswith(f"{key}.") for known in known_keys(model, key))
     if kind == "missing":
         return f"the {'table' if is_table else 'key'} '{key}' is missing."
     if kind in ("model_type", "dict_type"):

@@ -94,6 +94,7 @@ DEMAND = Layout(
         "demand": "volume total trips flow vehicles count value oddemand",
         "reserve": "",
         "fallback_penalty": "",
+        "class": "vehicleclass",
     },
     required=("origin", "destination", "demand"),
     weak_aliases={"demand": "trucks cars journeys traffic"},
