@@ -75,7 +75,8 @@ def dual_multipliers(oracle: Oracle, current: Evaluation) -> np.ndarray:
     """The same to first order: demand times the change in its fastest usable route, at the present times."""
     instance = oracle.problem.instance
     times = oracle.equilibrium(current.design).arc_times
-    share = instance.vehicle.electric_share or 1  # with no electric trips, the routes found are everyone's
+    # Where a pair has no electric trips, the route found is that of all its trips.
+    share = np.where(instance.pair_electric_share > 0, instance.pair_electric_share, 1.0)
     weight = instance.pairs.demand * share * instance.hours_per_time_unit
     now = oracle.fastest_routes(current.design, times).time
     changes = [

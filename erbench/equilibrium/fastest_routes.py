@@ -13,7 +13,7 @@ from erbench.equilibrium.solver import Solver
 def fastest_routes(
     solver: Solver, design: Bools, times: Floats, checkpoint: Callable[[], None]
 ) -> FastestRoutes:
-    """Each pair's fastest usable route for an electric vehicle. ``times`` are per arc."""
+    """Each pair's fastest usable route, for an electric vehicle if it has any. ``times`` are per arc."""
     numbering = solver.numbering
     # Any bound passes a cutoff of -inf, so the solver stops after its first pricing.
     solver.start(design, cutoff=-math.inf)
@@ -27,7 +27,8 @@ def priced_routes(solver: Solver, decided: bool) -> FastestRoutes:
     instance = solver.instance
     numbering = solver.numbering
     trips = solver.space.trips
-    chosen = np.flatnonzero((numbering.electric == (instance.vehicle.electric_share > 0)) & decided)
+    has_electric_trips = instance.pair_electric_share[numbering.pair] > 0
+    chosen = np.flatnonzero((numbering.electric == has_electric_trips) & decided)
     time = np.full(len(instance.pairs.demand), math.nan)
     time[numbering.pair[chosen]] = trips.commodities["fastest"][chosen]
     chosen = chosen[np.isfinite(trips.commodities["fastest"][chosen])]

@@ -27,7 +27,9 @@ class RouteMilp:
             )
         self._instance = instance
         arcs = instance.arcs
-        drain = instance.arcs.drain(design)
+        drain = np.where(
+            instance.arcs.built_by(design), instance.fleet[0].built_drain, instance.fleet[0].unbuilt_drain
+        )
         self._links: list[int] = np.flatnonzero((drain < np.inf) & (arcs.tail != arcs.head)).tolist()
         self._tail: list[int] = arcs.tail.tolist()
         self._head: list[int] = arcs.head.tolist()

@@ -256,7 +256,7 @@ class Solver:
         flows = self.per_arc(traffic.curves["flow"], closed=0.0)
         times = self.per_arc(traffic.time, math.inf)
         if len(self.space.network.optional):  # `extend` may have built some since
-            times[self.instance.arcs.drain(self._design) == math.inf] = math.inf
+            times[self.instance.arcs.absent_under(self._design)] = math.inf
         links = len(self.instance.links.ids)
         penalties = slice(len(self.numbering.arc), None)
         penalty = float(traffic.curves["flow"][penalties] @ traffic.time[penalties])

@@ -27,6 +27,16 @@ class InstanceContent:
     def specified(
         cls, spec: Specification, nodes: Nodes, links: Links, pairs: Pairs, stations: Stations = NO_STATIONS
     ) -> Self:
-        units = spec.network.time_unit, spec.rate_unit
-        settings = spec.vehicle, spec.road, stations, spec.credit, spec.classes
-        return cls(spec.name, *units, nodes, links, pairs, *settings)
+        return cls(
+            name=spec.name,
+            time_unit=spec.network.time_unit,
+            distance_unit=spec.rate_unit,
+            nodes=nodes,
+            links=links,
+            pairs=pairs,
+            vehicle=spec.vehicle,
+            road=spec.road,
+            stations=stations,
+            credit=spec.credit,
+            classes=spec.classes,
+        )

@@ -10,6 +10,7 @@ import numpy as np
 
 from erbench.arrays import Bools, Floats, Ints
 from erbench.instance.battery import Battery
+from erbench.kernels.jit import view
 from erbench.kernels.records import F, Records, S, U, record
 
 LANES = 16  # sources in a batch, whose fastest paths are found together
@@ -47,9 +48,11 @@ NODE = record(
     dead_end=np.bool_,  # no route at all does
 )
 
-# A source is one route search: the commodities that share an origin and a reserve.
+# A source is one route search: the commodities that share an origin, a vehicle class and a reserve.
+# Vehicles with no range limit all count as the first class, of which only the arcs that exist matter.
 SOURCE = record(
     origin=U,
+    vehicle=U,
     start=U,  # the range of its commodities
     end=U,
     ng_count=U,  # how much of its row of `Trips.ng_entries` is in use
@@ -59,7 +62,7 @@ SOURCE = record(
     floor=F,  # the lowest charge allowed; -inf for vehicles with no range limit
 )
 
-# A commodity is one vehicle class of one pair.
+# A commodity is the electric or the conventional trips of one row of the instance's pairs.
 COMMODITY = record(
     destination=U,
     penalty=S,  # the penalty arc of its fallback, or NONE
@@ -192,18 +195,49 @@ class CycleRules(NamedTuple):
     most_inherited: int  # a source with more ng-set entries than this drops them when the design changes
 
 
+class Fleet(NamedTuple):
+    """Each has a row for each vehicle class."""
+
+    vehicles: Records
+    supplies: Records
+    drains: Floats  # net kWh spent on each link and stop under the current design
+
+
 class Network(NamedTuple):
     nodes: Records
     tail: Ints
     head: Ints
     incoming: Ints  # links, by head
     most_moves: int  # the most labels that one label can be extended to
-    supplies: Records
     optional: Records
-    drain: Floats  # net kWh spent on each link and stop under the current design
+    cycle_rules: CycleRules
+    fleet: Fleet
+    # The rest is one row of the fleet: the first, unless `as_driven_by` has chosen another.
+    supplies: Records
+    drain: Floats
     battery: Battery
     simple: bool  # whether a route may visit each node only once
-    cycle_rules: CycleRules
+
+
+@view
+def as_driven_by(network: Network, vehicle: int) -> Network:
+    """The network as this vehicle class meets it."""
+    fleet = network.fleet
+    own = fleet.vehicles[vehicle]
+    return Network(
+        network.nodes,
+        network.tail,
+        network.head,
+        network.incoming,
+        network.most_moves,
+        network.optional,
+        network.cycle_rules,
+        fleet,
+        fleet.supplies[vehicle],
+        fleet.drains[vehicle],
+        Battery(own.capacity, own.initial_charge),
+        own.simple,
+    )
 
 
 class Trips(NamedTuple):

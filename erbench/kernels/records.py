@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from erbench.instance.arcs import Arcs
+from erbench.instance.model import Instance
 
 Records = Any  # a structured array, whose fields compiled code reads as attributes
 Record = Any
@@ -28,10 +28,18 @@ HEAP_ENTRY = record(key=F, item=U)
 # What an arc takes from the battery without its project (NONE for none) and with it; inf if it is absent.
 SUPPLY = record(unbuilt=F, built=F, project=np.int64)
 
+# A vehicle class. It can stand for a `Battery`. `simple` says whether a route may visit each node only once.
+VEHICLE = record(capacity=F, initial_charge=F, simple=np.bool_)
 
-def supplies_of(arcs: Arcs) -> Records:
-    supplies = np.zeros(len(arcs.ids), SUPPLY)
-    supplies["unbuilt"] = arcs.unbuilt_drain
-    supplies["built"] = arcs.built_drain
-    supplies["project"] = arcs.project
+
+def supplies_of(instance: Instance) -> Records:
+    """A row for each vehicle class, and a column for each arc."""
+    supplies = np.zeros((len(instance.fleet), len(instance.arcs.ids)), SUPPLY)
+    supplies["unbuilt"] = [one.unbuilt_drain for one in instance.fleet]
+    supplies["built"] = [one.built_drain for one in instance.fleet]
+    supplies["project"] = instance.arcs.project
     return supplies
+
+
+def vehicles_of(instance: Instance) -> Records:
+    return np.array([(*one.battery, one.vehicle.routes == "simple") for one in instance.fleet], VEHICLE)

@@ -246,7 +246,7 @@ class Oracle:
         fixed = np.append(given, arcs.free_flow_time[len(given) :])
         # An equilibrium gives an infinite time to a new link or station that its design does not build.
         # Another design may build it, and it then counts as empty.
-        was_absent = (fixed == math.inf) & (arcs.unbuilt_drain == math.inf)
+        was_absent = (fixed == math.inf) & (arcs.optional | arcs.closed)
         return np.where(was_absent, arcs.free_flow_time, fixed)
 
     @cached_property

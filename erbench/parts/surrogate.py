@@ -207,8 +207,7 @@ class Surrogate:
         """Per route, the vehicle-hours that it saves its pair against building nothing."""
         pair = found.routes.pair
         saved = self._unbuilt_time[pair] - found.time[pair]
-        if self._oracle.problem.instance.range_limited:
-            saved[~found.routes.electric] = 0.0
+        saved[self._oracle.problem.instance.pair_range_limited[pair] & ~found.routes.electric] = 0.0
         return np.where(saved > 1e-12 * self._unbuilt_time[pair], saved * self._weight[pair], 0.0)
 
     def _worth(self, ideal: FastestRoutes) -> Floats:
@@ -219,8 +218,12 @@ class Surrogate:
         on_arc = np.bincount(ideal.routes.links, per_step, len(instance.arcs.ids)).astype(np.float64)
         on_arc += 1e-3 * on_arc.mean() or 1.0  # a project that only detours use is worth something too
         if instance.range_limited:
-            supplied = np.append(instance.link_recharge, instance.stations.energy)
-            on_arc *= np.minimum(supplied, instance.battery.capacity)
+            supplied = [
+                np.minimum(np.append(one.link_recharge, instance.stations.energy), one.battery.capacity)
+                for one in instance.fleet
+                if one.range_limited
+            ]
+            on_arc *= np.mean(supplied, axis=0)
         least_cost = 1e-9 * problem.costs.max(initial=0.0) or 1.0  # at which a free project is counted
         return problem.sum_by_project(on_arc) / np.maximum(problem.costs, least_cost)
 

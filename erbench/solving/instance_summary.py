@@ -31,7 +31,7 @@ def summarise_instance(instance: Instance) -> InstanceSummary:
     vehicle = instance.vehicle
     reach = math.inf
     if instance.range_limited and vehicle.consumption > 0:
-        reach = max(0.0, instance.battery.initial_charge - vehicle.reserve) / vehicle.consumption
+        reach = max(0.0, instance.fleet[0].battery.initial_charge - vehicle.reserve) / vehicle.consumption
     times, taken = oracle.fastest_routes(np.zeros(oracle.problem.size, dtype=bool))
     # A pair that needs a new link strands all of its trips, and not just the electric ones.
     unjoined = unroutable(

@@ -11,6 +11,7 @@ import numpy as np
 from erbench.arrays import Floats, Ints
 from erbench.instance.arcs import Arcs
 from erbench.instance.distances import least_sums
+from erbench.instance.fleet import VehicleClass
 from erbench.instance.model import Instance
 from erbench.kernels.covers.layout import no_energy_cuts
 from erbench.kernels.covers.pair_covers import EnergyCuts
@@ -34,9 +35,11 @@ def energy_cuts(
         return no_energy_cuts(len(trips))
     candidates = candidates[np.argsort(arcs.project[candidates], kind="stable")]
     projects, first_arcs = np.unique(arcs.project[candidates], return_index=True)
-    supply = _most_supplied(arcs, candidates)
-    time_via = _LeastSumsVia(instance, times, trips, candidates, first_arcs)
-    energy_via = _LeastSumsVia(instance, arcs.unbuilt_drain, trips, candidates, first_arcs)
+    supplies = np.array([_most_supplied(arcs, one, candidates) for one in instance.fleet])
+    initial_charges = np.array([one.battery.initial_charge for one in instance.fleet])
+    time_via = _LeastSumsVia(instance, [times] * len(instance.fleet), trips, candidates, first_arcs)
+    drains = [one.unbuilt_drain for one in instance.fleet]
+    energy_via = _LeastSumsVia(instance, drains, trips, candidates, first_arcs)
 
     counts = [np.zeros(1, np.int64)]
     helpful_projects = []
@@ -47,7 +50,8 @@ def energy_cuts(
         batch = slice(begin, begin + batch_size)
         # Each array here has a row for each trip and a column for each project.
         trip = trips[batch, np.newaxis]
-        lacking = energy_via.of(batch) - (instance.battery.initial_charge - trip["floor"])
+        lacking = energy_via.of(batch) - (initial_charges[trip["vehicle"]] - trip["floor"])
+        supply = supplies[trips["vehicle"][batch]]
         share_supplied = np.divide(supply, lacking, out=np.ones_like(lacking), where=lacking > supply)
         fastest = np.maximum(time_via.of(batch), trip["ideal"])
         gain = trip["weight"] * np.maximum(trip["ceiling"] - fastest, 0.0) * share_supplied
@@ -64,17 +68,19 @@ def energy_cuts(
 
 def _argument_holds(instance: Instance) -> bool:
     """Routes are simple, and with nothing built every arc exists and none gains charge."""
-    drain = instance.arcs.unbuilt_drain[~instance.arcs.closed]
-    only_drains = bool(np.isfinite(drain).all() and (drain >= 0).all())
-    return instance.range_limited and instance.vehicle.routes == "simple" and only_drains
+    drains = np.array([one.unbuilt_drain[~instance.arcs.closed] for one in instance.fleet])
+    only_drains = bool(np.isfinite(drains).all() and (drains >= 0).all())
+    simple = all(one.vehicle.routes == "simple" for one in instance.fleet)
+    return instance.range_limited and simple and only_drains
 
 
 def _fit_in_memory(instance: Instance, trips: Records) -> bool:
     ends = len(np.unique(trips["origin"])) + len(np.unique(trips["destination"]))
-    return max(len(trips) * len(instance.projects), ends * len(instance.nodes.ids)) <= _MOST_ENTRIES
+    searches = ends * len(instance.fleet)
+    return max(len(trips) * len(instance.projects), searches * len(instance.nodes.ids)) <= _MOST_ENTRIES
 
 
-def _most_supplied(arcs: Arcs, candidates: Ints) -> Floats:
+def _most_supplied(arcs: Arcs, vehicle: VehicleClass, candidates: Ints) -> Floats:
     """For each project of these arcs, the most energy that it gives one simple route.
 
     Such a route takes at most one of the links between two nodes, which together are a road.
@@ -84,7 +90,7 @@ def _most_supplied(arcs: Arcs, candidates: Ints) -> Floats:
     _, project = np.unique(arcs.project[candidates], return_inverse=True)
     keys = [project, np.minimum(tail, head), np.maximum(tail, head)]
     roads, road_of_arc = np.unique(keys, return_inverse=True, axis=1)
-    by_arc = arcs.unbuilt_drain[candidates] - arcs.built_drain[candidates]
+    by_arc = vehicle.unbuilt_drain[candidates] - vehicle.built_drain[candidates]
     by_road = np.zeros(roads.shape[1])
     np.maximum.at(by_road, road_of_arc.ravel(), by_arc)
     return np.bincount(roads[0], by_road).astype(np.float64)
@@ -93,11 +99,12 @@ def _most_supplied(arcs: Arcs, candidates: Ints) -> Floats:
 class _LeastSumsVia:
     """The least sum of the arcs' weights along any walk of a trip that takes an arc of a given project.
 
+    Each vehicle class has its own ``weights``.
     ``candidates`` are the projects' arcs, by project, and ``first_arcs`` says where each project's begin.
     """
 
     def __init__(
-        self, instance: Instance, weights: Floats, trips: Records, candidates: Ints, first_arcs: Ints
+        self, instance: Instance, weights: list[Floats], trips: Records, candidates: Ints, first_arcs: Ints
     ) -> None:
         arcs = instance.arcs
         nodes = len(instance.nodes.ids)
@@ -106,15 +113,21 @@ class _LeastSumsVia:
         head = arcs.head[is_open]
         origins, self._origin_row = np.unique(trips["origin"], return_inverse=True)
         destinations, self._destination_row = np.unique(trips["destination"], return_inverse=True)
-        self._from_origins = least_sums(nodes, tail, head, weights[is_open], origins)
-        self._to_destinations = least_sums(nodes, head, tail, weights[is_open], destinations)
+        self._from_origins = np.array(
+            [least_sums(nodes, tail, head, own[is_open], origins) for own in weights]
+        )
+        self._to_destinations = np.array(
+            [least_sums(nodes, head, tail, own[is_open], destinations) for own in weights]
+        )
+        self._vehicle = trips["vehicle"]
         self._tail = arcs.tail[candidates]
         self._head = arcs.head[candidates]
-        self._weights = weights[candidates]
+        self._weights = np.array(weights)[:, candidates]
         self._first_arcs = first_arcs
 
     def of(self, trips: slice) -> Floats:
         """A row for each of these trips, and a column for each project."""
-        before = self._from_origins[self._origin_row[trips]][:, self._tail]
-        after = self._to_destinations[self._destination_row[trips]][:, self._head]
-        return np.minimum.reduceat(before + self._weights + after, self._first_arcs, axis=1)
+        vehicle = self._vehicle[trips]
+        before = self._from_origins[vehicle, self._origin_row[trips]][:, self._tail]
+        after = self._to_destinations[vehicle, self._destination_row[trips]][:, self._head]
+        return np.minimum.reduceat(before + self._weights[vehicle] + after, self._first_arcs, axis=1)

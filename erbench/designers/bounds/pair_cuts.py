@@ -101,13 +101,12 @@ def delay_cuts(oracle: Oracle, tangent: Tangent, groups: int) -> tuple[float, Pa
     all_built = oracle.fastest_routes(np.ones(problem.size, np.bool_), times).time
     none_built = oracle.fastest_routes(np.zeros(problem.size, np.bool_), times).time
 
-    electric_share = instance.vehicle.electric_share if instance.range_limited else 1.0
+    electric_share = np.where(instance.pair_range_limited, instance.pair_electric_share, 1.0)
     ideal = np.where(np.isfinite(all_built), all_built, ignoring_range)  # the search may be undecided
     ceiling = np.where(np.isfinite(none_built), none_built, _CEILING_OVER_IDEAL * ideal)
     trips = _trips(instance, electric_share, ideal, ceiling)
-    if electric_share < 1:
-        conventional = _conventional_trips(instance, 1 - electric_share, ignoring_range)
-        trips = np.concatenate((trips, conventional), dtype=TRIP)
+    conventional = _conventional_trips(instance, 1 - electric_share, ignoring_range)
+    trips = np.concatenate((trips, conventional[electric_share < 1]), dtype=TRIP)
     total = tangent.constant + float(trips["weight"] @ trips["ideal"]) * (1 - _ROUNDING)
 
     trips = trips[_by_route(routes, trips)]
@@ -134,12 +133,13 @@ def service_cuts(oracle: Oracle) -> PairCuts:
     return PairCuts(oracle, np.zeros(len(instance.arcs.ids)), trips)
 
 
-def _trips(instance: Instance, share: float, ideal: Floats, ceiling: Floats) -> Records:
+def _trips(instance: Instance, share: Floats | float, ideal: Floats, ceiling: Floats) -> Records:
     """A TRIP record for each pair, with this share of its demand."""
     pairs = instance.pairs
     trips = np.zeros(len(pairs.demand), TRIP)
     trips["origin"] = pairs.origin
     trips["destination"] = pairs.destination
+    trips["vehicle"] = instance.pair_class
     trips["floor"] = instance.pair_floor - CHARGE_TOLERANCE / 10  # the solver's sums may round another way
     trips["penalty"] = instance.pair_penalty
     trips["ideal"] = ideal
@@ -148,7 +148,7 @@ def _trips(instance: Instance, share: float, ideal: Floats, ceiling: Floats) -> 
     return trips
 
 
-def _conventional_trips(instance: Instance, share: float, ideal: Floats) -> Records:
+def _conventional_trips(instance: Instance, share: Floats, ideal: Floats) -> Records:
     """They have no range limit, so only the lack of a new link can delay them."""
     ceiling = _CEILING_OVER_IDEAL * ideal if instance.new_links.any() else ideal
     trips = _trips(instance, share, ideal, ceiling)

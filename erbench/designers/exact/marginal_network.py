@@ -77,9 +77,9 @@ class MarginalNetwork:
         self.supplies = np.zeros_like(time_to)
         np.add.at(self.supplies, (origin_rows, pairs.origin), pairs.demand)
         np.add.at(self.supplies, (origin_rows, pairs.destination), -pairs.demand)
-        # Electric and other vehicles may take different times, so only the larger class is held together.
-        share = instance.vehicle.electric_share
-        self.demand: Floats = pairs.demand * max(share, 1 - share)
+        # Electric and other vehicles may take different times, so only the larger part is held together.
+        share = instance.pair_electric_share
+        self.demand: Floats = pairs.demand * np.maximum(share, 1 - share)
 
     def origin_of(self, pair: int) -> int:
         """The place of the pair's origin in `origins`."""

@@ -14,7 +14,7 @@ import numpy as np
 
 from erbench.designers.exact.subproblem import is_implied
 from erbench.equilibrium.solver import Solver
-from erbench.instance.battery import after_arc, runs_out
+from erbench.instance.battery import Battery, after_arc, runs_out
 from erbench.kernels.records import Records
 
 _MOST_LABELS = 300  # on one route, before it is given up
@@ -35,8 +35,9 @@ class _Supply(NamedTuple):
 
 
 class _Batch(NamedTuple):
-    """The commodities from ``begin`` up to ``end``, which must all keep the same least charge."""
+    """The commodities from ``begin`` up to ``end``, which share a vehicle class and a least charge."""
 
+    vehicle: int
     floor: float
     begin: int
     end: int
@@ -49,13 +50,16 @@ class RouteCovers:
         self.comparisons = 0  # of labels, roughly: a measure of the work so far
         self._checkpoint = checkpoint
         self._network = solver.space.network
-        self._supplies = [
-            _Supply(unbuilt, built, 1 << project if project >= 0 else 0)
-            for unbuilt, built, project in self._network.supplies.tolist()
+        fleet = self._network.fleet
+        self._batteries = [Battery(capacity, charge) for capacity, charge, _ in fleet.vehicles.tolist()]
+        self._supplies_by_class = [
+            [_Supply(unbuilt, built, 1 << project if project >= 0 else 0) for unbuilt, built, project in row]
+            for row in fleet.supplies.tolist()
         ]
+        self._supplies = self._supplies_by_class[0]  # for what all classes have in common
         self._batches = _batches(solver.space.trips.sources)
-        # The covers by floor and route. None stands for too many.
-        self._known: defaultdict[float, dict[bytes, list[int] | None]] = defaultdict(dict)
+        # The covers by class and floor, and then by route. None stands for too many.
+        self._known: defaultdict[tuple[int, float], dict[bytes, list[int] | None]] = defaultdict(dict)
         self._remembered = 0
 
     def in_use(self, solver: Solver, design: int, fixed: int) -> dict[int, float]:
@@ -71,9 +75,9 @@ class RouteCovers:
             self._known.clear()
             self._remembered = 0
         flows: dict[int, float] = {}
-        for floor, begin, end in self._batches:
+        for vehicle, floor, begin, end in self._batches:
             self._checkpoint()
-            known = self._known[floor]
+            known = self._known[vehicle, floor]
             batch = routes[first_route[begin] : first_route[end]]
             used = zip(batch["start"].tolist(), batch["end"].tolist(), batch["flow"].tolist(), strict=True)
             for start, stop, flow in used:
@@ -82,7 +86,7 @@ class RouteCovers:
                 route = arcs[start:stop]
                 key = route.tobytes()
                 if key not in known:
-                    known[key] = self.of_route(floor, route.tolist())
+                    known[key] = self.of_route(floor, route.tolist(), vehicle)
                     self._remembered += 1 + len(known[key] or ())
                 covers = known[key]
                 if covers is None or len(flows) > _MOST_COVERS:
@@ -93,7 +97,7 @@ class RouteCovers:
                         flows[cover] = flows.get(cover, 0.0) + flow
         return flows
 
-    def of_route(self, floor: float, arcs: list[int]) -> list[int] | None:
+    def of_route(self, floor: float, arcs: list[int], vehicle: int = 0) -> list[int] | None:
         """The covers of a route whose charge must not fall below ``floor``, or None if there are too many.
 
         Labels follow each way to build or leave out the route's projects, with the solver's own arithmetic.
@@ -103,11 +107,12 @@ class RouteCovers:
         is_fallback = arcs[-1] >= len(self._supplies)
         if is_fallback or floor == -inf:  # range does not matter, but the route's new links must exist
             return [supply.project for supply in self._supplies_on(arcs) if supply.unbuilt == inf]
-        battery = self._network.battery
+        battery = self._batteries[vehicle]
+        supplies = self._supplies_by_class[vehicle]
         covers: list[int] = []
         labels: list[_Label] = [(0, battery.initial_charge)]
         for arc in arcs:
-            unbuilt, built, project = self._supplies[arc]
+            unbuilt, built, project = supplies[arc]
             is_stop = arc >= len(self._network.tail)
             leaving_it_out = [
                 (left_out | project, charge) for left_out, charge in labels if project & ~left_out
@@ -156,8 +161,8 @@ def _is_dominated(left_out: int, charge: float, labels: list[_Label]) -> bool:
 
 def _batches(sources: Records) -> list[_Batch]:
     """Divide the commodities of the solver's sources into batches."""
-    floors = np.repeat(sources["floor"], sources["end"] - sources["start"]).tolist()
-    begins = [
-        index for index, floor in enumerate(floors) if index % _BATCH == 0 or floor != floors[index - 1]
+    kinds = np.repeat(sources[["vehicle", "floor"]], sources["end"] - sources["start"]).tolist()
+    begins = [index for index, kind in enumerate(kinds) if index % _BATCH == 0 or kind != kinds[index - 1]]
+    return [
+        _Batch(kinds[begin][0], kinds[begin][1], begin, end) for begin, end in pairwise([*begins, len(kinds)])
     ]
-    return [_Batch(floors[begin], begin, end) for begin, end in pairwise([*begins, len(floors)])]

@@ -52,10 +52,12 @@ def _range_limited_share(instance: Instance) -> Floats:
     The flows follow simple routes, and know of no stop or fallback. A usable walk holds a simple route that
     loads no link more, but that route need not be usable. So in all three cases the flows ignore range.
     """
-    if not instance.range_limited or instance.vehicle.routes != "simple" or instance.stations.ids:
+    if instance.stations.ids:
         return np.zeros(len(instance.pairs.demand))
+    is_simple = instance.by_pair(lambda one: one.vehicle.routes == "simple")
     has_fallback = np.isfinite(instance.pair_penalty)
-    return np.where(has_fallback, 0.0, instance.vehicle.electric_share)
+    keeps_to_range = instance.pair_range_limited & is_simple & ~has_fallback
+    return np.where(keeps_to_range, instance.pair_electric_share, 0.0)
 
 
 class CommodityFlow:
@@ -77,6 +79,7 @@ class CommodityFlow:
         self._link_project = problem.link_project
         self._origin = int(instance.pairs.origin[commodity.pairs[0]])
         self._destinations: list[int] = instance.pairs.destination[commodity.pairs].tolist()
+        self._vehicle = instance.fleet[instance.pair_class[commodity.pairs[0]]]
         self._floor = float(instance.pair_floor[commodity.pairs[0]]) - _MARGIN
 
         tail = instance.links.tail
@@ -98,12 +101,13 @@ class CommodityFlow:
         """Flow is conserved, takes only the new links that are built, and keeps to the range."""
         share = self._block.share
         demand = self._commodity.demand
-        arrivals = dict(zip(self._destinations, (demand / demand.sum()).tolist(), strict=True))
+        # Several classes may share a destination.
+        arrivals = np.bincount(self._destinations, demand / demand.sum(), len(self._instance.nodes.ids))
         for node in self._nodes:
             if node != self._origin:
                 inflow = _sum(share, self._entering[node])
                 outflow = _sum(share, self._leaving[node])
-                yield inflow - outflow == arrivals.get(node, 0.0)
+                yield inflow - outflow == float(arrivals[node])
         new_links = self._links[self._instance.new_links[self._links]]
         for link in new_links.tolist():
             yield share[link] <= self._built[int(self._link_project[link])]
@@ -116,7 +120,7 @@ class CommodityFlow:
         instance = self._instance
         links = self._links
         charge_at_tail = self._highest_uncharged()[instance.links.tail[links]]
-        in_range = charge_at_tail - instance.link_energy[links] >= self._floor
+        in_range = charge_at_tail - self._vehicle.link_energy[links] >= self._floor
         self._block.uncharged = pyo.Var(links[in_range].tolist(), bounds=(0, 1))
         may_be_electrified = (self._link_project >= 0) & ~instance.new_links
         may_charge = may_be_electrified | instance.built_links
@@ -148,12 +152,12 @@ class CommodityFlow:
         instance = self._instance
         tail = instance.links.tail[self._links]
         head = instance.links.head[self._links]
-        energy = instance.link_energy[self._links]
+        energy = self._vehicle.link_energy[self._links]
         highest = np.full(len(instance.nodes.ids), -np.inf)
-        highest[self._origin] = instance.battery.initial_charge
+        highest[self._origin] = self._vehicle.battery.initial_charge
         for _ in self._nodes:  # Bellman-Ford; a simple route has fewer links than there are nodes
             steps = zip(highest[tail].tolist(), energy.tolist(), strict=True)
-            at_head = np.array([after_arc(instance.battery, charge, drain) for charge, drain in steps])
+            at_head = np.array([after_arc(self._vehicle.battery, charge, drain) for charge, drain in steps])
             is_higher = (at_head >= self._floor) & (at_head > highest[head])
             if not is_higher.any():
                 break

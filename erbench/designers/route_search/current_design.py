@@ -31,7 +31,7 @@ class CurrentDesign:
         routes = equilibrium.routes
         self._routes = routes
         # The trips that `fastest_routes` speaks of: those of the electric share, if there is one.
-        watched = routes.electric | self._on_fallback | (self._instance.vehicle.electric_share == 0)
+        watched = routes.electric | self._on_fallback | (self._instance.pair_electric_share[routes.pair] == 0)
         self._watched = np.flatnonzero(watched)
         self._fixed_routes = set_cover.fixed_routes(routes, self._watched)
         # The used routes that need some project, with their flows.

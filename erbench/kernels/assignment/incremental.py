@@ -14,7 +14,7 @@ from erbench.kernels.assignment.warm_start import apply_design, drop_hints
 from erbench.kernels.battery import after_arc
 from erbench.kernels.heap import pop, push
 from erbench.kernels.jit import inline, kernel, routine
-from erbench.kernels.layout import DONE, INFEASIBLE, Network, Trips, Workspace
+from erbench.kernels.layout import DONE, INFEASIBLE, Network, Trips, Workspace, as_driven_by
 from erbench.kernels.records import NONE, Record, Records, record
 from erbench.kernels.routing.pricing import rewind
 from erbench.kernels.routing.routes import is_usable
@@ -118,12 +118,17 @@ def _bound_times(
 
 
 @inline
-def _mark_faster(space: Workspace, screening: Screening, present: Floats, crossing: float) -> None:
-    """Mark the commodities that may gain by the new arc, which takes the time ``crossing``."""
+def _mark_faster(
+    space: Workspace, screening: Screening, present: Floats, crossing: float, vehicle: int
+) -> None:
+    """Mark the commodities that may gain by the new arc, which takes the time ``crossing``.
+
+    Only those of this vehicle class are marked, unless it is NONE.
+    """
     for index in range(len(space.trips.sources)):
         source = space.trips.sources[index]
         before = screening.before[source.origin] + crossing
-        if before == np.inf:
+        if before == np.inf or (vehicle != NONE and vehicle != source.vehicle):
             continue
         for commodity in range(source.start, source.end):
             bound = before + screening.after[space.trips.commodities[commodity].destination]
@@ -143,21 +148,35 @@ def _ends(network: Network, arc: int) -> tuple[np.int64, np.int64]:
     return node, node
 
 
-@routine
-def _screen_arc(
-    space: Workspace, screening: Screening, present: Floats, arc: int, floor: float, bands: int
-) -> None:
-    """Mark the commodities that may gain by a newly built arc. ``floor`` is the lowest of any source."""
+@inline
+def _screen_arc(space: Workspace, screening: Screening, present: Floats, arc: int, bands: int) -> None:
+    """Mark the commodities that may gain by a newly built arc."""
     network = space.network
     time = space.traffic.time
-    capacity = space.network.battery.capacity
-    tail, head = _ends(network, arc)
     if arc < len(network.tail) and network.supplies[arc].unbuilt == np.inf:
         # A new link serves conventional vehicles too, so range is ignored.
+        tail, head = _ends(network, arc)
         _bound_times(network, time, screening, tail, np.inf, -np.inf, -np.inf, True)
         _bound_times(network, time, screening, head, np.inf, -np.inf, -np.inf, False)
-        _mark_faster(space, screening, present, time[arc])
+        _mark_faster(space, screening, present, time[arc], NONE)
         return
+    for vehicle in range(len(network.fleet.vehicles)):
+        _screen_charger(space, screening, present, arc, bands, vehicle)
+
+
+@inline
+def _screen_charger(
+    space: Workspace, screening: Screening, present: Floats, arc: int, bands: int, vehicle: int
+) -> None:
+    """Mark the commodities of this vehicle class that may gain by a newly built electric road or station."""
+    network = as_driven_by(space.network, vehicle)
+    time = space.traffic.time
+    capacity = network.battery.capacity
+    tail, head = _ends(network, arc)
+    floor = np.inf
+    for source in space.trips.sources:
+        if source.vehicle == vehicle and source.floor > -np.inf:
+            floor = min(floor, source.floor)
     if floor == np.inf or floor > capacity:  # no vehicle needs charge, or none can hold enough
         return
     # The charge may be below the reserve at the origin, and after a stop there.
@@ -169,7 +188,7 @@ def _screen_arc(
         if spare >= floor:
             _bound_times(network, time, screening, tail, spare, floor, goal, True)
             _bound_times(network, time, screening, head, floor + (number + 1) * band, floor, floor, False)
-            _mark_faster(space, screening, present, time[arc])
+            _mark_faster(space, screening, present, time[arc], vehicle)
 
 
 @inline
@@ -177,12 +196,13 @@ def _mark_broken(space: Workspace, choices: Records, removed: np.uint64) -> None
     """Mark the commodities whose route is not usable without the removed projects."""
     for index in range(len(space.trips.sources)):
         source = space.trips.sources[index]
+        network = as_driven_by(space.network, source.vehicle)
         for commodity in range(source.start, source.end):
             choice = choices[commodity]
             if choice.needs & removed:
                 links = space.trips.found[choice.start : choice.end]
-                if is_usable(space.network, source.floor, links):
-                    choice.needs = _needs(space.network, links)
+                if is_usable(network, source.floor, links):
+                    choice.needs = _needs(network, links)
                 else:
                     choice.time = np.inf
                     choice.needs = 0
@@ -209,7 +229,7 @@ def _is_worth_screening(space: Workspace, old: Bools, design: Bools) -> bool:
     added = 0
     for supply in space.network.supplies:
         added += _is_added(supply, old, design)
-    return added * SOURCES_PER_ARC <= len(space.trips.sources)
+    return added * SOURCES_PER_ARC * len(space.network.fleet.vehicles) <= len(space.trips.sources)
 
 
 @routine
@@ -218,13 +238,9 @@ def _screen_added(
 ) -> None:
     """Make just those commodities due whose present time may be beaten over a newly built arc."""
     _make_all_due(space.trips, False)
-    floor = np.inf
-    for source in space.trips.sources:
-        if source.floor > -np.inf:
-            floor = min(floor, source.floor)
     for arc in range(len(space.network.supplies)):
         if _is_added(space.network.supplies[arc], old, design):
-            _screen_arc(space, screening, present, arc, floor, bands)
+            _screen_arc(space, screening, present, arc, bands)
 
 
 @kernel
@@ -295,6 +311,7 @@ def choose(space: Workspace, choices: Records) -> int:
     for source in trips.sources:
         if not source.due:
             continue
+        network = as_driven_by(space.network, source.vehicle)
         for index in range(source.start, source.end):
             commodity = trips.commodities[index]
             choice = choices[index]
@@ -302,5 +319,5 @@ def choose(space: Workspace, choices: Records) -> int:
                 choice.time = commodity.fastest
                 choice.start = commodity.found_start
                 choice.end = commodity.found_end
-                choice.needs = _needs(space.network, trips.found[choice.start : choice.end])
+                choice.needs = _needs(network, trips.found[choice.start : choice.end])
     return _add_up(space, choices)

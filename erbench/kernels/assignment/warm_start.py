@@ -6,15 +6,17 @@ from erbench.arrays import Bools
 from erbench.kernels.assignment.link_times import load, refresh, totals
 from erbench.kernels.battery import drain_under
 from erbench.kernels.jit import inline, kernel, routine
-from erbench.kernels.layout import PRICE, Network, Pool, Traffic, Workspace
+from erbench.kernels.layout import PRICE, Network, Pool, Traffic, Workspace, as_driven_by
 from erbench.kernels.routing.pricing import rewind
 from erbench.kernels.routing.routes import append_route, is_usable, links_of, route_time
 
 
 @inline
 def apply_design(network: Network, traffic: Traffic, design: Bools) -> None:
-    for arc in range(len(network.drain)):
-        network.drain[arc] = drain_under(design, network.supplies[arc])
+    fleet = network.fleet
+    for vehicle in range(len(fleet.vehicles)):
+        for arc in range(len(network.drain)):
+            fleet.drains[vehicle, arc] = drain_under(design, fleet.supplies[vehicle, arc])
     for optional in network.optional:
         traffic.curves[optional.arc].free = np.inf if network.drain[optional.arc] == np.inf else optional.free
         refresh(traffic, optional.arc)
@@ -40,9 +42,10 @@ def _keep_usable(space: Workspace, saved: Pool) -> bool:
     count = 0
     whole = True
     for source in space.trips.sources:
+        network = as_driven_by(space.network, source.vehicle)
         for commodity in range(source.start, source.end):
             for route in saved.routes[saved.first[commodity] : saved.first[commodity + 1]]:
-                if is_usable(space.network, source.floor, links_of(saved, route)):
+                if is_usable(network, source.floor, links_of(saved, route)):
                     count = append_route(space.pool, count, links_of(saved, route), route.flow)
                 elif route.flow > 0.0:
                     whole = False

@@ -10,7 +10,7 @@ from erbench.arrays import Bools, Floats, Ints
 from erbench.instance.model import Instance
 from erbench.kernels import layout
 from erbench.kernels.assignment.incremental import CHARGE_STEPS, REACH, Screening
-from erbench.kernels.records import HEAP_ENTRY, INDEX, NONE, Records, supplies_of
+from erbench.kernels.records import HEAP_ENTRY, INDEX, NONE, Records, supplies_of, vehicles_of
 
 SCRIPT_PER_LINK = 8
 SCRIPT_MEMORY = 2**24  # steps in all. A script that is cut short only leaves more to correct.
@@ -67,13 +67,16 @@ def _network(instance: Instance, order: Ints, curves: Records) -> layout.Network
     tail = arcs.tail[links].astype(INDEX)
     head = arcs.head[links].astype(INDEX)
     through = instance.nodes.through
-    simple = instance.vehicle.routes == "simple"
-    supplies = supplies_of(arcs)[order]
-    absent = np.flatnonzero(supplies["unbuilt"] == np.inf)
+    vehicles = vehicles_of(instance)
+    supplies = np.ascontiguousarray(supplies_of(instance)[:, order])
+    fleet = layout.Fleet(vehicles, supplies, supplies["unbuilt"].copy())
+    all_simple = bool(vehicles["simple"].all())
+    limits_detours = all_simple and instance.has_fallback
+    absent = np.flatnonzero(arcs.optional[order])
     optional = np.zeros(len(absent), layout.OPTIONAL_ARC)
     optional["arc"] = absent
     optional["free"] = curves["free"][absent]
-    nodes = _nodes(through, tail, head, arcs.tail[order[len(links) :]], simple)
+    nodes = _nodes(through, tail, head, arcs.tail[order[len(links) :]], all_simple)
     moves = (nodes["out_end"] - nodes["out_start"]) * (1 + nodes["stop_end"] - nodes["stop_start"])
     return layout.Network(
         nodes=nodes,
@@ -81,12 +84,13 @@ def _network(instance: Instance, order: Ints, curves: Records) -> layout.Network
         head=head,
         incoming=np.argsort(head, kind="stable").astype(INDEX),
         most_moves=int(moves.max(initial=0)),
-        supplies=supplies,
         optional=optional,
-        drain=supplies["unbuilt"].copy(),
-        battery=instance.battery,
-        simple=simple,
-        cycle_rules=_GLOBAL_TRACKING if simple and instance.has_fallback else _LOCAL_TRACKING,
+        cycle_rules=_GLOBAL_TRACKING if limits_detours else _LOCAL_TRACKING,
+        fleet=fleet,
+        supplies=fleet.supplies[0],
+        drain=fleet.drains[0],
+        battery=instance.fleet[0].battery,
+        simple=bool(vehicles["simple"][0]),
     )
 
 
@@ -118,27 +122,30 @@ def _nodes(through: Bools, tail: Ints, head: Ints, stop_node: Ints, simple: bool
 def _trips(instance: Instance, first_penalty: int, ignore_range: bool) -> tuple[layout.Trips, Ints, Bools]:
     """Also returns each commodity's pair, and whether it is electric."""
     pairs = instance.pairs
-    share = instance.vehicle.electric_share
-    classes = [(electric, part) for electric, part in ((True, share), (False, 1 - share)) if part > 0]
-    pair = np.tile(np.arange(len(pairs.demand)), len(classes))
-    electric = np.repeat([electric for electric, _ in classes], len(pairs.demand))
+    shares = np.array([instance.pair_electric_share, 1 - instance.pair_electric_share])
+    kind, pair = np.nonzero(shares)
+    demand = pairs.demand[pair] * shares[kind, pair]
+    electric = kind == 0
     floor = np.where(electric & (not ignore_range), instance.pair_floor[pair], -np.inf)
-    order = np.lexsort((floor, electric, pairs.origin[pair]))
+    vehicle = np.where(floor > -np.inf, instance.pair_class[pair], 0)
+    order = np.lexsort((floor, vehicle, electric, pairs.origin[pair]))
     pair = pair[order]
     electric = electric[order]
     floor = floor[order]
+    vehicle = vehicle[order]
     origin = pairs.origin[pair]
 
     commodities = np.zeros(len(pair), layout.COMMODITY)
     commodities["destination"] = pairs.destination[pair]
-    commodities["demand"] = pairs.demand[pair] * np.where(electric, share, 1 - share)
+    commodities["demand"] = demand[order]
     has_fallback = electric & np.isfinite(instance.pair_penalty[pair])
     commodities["penalty"] = np.where(has_fallback, first_penalty + np.cumsum(has_fallback) - 1, NONE)
     opens_source = np.ones(len(pair), np.bool_)
-    opens_source[1:] = (origin[1:] != origin[:-1]) | (floor[1:] != floor[:-1])
+    opens_source[1:] = (origin[1:] != origin[:-1]) | (vehicle[1:] != vehicle[:-1]) | (floor[1:] != floor[:-1])
     starts = np.flatnonzero(opens_source)
     sources = np.zeros(len(starts), layout.SOURCE)
     sources["origin"] = origin[starts]
+    sources["vehicle"] = vehicle[starts]
     sources["floor"] = floor[starts]
     sources["due"] = True
     sources["start"] = starts

@@ -6,7 +6,7 @@ from erbench.arrays import Floats, Ints
 from erbench.instance.model import Instance
 from erbench.kernels.covers import pair_search
 from erbench.kernels.covers.pair_covers import SLOT, STAIR, Covers, EnergyCuts, Point
-from erbench.kernels.records import HEAP_ENTRY, INDEX, Records
+from erbench.kernels.records import HEAP_ENTRY, INDEX, Records, supplies_of, vehicles_of
 
 _LEAST_LABELS = 50_000  # a search has room for so many, and for some more for each arc
 _LABELS_PER_ARC = 4
@@ -21,14 +21,13 @@ def words_per_slot(projects: int) -> int:
 def new_pair_search(instance: Instance, times: Floats) -> pair_search.PairSearch:
     """A search with nothing built, at these times of the instance's arcs."""
     projects = len(instance.projects)
-    arcs = _open_arcs(instance, times)
+    arcs_by_class = _open_arcs(instance, times)
+    arcs = arcs_by_class[0]
     by_project = np.argsort(arcs["project"], kind="stable")
     labels = _LEAST_LABELS + _LABELS_PER_ARC * len(arcs)
-    state = np.zeros(1, pair_search.STATE)
-    state["simple"] = instance.vehicle.routes == "simple"
     return pair_search.PairSearch(
         nodes=_nodes(instance, arcs),
-        arcs=arcs,
+        arcs=arcs_by_class,
         incoming=np.argsort(arcs["head"], kind="stable").astype(INDEX),
         members=by_project.astype(INDEX),
         member_start=np.searchsorted(arcs["project"][by_project], np.arange(projects + 1)).astype(INDEX),
@@ -37,8 +36,8 @@ def new_pair_search(instance: Instance, times: Floats) -> pair_search.PairSearch
         heap=np.zeros(labels + 1, HEAP_ENTRY),
         settled=np.zeros(labels, INDEX),
         tracked=np.zeros(pair_search.MOST_TRACKED, INDEX),
-        state=state,
-        battery=instance.battery,
+        state=np.zeros(1, pair_search.STATE),
+        vehicles=vehicles_of(instance),
     )
 
 
@@ -79,12 +78,13 @@ def _open_arcs(instance: Instance, times: Floats) -> Records:
     source = instance.arcs
     kept = np.flatnonzero(~source.closed)
     kept = kept[np.argsort(source.tail[kept], kind="stable")]
-    arcs = np.zeros(len(kept), pair_search.ARC)
+    arcs = np.zeros((len(instance.fleet), len(kept)), pair_search.ARC)
     arcs["tail"] = source.tail[kept]
     arcs["head"] = source.head[kept]
     arcs["time"] = times[kept]
-    arcs["unbuilt"] = source.unbuilt_drain[kept]
-    arcs["built"] = source.built_drain[kept]
+    supplies = supplies_of(instance)[:, kept]
+    arcs["unbuilt"] = supplies["unbuilt"]
+    arcs["built"] = supplies["built"]
     arcs["project"] = np.where(source.project[kept] < 0, len(instance.projects), source.project[kept])
     arcs["stop"] = kept >= len(instance.links.ids)
     return arcs

@@ -206,7 +206,7 @@ def find_covers(search: PairSearch, covers: Covers, point: Point, trips: Ints, e
         if trip.destination != destination:
             destination = np.int64(trip.destination)
             aim_at(search, destination)
-        state.work += len(search.arcs)
+        state.work += len(search.incoming)
         state.work_limit = state.work + effort.work
         stop_tracking(search)
         _weigh(covers, index, point)

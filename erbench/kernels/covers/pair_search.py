@@ -14,7 +14,6 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from erbench.arrays import Bools, Ints
-from erbench.instance.battery import Battery
 from erbench.kernels.battery import after_arc, runs_out
 from erbench.kernels.heap import pop, push
 from erbench.kernels.jit import inline, routine
@@ -62,6 +61,7 @@ LABEL = record(
 TRIP = record(
     origin=U,
     destination=U,
+    vehicle=U,  # its class
     group=U,  # of the trips whose delays are one variable
     floor=F,  # the least charge on any arrival
     penalty=F,  # a conventional vehicle's extra time: 0 without a range limit, inf without a fallback
@@ -78,13 +78,12 @@ STATE = record(
     work=np.int64,  # comparisons of labels so far
     work_limit=np.int64,
     complete=np.bool_,  # the labels stand for every route of the design that could end within the limit
-    simple=np.bool_,  # routes may not repeat a node
 )
 
 
 class PairSearch(NamedTuple):
     nodes: Records
-    arcs: Records
+    arcs: Records  # a row for each vehicle class; they differ only in the drains
     incoming: Ints  # arcs, by head
     members: Ints  # arcs, by project
     member_start: Ints  # where each project's arcs begin among those
@@ -94,7 +93,7 @@ class PairSearch(NamedTuple):
     settled: Ints  # the labels that the present attempt has put on their nodes' lists
     tracked: Ints  # the nodes that no label may visit twice
     state: Records
-    battery: Battery
+    vehicles: Records
 
 
 @routine
@@ -110,7 +109,7 @@ def aim_at(search: PairSearch, destination: int) -> None:
         node = nodes[index]
         if time == node.remaining and (node.through or index == destination):
             for place in range(node.in_start, node.in_end):
-                arc = search.arcs[search.incoming[place]]
+                arc = search.arcs[0, search.incoming[place]]
                 via_arc = time + arc.time
                 if via_arc < nodes[arc.tail].remaining:
                     nodes[arc.tail].remaining = via_arc
@@ -157,6 +156,7 @@ def _is_dominated(search: PairSearch, label: Record) -> bool:
 def _extend(search: PairSearch, trip: Record, index: int, arc: Record, limit: float) -> None:
     """Queue the label's extension over the arc, unless that is not allowed, too slow or dominated."""
     state = search.state[0]
+    vehicle = search.vehicles[trip.vehicle]
     label = search.labels[INDEX(index)]
     head = search.nodes[arc.head]
     time = label.time + arc.time
@@ -172,7 +172,7 @@ def _extend(search: PairSearch, trip: Record, index: int, arc: Record, limit: fl
     child.parent = index
     child.barred = NONE
     child.visits = 0
-    child.charge = np.inf if label.charge == np.inf else after_arc(search.battery, label.charge, drain)
+    child.charge = np.inf if label.charge == np.inf else after_arc(vehicle, label.charge, drain)
     if runs_out(child.charge, trip.floor, arc.stop):
         return
     if arc.stop:
@@ -180,7 +180,7 @@ def _extend(search: PairSearch, trip: Record, index: int, arc: Record, limit: fl
             return
         child.barred = label.barred
         child.visits = label.visits | STOPPED
-    elif state.simple and child.charge < np.inf:
+    elif vehicle.simple and child.charge < np.inf:
         if arc.head == trip.origin or arc.head == arc.tail:
             return
         if arc.head == label.barred or label.visits & head.bit:
@@ -200,8 +200,8 @@ def _extend(search: PairSearch, trip: Record, index: int, arc: Record, limit: fl
         state.complete = False
         return
     key = time + head.remaining
-    if search.battery.capacity < np.inf:  # where all times are zero, the fullest label goes first
-        key -= 1e-16 * min(child.charge, search.battery.capacity)
+    if vehicle.capacity < np.inf:  # where all times are zero, the fullest label goes first
+        key -= 1e-16 * min(child.charge, vehicle.capacity)
     state.queued = push(search.heap, state.queued, key, state.labels)
     state.labels += 1
 
@@ -217,7 +217,7 @@ def _run(search: PairSearch, trip: Record, limit: float, project: Any) -> Any:
     state.settled = 0
     if project != NONE:
         for place in range(search.member_start[project], search.member_start[project + 1]):
-            arc = search.arcs[search.members[place]]
+            arc = search.arcs[trip.vehicle, search.members[place]]
             index = np.int64(search.nodes[arc.tail].first_label)
             while index != NONE:
                 _extend(search, trip, index, arc, limit)
@@ -234,7 +234,7 @@ def _run(search: PairSearch, trip: Record, limit: float, project: Any) -> Any:
             search.settled[state.settled] = item
             state.settled += 1
             for place in range(node.out_start, node.out_end):
-                _extend(search, trip, np.int64(item), search.arcs[place], limit)
+                _extend(search, trip, np.int64(item), search.arcs[trip.vehicle, place], limit)
             if state.work >= state.work_limit:
                 state.complete = False
     return NONE
@@ -262,10 +262,10 @@ def _repeated_node(search: PairSearch, last: Any) -> Any:
 
 
 @routine
-def _track_cycle(search: PairSearch, last: Any, most: Any) -> bool:
+def _track_cycle(search: PairSearch, trip: Record, last: Any, most: Any) -> bool:
     """Track a node that the label's walk repeats, unless ``most`` are tracked. Returns whether it did."""
     state = search.state[0]
-    if not state.simple or state.tracked >= most:
+    if not search.vehicles[trip.vehicle].simple or state.tracked >= most:
         return False
     repeated = _repeated_node(search, last)
     if repeated == NONE:
@@ -314,13 +314,13 @@ def search_afresh(search: PairSearch, trip: Record, limit: float) -> float:
         state.labels = 0
         state.queued = 0
         state.complete = True
-        _start(search, trip, 0.0, search.battery.initial_charge, limit)
+        _start(search, trip, 0.0, search.vehicles[trip.vehicle].initial_charge, limit)
         _start(search, trip, trip.penalty, np.inf, limit)  # a conventional vehicle
         last = _run(search, trip, limit, np.int64(NONE))
         if last == NONE:
             return np.inf if state.complete else GAVE_UP
         state.complete = False
-        if not _track_cycle(search, last, np.int64(MOST_TRACKED)):
+        if not _track_cycle(search, trip, last, np.int64(MOST_TRACKED)):
             return search.labels[last].time
 
 
@@ -369,7 +369,7 @@ def add_if_no_route(search: PairSearch, trip: Record, limit: float, project: int
         state.complete = state.work < state.work_limit
         if last == NONE:
             break
-        if not _track_cycle(search, last, most_tracked):
+        if not _track_cycle(search, trip, last, most_tracked):
             return search.labels[last].time
         search_afresh(search, trip, limit)
     return GAVE_UP

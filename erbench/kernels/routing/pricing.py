@@ -4,7 +4,17 @@ import numpy as np
 
 from erbench.arrays import Floats
 from erbench.kernels.jit import inline, kernel, routine
-from erbench.kernels.layout import DONE, LANES, NEEDS_FOUND, PAUSED, UNDECIDED, Network, Search, Trips
+from erbench.kernels.layout import (
+    DONE,
+    LANES,
+    NEEDS_FOUND,
+    PAUSED,
+    UNDECIDED,
+    Network,
+    Search,
+    Trips,
+    as_driven_by,
+)
 from erbench.kernels.records import Record
 from erbench.kernels.routing.detours import find_detours
 from erbench.kernels.routing.shortest_paths import grow_trees, spread_deadlines
@@ -32,11 +42,12 @@ def _open_batch(network: Network, time: Floats, trips: Trips, search: Search) ->
     allowed_gain = cursor.allowed_gain
     wanted = 0
     for lane in range(lanes):
-        if not take_tree_routes(network, time, trips, forest, lane, cursor):
+        source = trips.sources[forest.sources[lane]]
+        if not take_tree_routes(as_driven_by(network, source.vehicle), time, trips, forest, lane, cursor):
             cursor.found = found
             cursor.allowed_gain = allowed_gain
             return NEEDS_FOUND
-        wanted += trips.sources[forest.sources[lane]].wanted
+        wanted += source.wanted
     cursor.source = index
     cursor.has_trees = False
     cursor.until_pause -= lanes * len(network.drain)
@@ -76,7 +87,8 @@ def price(network: Network, time: Floats, trips: Trips, search: Search, work_lim
         elif cursor.lane == cursor.lanes:
             outcome = _open_batch(network, time, trips, search)
         else:
-            outcome = find_detours(network, time, trips, search, work_limit)
+            source = trips.sources[search.forest.sources[cursor.lane]]
+            outcome = find_detours(as_driven_by(network, source.vehicle), time, trips, search, work_limit)
             if outcome == DONE:
                 cursor.lane += 1
         if outcome == PAUSED:

@@ -6,20 +6,22 @@ import numpy as np
 
 from erbench.arrays import Ints
 from erbench.instance.model import Instance
-from erbench.kernels.records import NONE, supplies_of
+from erbench.kernels.records import NONE, supplies_of, vehicles_of
 from erbench.kernels.surrogate.route_trie import TRIE_NODE, TRIE_PAIR, TRIE_PROJECT, TRIE_STATE, Trie
 from erbench.kernels.surrogate.trie_search import LONGEST_MOVE, WALK_STATE, Walk
 
 
 def new_trie(instance: Instance) -> Trie:
-    """With no routes, and a root for each origin and reserve."""
+    """With no routes, and a root for each origin, vehicle class and reserve."""
+    vehicles = vehicles_of(instance)
     floors, floor_of_pair = np.unique(instance.pair_floor, return_inverse=True)
-    sources, root_of_pair = np.unique(
-        instance.pairs.origin * len(floors) + floor_of_pair, return_inverse=True
-    )
-    roots = np.zeros(len(sources), TRIE_NODE)
-    roots["charge"] = instance.battery.initial_charge
-    roots["floor"] = floors[sources % len(floors)]
+    origin_and_class = instance.pairs.origin * len(vehicles) + instance.pair_class
+    source_of_pair = origin_and_class * len(floors) + floor_of_pair
+    _, some_pair, root_of_pair = np.unique(source_of_pair, return_index=True, return_inverse=True)
+    roots = np.zeros(len(some_pair), TRIE_NODE)
+    roots["vehicle"] = instance.pair_class[some_pair]
+    roots["charge"] = vehicles["initial_charge"][roots["vehicle"]]
+    roots["floor"] = instance.pair_floor[some_pair]
     roots["parent"] = roots["child"] = roots["pair"] = NONE
 
     pairs = np.zeros(len(root_of_pair), TRIE_PAIR)
@@ -36,11 +38,11 @@ def new_trie(instance: Instance) -> Trie:
         nodes=roots,
         pairs=pairs,
         projects=projects,
-        supplies=supplies_of(instance.arcs),
+        supplies=supplies_of(instance),
         design=np.zeros(len(projects), np.bool_),
         state=state,
         first_stop=len(instance.links.ids),
-        battery=instance.battery,
+        vehicles=vehicles,
     )
 
 

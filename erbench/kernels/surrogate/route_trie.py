@@ -9,17 +9,26 @@ from typing import NamedTuple
 import numpy as np
 
 from erbench.arrays import Bools, Floats, Ints
-from erbench.instance.battery import Battery
 from erbench.kernels.battery import after_arc, drain_under, runs_out
 from erbench.kernels.jit import inline, kernel, routine
-from erbench.kernels.records import NONE, F, Records, S, record
+from erbench.kernels.records import NONE, F, Records, S, U, record
 
 UNUSABLE = -np.inf  # the charge at a node that the vehicle cannot reach
 
 # A route ends at a node that has a `pair`, and saves that pair `saving` vehicle-hours while it is usable.
 # `same_project` chains the nodes whose arcs belong to one project, and `same_pair` the routes of one pair.
 TRIE_NODE = record(
-    charge=F, floor=F, saving=F, arc=S, parent=S, child=S, sibling=S, same_project=S, pair=S, same_pair=S
+    charge=F,
+    floor=F,
+    saving=F,
+    vehicle=U,
+    arc=S,
+    parent=S,
+    child=S,
+    sibling=S,
+    same_project=S,
+    pair=S,
+    same_pair=S,
 )
 # `saving` is that of the pair's best usable route. In these two records `last` is where the chain begins.
 TRIE_PAIR = record(saving=F, root=S, last=S)
@@ -31,11 +40,11 @@ class Trie(NamedTuple):
     nodes: Records
     pairs: Records
     projects: Records
-    supplies: Records  # per arc of the instance
+    supplies: Records  # per vehicle class and arc of the instance
     design: Bools
     state: Records
     first_stop: int  # the arcs from here on are stops
-    battery: Battery
+    vehicles: Records
 
 
 @inline
@@ -45,8 +54,8 @@ def _charge_at(trie: Trie, index: int) -> float:
     before = trie.nodes[node.parent].charge
     if before == UNUSABLE:
         return UNUSABLE
-    drain = drain_under(trie.design, trie.supplies[node.arc])
-    charge = after_arc(trie.battery, before, drain)
+    drain = drain_under(trie.design, trie.supplies[node.vehicle, node.arc])
+    charge = after_arc(trie.vehicles[node.vehicle], before, drain)
     if drain == np.inf or runs_out(charge, node.floor, node.arc >= trie.first_stop):
         return UNUSABLE
     return charge
@@ -150,12 +159,13 @@ def _add_child(trie: Trie, parent: int, arc: int) -> np.int64:
     node.arc = arc
     node.parent = parent
     node.floor = trie.nodes[parent].floor
+    node.vehicle = trie.nodes[parent].vehicle
     node.child = NONE
     node.pair = NONE
     node.sibling = trie.nodes[parent].child
     trie.nodes[parent].child = index
     node.charge = _charge_at(trie, index)
-    project = trie.supplies[arc].project
+    project = trie.supplies[node.vehicle, arc].project
     if project != NONE:
         node.same_project = trie.projects[project].last
         trie.projects[project].last = index

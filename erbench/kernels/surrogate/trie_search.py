@@ -113,14 +113,15 @@ def _wanted_route(trie: Trie, walk: Walk) -> int:
 def _remedy(trie: Trie, walk: Walk, end: int, money: float) -> int:
     """A project that adds charge where this route first runs out, drawn by its worth."""
     nodes = trie.nodes
+    vehicle = nodes[end].vehicle
     index = end
     while nodes[nodes[index].parent].charge == UNUSABLE:
         index = nodes[index].parent
     chosen = NONE
     highest = -1.0
     # Charge that is added before a full battery is lost, so the way back ends there.
-    while nodes[index].parent != NONE and nodes[index].charge < trie.battery.capacity:
-        supply = trie.supplies[nodes[index].arc]
+    while nodes[index].parent != NONE and nodes[index].charge < trie.vehicles[vehicle].capacity:
+        supply = trie.supplies[vehicle, nodes[index].arc]
         if supply.project != NONE and not trie.design[supply.project]:
             project = trie.projects[supply.project]
             score = project.worth * _uniform(walk)

@@ -17,8 +17,8 @@ def unserved_flow(oracle: Oracle) -> Floats | None:
         return None
     arcs = instance.arcs
     routes = oracle.fastest_routes(np.zeros(problem.size, dtype=np.bool_)).routes
-    conventional_flow = np.where(routes.electric, 0.0, routes.flow)
-    on_arc = np.bincount(routes.links, np.repeat(conventional_flow, np.diff(routes.start)), len(arcs.ids))
+    fallback_flow = routes.flow * (instance.pair_range_limited[routes.pair] & ~routes.electric)
+    on_arc = np.bincount(routes.links, np.repeat(fallback_flow, np.diff(routes.start)), len(arcs.ids))
     # A station is passed by all that leaves its node.
     stops = slice(len(instance.links.ids), None)
     leaving_node = np.bincount(arcs.tail, on_arc, len(instance.nodes.ids))

@@ -5,18 +5,26 @@ Here a set of projects is an integer with one bit for each, which makes these qu
 
 import math
 from collections.abc import Callable
-
-import numpy as np
+from typing import NamedTuple
 
 from erbench.arrays import Ints
 from erbench.equilibrium.solution import Routes
-from erbench.instance.battery import after_arc, runs_out
+from erbench.instance.battery import Battery, after_arc, runs_out
 from erbench.oracle.problem import Problem
 
 _CAPACITY = 400_000  # answers remembered before the cache starts afresh
 _CHECKED = 1000  # answers worked out between two checkpoints
 
 Remedies = tuple[tuple[int, float], ...]
+
+
+class _Vehicle(NamedTuple):
+    """As in a `VehicleClass`."""
+
+    battery: Battery
+    unbuilt_drain: list[float]
+    built_drain: list[float]
+    recharge: list[float]
 
 
 class FixedRoute:
@@ -54,15 +62,13 @@ class FixedRoute:
     def _drive(self, built: int) -> Remedies | None:
         cache = self._cache
         bit = cache.bit
-        unbuilt_drain = cache.unbuilt_drain
-        built_drain = cache.built_drain
+        battery, unbuilt_drain, built_drain, _ = cache.vehicle_of[self.pair]
         if cache.optional_projects & ~built:
             for arc in self._arcs:
                 if unbuilt_drain[arc] == math.inf and not built & bit[arc]:
                     return ((cache.project[arc], 1.0),)
         if not self._needs_charge:
             return None
-        battery = cache.battery
         floor = cache.floor[self.pair]
         first_stop = cache.first_stop
         charge = battery.initial_charge
@@ -78,7 +84,8 @@ class FixedRoute:
         """Go back from where the charge runs out. Extra charge gets there only if the battery has room for
         it all the way."""
         cache = self._cache
-        capacity = cache.battery.capacity
+        vehicle = cache.vehicle_of[self.pair]
+        capacity = vehicle.battery.capacity
         unbuilt = ~built
         found = []
         room = missing
@@ -89,7 +96,7 @@ class FixedRoute:
                     break
             arc = self._arcs[position]
             if cache.bit[arc] & unbuilt:
-                recharge = cache.recharge[arc]
+                recharge = vehicle.recharge[arc]
                 supplied = recharge if recharge < room else room
                 found.append((cache.project[arc], supplied / missing))
         return tuple(found)
@@ -101,20 +108,22 @@ class RouteCache:
     def __init__(self, problem: Problem, checkpoint: Callable[[], None]) -> None:
         instance = problem.instance
         arcs = instance.arcs
-        self.battery = instance.battery
+        vehicles = [
+            _Vehicle(
+                one.battery, one.unbuilt_drain.tolist(), one.built_drain.tolist(), one.link_recharge.tolist()
+            )
+            for one in instance.fleet
+        ]
+        self.vehicle_of = [vehicles[index] for index in instance.pair_class.tolist()]
         self.floor: list[float] = instance.pair_floor.tolist()
         self.first_stop = len(instance.links.ids)
         # The lists below are per arc.
         self.project: list[int] = arcs.project.tolist()
         bits = [1 << project for project in range(problem.size)]
         self.bit = [bits[project] if project >= 0 else 0 for project in self.project]
-        self.unbuilt_drain: list[float] = arcs.unbuilt_drain.tolist()
-        self.built_drain: list[float] = arcs.built_drain.tolist()
-        self.recharge: list[float] = instance.link_recharge.tolist()
         # Those with an arc that exists only once it is built.
-        is_optional = (arcs.unbuilt_drain == np.inf) & (arcs.project >= 0)
-        self.optional_projects = sum(bits[project] for project in set(arcs.project[is_optional].tolist()))
-        self._range_limited = instance.range_limited
+        self.optional_projects = sum(bits[project] for project in set(arcs.project[arcs.optional].tolist()))
+        self._range_limited = instance.pair_range_limited
         self._checkpoint = checkpoint
         self._answers = 0
         self._routes: dict[tuple[int, bool, bytes], FixedRoute] = {}
@@ -132,7 +141,7 @@ class RouteCache:
         raw = routes.links.tobytes()
         width = routes.links.itemsize
         pairs = routes.pair[chosen].tolist()
-        need_charge = (routes.electric[chosen] & self._range_limited).tolist()
+        need_charge = (routes.electric[chosen] & self._range_limited[routes.pair[chosen]]).tolist()
         starts = routes.start[:-1][chosen].tolist()
         ends = routes.start[1:][chosen].tolist()
         found = []

@@ -58,10 +58,10 @@ class ChargeProfile(NamedTuple):
 
 
 def charge_profile(instance: Instance, route: Ints, built: set[str]) -> ChargeProfile:
-    battery = instance.battery.capacity
+    battery = instance.fleet[0].battery.capacity
     links = instance.links
     charges = infrastructure(instance, built).electrified
-    distance, charge, charging = [0.0], [instance.battery.initial_charge], []
+    distance, charge, charging = [0.0], [instance.fleet[0].battery.initial_charge], []
     for arc in route.tolist():
         start, level = distance[-1], charge[-1]
         if arc >= len(links.ids):
@@ -74,6 +74,6 @@ def charge_profile(instance: Instance, route: Ints, built: set[str]) -> ChargePr
             charge.append(battery)
             charging.append(electrified)
         distance.append(start + length)
-        charge.append(after_arc(instance.battery, level, -gain))
+        charge.append(after_arc(instance.fleet[0].battery, level, -gain))
         charging.append(electrified)
     return ChargeProfile(np.array(distance), np.array(charge), np.array(charging))

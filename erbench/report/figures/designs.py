@@ -58,7 +58,7 @@ def state_of_charge(instance: Instance, routes: Routes, built: set[str]) -> Figu
         np.add.reduceat(np.append(electrified, stations)[routes.links].astype(int), routes.start[:-1]) > 0
     )
     energy = np.append(instance.link_energy, np.zeros(len(stations)))
-    spare = instance.battery.initial_charge - instance.pair_reserve[routes.pair]
+    spare = instance.fleet[0].battery.initial_charge - instance.pair_reserve[routes.pair]
     needs = np.add.reduceat(energy[routes.links], routes.start[:-1]) > spare
     order = np.lexsort((-routes.flow, ~charges, ~needs, ~routes.electric))
     chosen = order[: min(_ROUTES, routes.electric.sum())]

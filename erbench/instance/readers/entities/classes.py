@@ -58,12 +58,12 @@ def split_by_class(pairs: Pairs, classes: Mapping[str, ClassSettings], source: s
         keys = np.nan_to_num([vehicle_class, *(column[row] for column in columns)], nan=-1, posinf=np.inf)
         _, first, group = np.unique(keys, return_index=True, return_inverse=True, axis=1)
         order = np.argsort(first)
-        demand = np.bincount(group.ravel(), demand)[order]
+        demand = np.bincount(group.ravel(), demand).astype(np.float64)[order]
         row = row[first[order]]
         vehicle_class = vehicle_class[first[order]]
 
     if idle := [name for place, name in enumerate(classes) if place not in vehicle_class]:
-        warn(f"{source}: no trip is of the class {some(idle)}. Give it a share, or name it in a column 'class'.")
+        warn(f"{source}: no trip is of the class {some(idle)}. Give it a share, or name it under 'class'.")
     return Pairs(
         origin=pairs.origin[row],
         destination=pairs.destination[row],

@@ -14,7 +14,12 @@ from erbench.wording import some
 
 
 def build_pairs(
-    values: Values, nodes: Nodes, node_values: Values | None, scale: float, spellings: Spellings, classes: Ints | None
+    values: Values,
+    nodes: Nodes,
+    node_values: Values | None,
+    scale: float,
+    spellings: Spellings,
+    classes: Ints | None,
 ) -> tuple[Pairs, Ints]:
     """The pairs that load the network, and the row that each came from. ``classes`` are those of the rows."""
     table = values.table

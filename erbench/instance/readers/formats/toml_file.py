@@ -5,7 +5,7 @@ import tomllib
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
-from typing import Any, TypeVar, get_args, get_origin
+from typing import Any, TypeGuard, TypeVar, get_args, get_origin
 
 from pydantic import BaseModel, ValidationError
 
@@ -79,7 +79,7 @@ def known_keys(model: type[BaseModel], key: str = "") -> Iterator[str]:
                 yield from (f"{name}.{known}" for known in known_keys(inner))
 
 
-def _is_model(annotation: Any) -> bool:
+def _is_model(annotation: Any) -> TypeGuard[type[BaseModel]]:
     return isinstance(annotation, type) and not get_args(annotation) and issubclass(annotation, BaseModel)
 
 
