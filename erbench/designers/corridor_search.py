@@ -1,4 +1,4 @@
-"""Corridor search: annealing on the surrogate, by turns with a walk whose steps the oracle scores.
+"""Corridor search: a walk whose steps the oracle scores, by turns with annealing on the surrogate.
 
 The surrogate scores a move far faster than the oracle, but it knows only the routes that it was shown, and
 nothing of congestion. So it proposes, the oracle decides, and it is shown the routes of what was accepted.
@@ -32,7 +32,7 @@ _EXHAUSTED = 300  # proposals in a row that were all evaluated before
 
 @dataclass(frozen=True)
 class CorridorSearch(Designer):
-    """Anneal on the surrogate, then ruin and recreate by corridors, and learn the detours that are met."""
+    """Ruin and recreate by corridors, anneal on the surrogate, and learn the detours that are met."""
 
     temperature: float = 0.25  # as cooling begins, as a multiple of the mean gain of a built project
     sweeps: int = 10  # moves for each project in a stage of cooling, at most
@@ -69,9 +69,11 @@ class CorridorSearch(Designer):
         """Search from this start, and yield after each cycle so that a caller can do other work between."""
         search = _Search(self, oracle, rng, start)
         sweeps = _FIRST_SWEEPS
+        current = start
         while not search.exhausted:
+            search.walk(current, int(self.steps * sweeps))
             cooled = search.cool(int(sweeps))
-            search.walk(cooled if rng.random() < 0.5 else search.best, int(self.steps * sweeps))
+            current = cooled if rng.random() < 0.5 else search.best
             sweeps = min(sweeps * _GROWTH, self.sweeps)
             yield
 

@@ -13,9 +13,10 @@ from erbench.kernels.surrogate.entry_points import surrogate_kernels
 from erbench.kernels.surrogate.layout import new_trie, new_walk, with_room
 from erbench.oracle.evaluation import Evaluation
 from erbench.oracle.oracle import Oracle
+from erbench.oracle.problem import Problem
 from erbench.parts.parameter_checks import require_number, require_whole
 
-MOST_NODES = 4_000_000  # about 200 MB
+MOST_NODES = 4_000_000  # 320 MB
 _INSERTED = 5000  # routes between two checkpoints
 _STEP_WORK = 2e6  # trie nodes that the steps between two checkpoints may visit, at a guess
 # With many pairs, the smallest make up most of the work and little of the gain, and are left out.
@@ -46,13 +47,10 @@ class Surrogate:
         instance = problem.instance
         self._oracle = oracle
         self._kernels = surrogate_kernels()
-        self._times = None
-        if at is not None and at.feasible and instance.arcs.congestible:
-            self._times = oracle.equilibrium(at.design).arc_times
-        self._trie = new_trie(instance)
-        neighbours = [problem.neighbours(project) for project in range(problem.size)]
-        self._walk = new_walk(neighbours, problem.spending_limit, seed=int(rng.integers(2**63)))
-        self._weight = instance.pairs.demand * instance.hours_per_time_unit
+        self._times = _fixed_times(oracle, at)
+        self._trie = new_trie(instance, self._times)
+        self._walk = new_walk(_neighbours(problem), problem.spending_limit, seed=int(rng.integers(2**63)))
+        self._nodes_per_link = 1 + int(np.bincount(instance.stations.node).max(initial=0))
         self._penalty = 1.0  # for overspending, as a multiple of the best design's gain for its cost
 
         ideal = oracle.fastest_routes(np.ones(problem.size, np.bool_), self._times)
@@ -62,7 +60,7 @@ class Surrogate:
         self._least_saving = _least_saving(self._savings(ideal))
         self._trie.projects["worth"] = self._worth(ideal)
         self._add(ideal)
-        # With every road electrified nobody stops, so routes by way of stations need their own search.
+        # With every road electrified nobody stops, so detours to stations need their own search.
         stations = np.array([bool(project.stations) for project in instance.projects], np.bool_)
         if stations.any() and not stations.all():
             self.learn(stations)
@@ -124,7 +122,7 @@ class Surrogate:
     def learn(self, design: ArrayLike) -> None:
         """Get to know the fastest routes of this design, detours included. It takes one relaxation."""
         checked = self._oracle.problem.checked(design)
-        if self._trie.state["nodes"][0] < MOST_NODES:
+        if not self._is_full:
             self._add(self._oracle.fastest_routes(checked, self._times))
 
     def greedy(self, samples: int = 40, start: ArrayLike | None = None) -> Bools:
@@ -184,6 +182,10 @@ class Surrogate:
         return self.best
 
     @property
+    def _is_full(self) -> bool:
+        return bool(self._trie.state["nodes"][0] >= MOST_NODES)
+
+    @property
     def _has_routes(self) -> bool:
         """Whether any project is known to gain anything."""
         return len(self._walk.ends) > 0
@@ -208,7 +210,8 @@ class Surrogate:
         pair = found.routes.pair
         saved = self._unbuilt_time[pair] - found.time[pair]
         saved[self._oracle.problem.instance.pair_range_limited[pair] & ~found.routes.electric] = 0.0
-        return np.where(saved > 1e-12 * self._unbuilt_time[pair], saved * self._weight[pair], 0.0)
+        saves = saved > 1e-12 * self._unbuilt_time[pair]
+        return np.where(saves, saved * self._trie.pairs["weight"][pair], 0.0)
 
     def _worth(self, ideal: FastestRoutes) -> Floats:
         """The savings on the routes over each project, times the charge that it adds, over its cost."""
@@ -216,6 +219,10 @@ class Surrogate:
         instance = problem.instance
         per_step = np.repeat(self._savings(ideal), np.diff(ideal.routes.start))
         on_arc = np.bincount(ideal.routes.links, per_step, len(instance.arcs.ids)).astype(np.float64)
+        # A station is passed by all that leaves its node.
+        first_stop = len(instance.links.ids)
+        leaving = np.bincount(instance.links.tail, on_arc[:first_stop], len(instance.nodes.ids))
+        on_arc[first_stop:] = leaving[instance.stations.node]
         on_arc += 1e-3 * on_arc.mean() or 1.0  # a project that only detours use is worth something too
         if instance.range_limited:
             supplied = [
@@ -233,16 +240,36 @@ class Surrogate:
         pair = np.ascontiguousarray(found.routes.pair, np.int64)
         start = np.ascontiguousarray(found.routes.start, np.int64)
         arcs = np.ascontiguousarray(found.routes.links, np.int64)
-        self._trie = with_room(self._trie, int(np.diff(start)[saving > 0].sum()), MOST_NODES)
+        most_nodes = np.where(saving > 0, np.diff(start) * self._nodes_per_link, 0)
         for first in range(0, len(pair), _INSERTED):
             self._oracle.checkpoint()
-            last = first + _INSERTED
-            self._kernels.insert(
-                self._trie, pair[first:last], saving[first:last], start[first : last + 1], arcs
-            )
+            if self._is_full:
+                break
+            batch = slice(first, first + _INSERTED)
+            self._trie = with_room(self._trie, int(most_nodes[batch].sum()))
+            self._kernels.insert(self._trie, pair[batch], saving[batch], start[first:], arcs)
         nodes = self._trie.nodes[: self._trie.state["nodes"][0]]
         ends = np.flatnonzero(nodes["pair"] >= 0)
         self._walk = self._walk._replace(ends=ends, cumulative=np.cumsum(nodes["saving"][ends]))
+
+
+def _fixed_times(oracle: Oracle, at: Evaluation | None) -> Floats:
+    """Per arc. What the design does not build counts as empty."""
+    arcs = oracle.problem.instance.arcs
+    if at is None or not (at.feasible and arcs.congestible):
+        return arcs.free_flow_time
+    times = oracle.equilibrium(at.design).arc_times
+    return arcs.free_flow_time if times is None else np.where(times < np.inf, times, arcs.free_flow_time)
+
+
+def _neighbours(problem: Problem) -> list[Ints]:
+    """The projects that share a node with each. A station can also move along one link."""
+    adjacency = problem.adjacency
+    near = [
+        adjacency.within_one_link(index) if project.stations else adjacency.touching(index)
+        for index, project in enumerate(problem.projects)
+    ]
+    return [np.array(projects, np.int64) for projects in near]
 
 
 def _least_saving(savings: Floats) -> float:

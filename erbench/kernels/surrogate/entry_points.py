@@ -25,7 +25,7 @@ class SurrogateKernels(NamedTuple):
 def surrogate_kernels() -> SurrogateKernels:
     indices = np.zeros(1, np.int64)
     floats = np.zeros(1)
-    trie = new_trie(one_link())
+    trie = new_trie(one_link(), floats)
     walk = new_walk([indices], 1.0, 0)
     return SurrogateKernels(
         insert=entry_point(route_trie.insert, trie, indices, floats, indices, indices),

@@ -4,15 +4,23 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from erbench.arrays import Ints
+from erbench.arrays import Floats, Ints
 from erbench.instance.model import Instance
-from erbench.kernels.records import NONE, supplies_of, vehicles_of
-from erbench.kernels.surrogate.route_trie import TRIE_NODE, TRIE_PAIR, TRIE_PROJECT, TRIE_STATE, Trie
+from erbench.kernels.records import NONE, Records, supplies_of, vehicles_of
+from erbench.kernels.surrogate.route_trie import (
+    TRIE_ARC,
+    TRIE_NODE,
+    TRIE_PAIR,
+    TRIE_PROJECT,
+    TRIE_STATE,
+    UNUSABLE,
+    Trie,
+)
 from erbench.kernels.surrogate.trie_search import LONGEST_MOVE, WALK_STATE, Walk
 
 
-def new_trie(instance: Instance) -> Trie:
-    """With no routes, and a root for each origin, vehicle class and reserve."""
+def new_trie(instance: Instance, times: Floats) -> Trie:
+    """With no routes, and a root for each origin, vehicle class and reserve. ``times`` are per arc."""
     vehicles = vehicles_of(instance)
     floors, floor_of_pair = np.unique(instance.pair_floor, return_inverse=True)
     origin_and_class = instance.pairs.origin * len(vehicles) + instance.pair_class
@@ -21,11 +29,13 @@ def new_trie(instance: Instance) -> Trie:
     roots = np.zeros(len(some_pair), TRIE_NODE)
     roots["vehicle"] = instance.pair_class[some_pair]
     roots["charge"] = vehicles["initial_charge"][roots["vehicle"]]
+    roots["refilled"] = UNUSABLE
     roots["floor"] = instance.pair_floor[some_pair]
     roots["parent"] = roots["child"] = roots["pair"] = NONE
 
     pairs = np.zeros(len(root_of_pair), TRIE_PAIR)
     pairs["root"] = root_of_pair
+    pairs["weight"] = instance.pairs.demand * instance.hours_per_time_unit
     pairs["last"] = NONE
 
     projects = np.zeros(len(instance.projects), TRIE_PROJECT)
@@ -39,6 +49,7 @@ def new_trie(instance: Instance) -> Trie:
         pairs=pairs,
         projects=projects,
         supplies=supplies_of(instance),
+        arcs=_arcs(instance, times),
         design=np.zeros(len(projects), np.bool_),
         state=state,
         first_stop=len(instance.links.ids),
@@ -46,15 +57,28 @@ def new_trie(instance: Instance) -> Trie:
     )
 
 
-def with_room(trie: Trie, extra: int, most_growth: int) -> Trie:
-    """The trie with room for so many more nodes, or for ``most_growth`` more if that is fewer."""
+def _arcs(instance: Instance, times: Floats) -> Records:
+    first_stop = len(instance.links.ids)
+    arcs = np.zeros(len(times), TRIE_ARC)
+    arcs["time"] = times
+    first_station = np.full(len(instance.nodes.ids), NONE)
+    for stop, node in enumerate(instance.stations.node.tolist(), first_stop):
+        if not instance.arcs.closed[stop]:
+            arcs["station"][stop] = first_station[node]
+            first_station[node] = stop
+    arcs["station"][:first_stop] = first_station[instance.links.tail]
+    return arcs
+
+
+def with_room(trie: Trie, extra: int) -> Trie:
+    """The trie with room for so many more nodes."""
     used = int(trie.state["nodes"][0])
-    size = used + min(used + extra, most_growth)  # doubled, so that few calls copy
-    if min(used + extra, size) <= len(trie.nodes):
+    if used + extra <= len(trie.nodes):
         return trie
-    larger = np.zeros(size, TRIE_NODE)
+    larger = np.zeros(2 * used + extra, TRIE_NODE)  # doubled, so that few calls copy
     # Through bytes, since NumPy copies structured arrays field by field.
-    larger.view(np.uint8)[: trie.nodes.nbytes] = trie.nodes.view(np.uint8)
+    content = trie.nodes[:used].view(np.uint8)
+    larger.view(np.uint8)[: len(content)] = content
     return trie._replace(nodes=larger)
 
 

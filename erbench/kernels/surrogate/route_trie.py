@@ -2,6 +2,10 @@
 
 Each node is one arc further along than its parent, and holds the charge there under the present design.
 Building or dropping a project revisits only the nodes whose charge changes.
+
+A station that fills the battery is a node of every route that passes it, whether or not the route stopped
+there when it was learnt. The driver decides in hindsight: where the charge runs out, the vehicle is taken to
+have stopped at the last such station. That makes the fewest stops.
 """
 
 from typing import NamedTuple
@@ -15,25 +19,29 @@ from erbench.kernels.records import NONE, F, Records, S, U, record
 
 UNUSABLE = -np.inf  # the charge at a node that the vehicle cannot reach
 
-# A route ends at a node that has a `pair`, and saves that pair `saving` vehicle-hours while it is usable.
-# `same_project` chains the nodes whose arcs belong to one project, and `same_pair` the routes of one pair.
 TRIE_NODE = record(
     charge=F,
+    waited=F,  # the time of the stops that were needed so far
+    refilled=F,  # the charge after one more stop, at the last station passed; UNUSABLE if there is none
+    refill_time=F,  # of that stop
     floor=F,
-    saving=F,
+    saving=F,  # the vehicle-hours that the route which ends here saves its pair, if it needs no stop
     vehicle=U,
     arc=S,
     parent=S,
     child=S,
     sibling=S,
-    same_project=S,
-    pair=S,
-    same_pair=S,
+    same_project=S,  # chains the nodes whose arcs belong to one project
+    pair=S,  # whose route ends here, or NONE
+    same_pair=S,  # chains the routes of one pair
 )
-# `saving` is that of the pair's best usable route. In these two records `last` is where the chain begins.
-TRIE_PAIR = record(saving=F, root=S, last=S)
+# `saving` is that of the pair's best usable route, and `weight` turns its time into vehicle-hours.
+# In this record and the next, `last` is where the chain begins.
+TRIE_PAIR = record(saving=F, weight=F, root=S, last=S)
 TRIE_PROJECT = record(cost=F, worth=F, last=S)  # worth: the savings on the routes over it, for its cost
 TRIE_STATE = record(nodes=np.int64, gain=F, cost=F)
+# A link has the first station at its tail, and a station the next at its node; or NONE.
+TRIE_ARC = record(time=F, station=S)
 
 
 class Trie(NamedTuple):
@@ -41,6 +49,7 @@ class Trie(NamedTuple):
     pairs: Records
     projects: Records
     supplies: Records  # per vehicle class and arc of the instance
+    arcs: Records
     design: Bools
     state: Records
     first_stop: int  # the arcs from here on are stops
@@ -48,58 +57,96 @@ class Trie(NamedTuple):
 
 
 @inline
-def _charge_at(trie: Trie, index: int) -> float:
-    """Work out a node's charge from its parent's."""
-    node = trie.nodes[index]
-    before = trie.nodes[node.parent].charge
-    if before == UNUSABLE:
-        return UNUSABLE
-    drain = drain_under(trie.design, trie.supplies[node.vehicle, node.arc])
-    charge = after_arc(trie.vehicles[node.vehicle], before, drain)
-    if drain == np.inf or runs_out(charge, node.floor, node.arc >= trie.first_stop):
-        return UNUSABLE
-    return charge
+def fills(trie: Trie, vehicle: int, arc: int) -> bool:
+    """Whether the arc is a stop that fills this vehicle's battery."""
+    return arc >= trie.first_stop and -trie.supplies[vehicle, arc].built >= trie.vehicles[vehicle].capacity
 
 
 @inline
-def _best_usable_saving(trie: Trie, pair: int) -> float:
+def _drive(trie: Trie, index: int) -> bool:
+    """Work out a node's charge and stops from its parent's. Returns whether they have changed."""
+    node = trie.nodes[index]
+    parent = trie.nodes[node.parent]
+    charge = parent.charge
+    waited = parent.waited
+    refilled = parent.refilled
+    refill_time = parent.refill_time
+    if charge > UNUSABLE:
+        battery = trie.vehicles[node.vehicle]
+        drain = drain_under(trie.design, trie.supplies[node.vehicle, node.arc])
+        is_stop = node.arc >= trie.first_stop
+        if fills(trie, node.vehicle, node.arc):
+            if drain < np.inf:
+                refilled = battery.capacity
+                refill_time = trie.arcs[node.arc].time
+        else:
+            charge = after_arc(battery, charge, drain)
+            if refilled > UNUSABLE:
+                refilled = after_arc(battery, refilled, drain)
+                if runs_out(charge, node.floor, is_stop):
+                    charge = refilled
+                    waited += refill_time
+                if charge >= refilled:  # the stop was made, or electric roads have made it pointless
+                    refilled = UNUSABLE
+                    refill_time = 0.0
+            if drain == np.inf or runs_out(charge, node.floor, is_stop):
+                charge = UNUSABLE
+                waited = 0.0
+    same_now = charge == node.charge and waited == node.waited
+    if same_now and refilled == node.refilled and refill_time == node.refill_time:
+        return False
+    node.charge = charge
+    node.waited = waited
+    node.refilled = refilled
+    node.refill_time = refill_time
+    return True
+
+
+@inline
+def _present_saving(trie: Trie, index: int) -> float:
+    """Of the route that ends at this node, under the present design."""
+    node = trie.nodes[index]
+    if node.charge == UNUSABLE:
+        return 0.0
+    return max(0.0, node.saving - trie.pairs[node.pair].weight * node.waited)
+
+
+@inline
+def _best_saving(trie: Trie, pair: int) -> float:
     saving = 0.0
     index = trie.pairs[pair].last
     while index != NONE:
-        if trie.nodes[index].charge > UNUSABLE:
-            saving = max(saving, trie.nodes[index].saving)
+        saving = max(saving, _present_saving(trie, index))
         index = trie.nodes[index].same_pair
     return saving
 
 
 @inline
-def _update_gain(trie: Trie, index: int) -> None:
-    """The route that ends at this node has become usable or unusable."""
-    node = trie.nodes[index]
-    pair = trie.pairs[node.pair]
-    if node.charge > UNUSABLE:
-        saving = max(pair.saving, node.saving)
-    elif node.saving < pair.saving:  # the pair was not using it
+def _update_gain(trie: Trie, index: int, saved_before: float) -> None:
+    """The route that ends at this node may save more or less than before."""
+    pair = trie.pairs[trie.nodes[index].pair]
+    saving = _present_saving(trie, index)
+    if saving == saved_before:
         return
-    else:
-        saving = _best_usable_saving(trie, node.pair)
+    if saving < pair.saving:
+        if saved_before < pair.saving:  # the pair was not using it
+            return
+        saving = _best_saving(trie, trie.nodes[index].pair)
     trie.state[0].gain += saving - pair.saving
     pair.saving = saving
 
 
 @inline
 def _propagate(trie: Trie, top: int) -> None:
-    """Update the charges from this node down, depth first. Below an unchanged charge nothing changes."""
+    """Update the charges from this node down, depth first. Below an unchanged node nothing changes."""
     nodes = trie.nodes
     index = top
     while True:
         node = nodes[index]
-        charge = _charge_at(trie, index)
-        if charge != node.charge:
-            usability_changed = min(charge, node.charge) == UNUSABLE
-            node.charge = charge
-            if usability_changed and node.pair != NONE:
-                _update_gain(trie, index)
+        saved_before = 0.0 if node.pair == NONE else _present_saving(trie, index)
+        if _drive(trie, index):
+            if node.pair != NONE:
+                _update_gain(trie, index, saved_before)
             if node.child != NONE:
                 index = node.child
                 continue
@@ -164,7 +211,7 @@ def _add_child(trie: Trie, parent: int, arc: int) -> np.int64:
     node.pair = NONE
     node.sibling = trie.nodes[parent].child
     trie.nodes[parent].child = index
-    node.charge = _charge_at(trie, index)
+    _drive(trie, index)
     project = trie.supplies[node.vehicle, arc].project
     if project != NONE:
         node.same_project = trie.projects[project].last
@@ -181,22 +228,39 @@ def _child(trie: Trie, parent: int, arc: int) -> np.int64:
     return _add_child(trie, parent, arc) if index == NONE else index
 
 
+@inline
+def _past_stations(trie: Trie, parent: int, link: int) -> np.int64:
+    """The node from which the link is taken: that of the last station at its tail which fills the battery."""
+    index = np.int64(parent)
+    station = trie.arcs[link].station
+    while station != NONE:
+        if fills(trie, trie.nodes[parent].vehicle, station):
+            index = _child(trie, index, station)
+        station = trie.arcs[station].station
+    return index
+
+
 @kernel
 def insert(trie: Trie, pair: Ints, saving: Floats, start: Ints, arcs: Ints) -> None:
-    """Add the routes that save anything, for as long as there is room."""
+    """Add the routes that save anything. The caller makes room for all their arcs and the stations passed."""
     for route in range(len(pair)):
-        own_arcs = arcs[start[route] : start[route + 1]]
-        if not saving[route] > 0.0 or trie.state[0].nodes + len(own_arcs) > len(trie.nodes):
+        if not saving[route] > 0.0:
             continue
         own_pair = trie.pairs[pair[route]]
         index = np.int64(own_pair.root)
-        for arc in own_arcs:
+        vehicle = trie.nodes[index].vehicle
+        without_stops = saving[route]
+        for arc in arcs[start[route] : start[route + 1]]:
+            if fills(trie, vehicle, arc):
+                without_stops += own_pair.weight * trie.arcs[arc].time
+                continue
+            if arc < trie.first_stop:
+                index = _past_stations(trie, index, arc)
             index = _child(trie, index, arc)
         end = trie.nodes[index]
         if end.pair == NONE:  # the route is new
             end.pair = pair[route]
-            end.saving = saving[route]
+            end.saving = without_stops
             end.same_pair = own_pair.last
             own_pair.last = index
-            if end.charge > UNUSABLE:
-                _update_gain(trie, index)
+            _update_gain(trie, index, 0.0)

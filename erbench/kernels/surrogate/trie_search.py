@@ -5,9 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from erbench.arrays import Bools, Floats, Ints
+from erbench.kernels.battery import drain_under
 from erbench.kernels.jit import inline, kernel, routine
 from erbench.kernels.records import NONE, F, Records, record
-from erbench.kernels.surrogate.route_trie import UNUSABLE, Trie, flip
+from erbench.kernels.surrogate.route_trie import UNUSABLE, Trie, fills, flip
 
 LONGEST_MOVE = 64  # flips
 ROUNDING = 1e-10  # a smaller relative rise in the gain is none
@@ -104,7 +105,7 @@ def _wanted_route(trie: Trie, walk: Walk) -> int:
     for _ in range(20):
         end = walk.ends[_bisect(walk.cumulative, _uniform(walk) * walk.cumulative[-1])]
         node = trie.nodes[end]
-        if node.saving > trie.pairs[node.pair].saving:
+        if node.charge == UNUSABLE and node.saving > trie.pairs[node.pair].saving:
             return end
     return NONE
 
@@ -119,16 +120,19 @@ def _remedy(trie: Trie, walk: Walk, end: int, money: float) -> int:
         index = nodes[index].parent
     chosen = NONE
     highest = -1.0
-    # Charge that is added before a full battery is lost, so the way back ends there.
+    # The way back ends at a full battery, or at a station that fills it: charge added before that is lost.
     while nodes[index].parent != NONE and nodes[index].charge < trie.vehicles[vehicle].capacity:
         supply = trie.supplies[vehicle, nodes[index].arc]
+        is_passed = fills(trie, vehicle, nodes[index].arc)
+        if is_passed and drain_under(trie.design, supply) < np.inf:
+            break
         if supply.project != NONE and not trie.design[supply.project]:
             project = trie.projects[supply.project]
             score = project.worth * _uniform(walk)
             if score > highest and project.cost <= money:
                 chosen = supply.project
                 highest = score
-            if supply.unbuilt == np.inf:  # nothing else can stand in for a missing arc
+            if supply.unbuilt == np.inf and not is_passed:  # nothing else can stand in for a missing arc
                 break
         index = nodes[index].parent
     return chosen
