@@ -66,7 +66,7 @@ def _folder(request, option):
 @pytest.fixture
 def downloads(request, monkeypatch):
     folder = _folder(request, "--downloads")
-    if folder is None or not all((folder / name).is_dir() for name in ("trucks", "dndp", "tntp")):
+    if folder is None or not all((folder / name).is_dir() for name in ("trucks", "dndp", "tntp", "korea")):
         pytest.skip("the public data sets are absent: run `erbench download` and set ERBENCH_DATA")
     monkeypatch.setenv("ERBENCH_DATA", str(folder))
     return folder

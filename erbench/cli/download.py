@@ -10,7 +10,7 @@ from erbench.cli.terminal import note
 def download(
     names: Annotated[
         list[str] | None,
-        typer.Argument(metavar="[trucks|dndp|tntp]...", help="The data sets.  [default: all three]"),
+        typer.Argument(metavar="[trucks|dndp|tntp|korea]...", help="The data sets.  [default: all]"),
     ] = None,
 ) -> None:
     """Download public data sets to the folder ERBENCH_DATA, by default your cache."""

@@ -71,7 +71,7 @@ def test_a_missing_or_changed_file_is_bad_input(capfd, country, content, fault):
 
 def test_list_says_what_needs_a_download(capfd, folder):
     out = call(capfd, "list").out
-    assert [out.count(f"needs `erbench download {name}`") for name in datasets()] == [2, 5, 3]
+    assert [out.count(f"needs `erbench download {name}`") for name in datasets()] == [2, 5, 3, 1]
     assert "for tuning only" in out
     assert not folder.exists()
 

@@ -3,7 +3,7 @@
 import csv
 from pathlib import Path
 
-from erbench.instance.datasets.scenario import Family, Scenario, read_as_it_is
+from erbench.instance.datasets.scenario import Family, Scenario, read_as_it_is, table_of
 from erbench.instance.readers.headings.columns import LINKS, NODES
 from erbench.instance.readers.problems import Problems
 from erbench.instance.readers.tables.table import Cell, Table
@@ -33,9 +33,7 @@ def _read(path: Path, kind: str, problems: Problems) -> Table:
     with path.open(encoding="utf-8", newline="") as stream:
         segments = dict(enumerate(csv.DictReader(stream), 2))
     rows = _links(segments) if kind == "links" else _nodes(segments)
-    columns = {name: [row[name] for row in rows.values()] for name in next(iter(rows.values()))}
-    layout = LINKS if kind == "links" else NODES
-    return Table(str(path), layout, columns, {name: name for name in columns}, list(rows))
+    return table_of(path, LINKS if kind == "links" else NODES, list(rows.items()))
 
 
 def _links(segments: dict[int, dict[str, str]]) -> dict[int, dict[str, Cell]]:
