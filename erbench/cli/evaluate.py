@@ -12,6 +12,7 @@ import typer
 
 from erbench.cli.columns import print_columns
 from erbench.cli.drawing import write_map
+from erbench.cli.energy import print_energy
 from erbench.cli.options import (
     GapOption,
     InstanceArgument,
@@ -114,6 +115,7 @@ def _print(assessment: "Assessment", work_limit: int, paths: bool, as_json: bool
         print()
         heading = ("Station", "Node", "Built", "Stops", f"Time ({assessment.instance.time_unit})")
         print_columns([heading, *map(_station_row, stations)], numeric=[3, 4])
+    print_energy(assessment)
     if paths and (routes := _paths(assessment)):
         print()
         print_columns(
@@ -137,12 +139,14 @@ def _answer(assessment: "Assessment") -> dict[str, Any]:
     unknown = [None] * len(links.ids)
     flows = unknown if equilibrium.flows is None else equilibrium.flows.tolist()
     times = unknown if equilibrium.times is None else equilibrium.times.tolist()
+    energy = unknown if assessment.energy is None else assessment.energy[: len(links.ids)].tolist()
     return {
         "status": equilibrium.status,
         "total_travel_time": equilibrium.total_travel_time,
         "penalty": assessment.penalty,
         "electric_trip_share": assessment.electric_trip_share,
         "electric_distance_share": assessment.electric_distance_share,
+        "conventional_distance_saved": assessment.conventional_distance_saved,
         "beckmann": equilibrium.beckmann,
         "gap": equilibrium.gap,
         "unserved_demand": equilibrium.unserved_demand,
@@ -158,9 +162,17 @@ def _answer(assessment: "Assessment") -> dict[str, Any]:
                 "flow": flow,
                 "time": None if time == math.inf else time,
                 "electrified": built,
+                "energy": kwh,
             }
-            for name, tail, head, flow, time, built in zip(
-                links.ids, links.tail, links.head, flows, times, assessment.electrified.tolist(), strict=True
+            for name, tail, head, flow, time, built, kwh in zip(
+                links.ids,
+                links.tail,
+                links.head,
+                flows,
+                times,
+                assessment.electrified.tolist(),
+                energy,
+                strict=True,
             )
         ],
         "stations": _stations(assessment),
@@ -173,6 +185,7 @@ def _stations(assessment: "Assessment") -> list[dict[str, Any]]:
     unknown = [None] * len(stations.ids)
     stops = unknown if equilibrium.stops is None else equilibrium.stops.tolist()
     times = unknown if equilibrium.stop_times is None else equilibrium.stop_times.tolist()
+    energy = unknown if assessment.energy is None else assessment.energy[len(instance.links.ids) :].tolist()
     return [
         {
             "id": name,
@@ -180,9 +193,10 @@ def _stations(assessment: "Assessment") -> list[dict[str, Any]]:
             "built": already or name in chosen,
             "stops": count,
             "time": None if time == math.inf else time,
+            "energy": kwh,
         }
-        for name, node, already, count, time in zip(
-            stations.ids, stations.node, stations.built.tolist(), stops, times, strict=True
+        for name, node, already, count, time, kwh in zip(
+            stations.ids, stations.node, stations.built.tolist(), stops, times, energy, strict=True
         )
     ]
 

@@ -124,6 +124,7 @@ class StoredRun(RunInputs, Extensible):
     claimed: bool | None = None  # as in Result. Model version 1 lacks it: see results.standing
     total_error: float | None = None  # as in Result
     unbuilt_total: float | None = None  # with nothing built, where that is feasible. Experiments store it.
+    unbuilt_conventional_distance: float | None = None  # likewise, where there is a fallback
     start_evaluations: int | None = None  # as in Result
     cost: float | None = None
     links: list[str] = Field(default_factory=list)
@@ -146,7 +147,14 @@ class StoredRun(RunInputs, Extensible):
     # Only in a file that stands alone: a results folder holds each instance once.
     embedded_instance: dict[str, Any] | None = Field(default=None, repr=False)
 
-    extensions = ("claimed", "total_error", "unbuilt_total", "start_evaluations", "track")
+    extensions = (
+        "claimed",
+        "total_error",
+        "unbuilt_total",
+        "unbuilt_conventional_distance",
+        "start_evaluations",
+        "track",
+    )
 
     def labelled(self, labels: Labels) -> "StoredRun":
         return self.model_copy(update={name: getattr(labels, name) for name in Labels.model_fields})

@@ -3,7 +3,8 @@
 import math
 from collections.abc import Iterable
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cached_property
 from time import perf_counter
 
 import numpy as np
@@ -19,6 +20,7 @@ from erbench.oracle.evaluation import Evaluation
 from erbench.oracle.ledger import Ledger, refuse_in_black_box_run
 from erbench.oracle.problem import Problem
 from erbench.oracle.settings import OracleSettings, require_count
+from erbench.solving.energy import conventional_distance
 from erbench.solving.equilibrium_frames import EquilibriumFrames
 from erbench.summary import Rows, Summarised, as_line
 from erbench.wording import amount, and_more
@@ -35,6 +37,8 @@ class Assessment(EquilibriumFrames, Summarised):
     - `unserved_demand`: the trips that have no usable route.
     - `links`, `cost`, `within_budget`: the ids of the links and stations that are built, and their cost.
     - `seconds`: of the solve alone.
+    - `energy`: the kWh that each link, and then each station, delivers if vehicles take all that they can.
+    - `conventional_distance_saved`: against building nothing, which it solves. None without a fallback.
     - `instance`, `equilibrium`.
     """
 
@@ -45,6 +49,7 @@ class Assessment(EquilibriumFrames, Summarised):
     within_budget: bool
     seconds: float  # the solve alone
     equilibrium: Equilibrium
+    settings: OracleSettings = field(default_factory=OracleSettings)
 
     @property
     def status(self) -> Status:
@@ -84,6 +89,22 @@ class Assessment(EquilibriumFrames, Summarised):
             return None
         length = np.append(self.instance.links.length, np.zeros(len(self.instance.stations.ids)))
         return _share(routes.flow * np.add.reduceat(length[routes.links], routes.start[:-1]), routes.electric)
+
+    @cached_property
+    def conventional_distance_saved(self) -> float | None:
+        """The vehicle-distance that is no longer conventional, against building nothing, which it solves.
+
+        None without a fallback, or unless both designs are feasible.
+        """
+        instance, routes = self.instance, self.equilibrium.routes
+        if routes is None or not instance.has_fallback:
+            return None
+        if not self.links:
+            return 0.0
+        unbuilt = evaluate(instance, gap=self.settings.gap, work_limit=self.settings.work_limit)
+        if (before := unbuilt.equilibrium.routes) is None:
+            return None
+        return conventional_distance(instance, before) - conventional_distance(instance, routes)
 
     def __repr__(self) -> str:
         figures = {"total_travel_time": self.total_travel_time, "cost": self.cost}
@@ -151,7 +172,7 @@ def evaluate(
     - `threads`: how many share the route search. The result is the same.
     """
     refuse_in_black_box_run("erbench.evaluate")
-    OracleSettings(gap, work_limit)
+    settings = OracleSettings(gap, work_limit)
     require_count("The number of threads", threads)
     if pricing not in ("labels", "milp"):
         raise InputError(f"Pricing is 'labels' or 'milp', not '{pricing}'.")
@@ -185,4 +206,6 @@ def evaluate(
     design.flags.writeable = False
     evaluation = Evaluation(design, status, total, equilibrium.unserved_demand, cost, affordable)
     ledger.add_equilibrium(design, status, evaluation)
-    return Assessment(instance, problem.links(design), electrified, cost, affordable, seconds, equilibrium)
+    return Assessment(
+        instance, problem.links(design), electrified, cost, affordable, seconds, equilibrium, settings
+    )

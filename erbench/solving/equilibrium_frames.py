@@ -1,13 +1,15 @@
 """The equilibrium of one design as pandas frames. pandas is slow to import, so each method does that."""
 
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from erbench.arrays import Ints
+from erbench.arrays import Floats, Ints
 from erbench.equilibrium.solution import Equilibrium, Routes
 from erbench.instance.model import Instance
 from erbench.oracle.problem import Problem
+from erbench.solving.energy import delivered_energy
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -23,10 +25,19 @@ class EquilibriumFrames:
         unknown = Equilibrium("undecided", 0.0, np.zeros(len(self.instance.pairs.demand), np.bool_))
         return self.instance, self.links, self.equilibrium or unknown
 
-    def flows_frame(self) -> "pd.DataFrame":
-        """One row per link: `id`, `from`, `to`, `flow`, `time` and `electrified`.
+    @cached_property
+    def energy(self) -> Floats | None:
+        """The kWh that each link, and then each station, delivers. Each vehicle takes all that it can."""
+        instance, built, equilibrium = self._solved()
+        if equilibrium.routes is None:
+            return None
+        problem = Problem(instance)
+        return delivered_energy(instance, problem.electrified(problem.design(built)), equilibrium.routes)
 
-        Times are in the instance's unit. Flow and time are NaN unless there is a feasible design.
+    def flows_frame(self) -> "pd.DataFrame":
+        """One row per link: `id`, `from`, `to`, `flow`, `time`, `electrified` and `energy`.
+
+        Times are in the instance's unit. Flow, time and energy are NaN unless there is a feasible design.
         """
         instance, built, equilibrium = self._solved()
         links, problem = instance.links, Problem(instance)
@@ -38,11 +49,12 @@ class EquilibriumFrames:
                 "flow": np.nan if equilibrium.flows is None else equilibrium.flows,
                 "time": np.nan if equilibrium.times is None else equilibrium.times,
                 "electrified": problem.electrified(problem.design(built)),
+                "energy": np.nan if self.energy is None else self.energy[: len(links.ids)],
             }
         )
 
     def stations_frame(self) -> "pd.DataFrame":
-        """One row per station: `id`, `node`, `built`, `stops`, and the `time` of one stop."""
+        """One row per station: `id`, `node`, `built`, `stops`, the `time` of one stop, and `energy`."""
         instance, built, equilibrium = self._solved()
         stations = instance.stations
         return _frame(
@@ -52,6 +64,7 @@ class EquilibriumFrames:
                 "built": stations.built | np.isin(stations.ids, built),
                 "stops": np.nan if equilibrium.stops is None else equilibrium.stops,
                 "time": np.nan if equilibrium.stop_times is None else equilibrium.stop_times,
+                "energy": np.nan if self.energy is None else self.energy[len(instance.links.ids) :],
             }
         )
 

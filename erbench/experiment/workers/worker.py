@@ -74,7 +74,7 @@ class Runner:
             unbuilt = self._unbuilt.of(task.inputs, instance)
             meter = Meter()  # anew: waiting for the disk to deliver libraries is no lack of CPU
             run = finished_run(task.inputs, self._solve(task, designer, instance), meter.read())
-            return run.model_copy(update={"unbuilt_total": unbuilt})
+            return run.model_copy(update=unbuilt)
         except BaseException as error:  # also sys.exit() in a designer
             oracle = self._oracle
             # A designer may refuse an instance. To overstep its track is a fault, with a traceback.

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from erbench.arrays import Floats
 from erbench.instance.model import Instance
 from erbench.results.packing import PackedRoutes
 
@@ -17,6 +18,7 @@ class Work(NamedTuple):
     place: str
     length: float  # in the instance's distance unit
     cost: float
+    energy: float  # kWh delivered
 
 
 class FallbackPair(NamedTuple):
@@ -34,7 +36,8 @@ class Traffic(NamedTuple):
     fallback_pairs: list[FallbackPair]  # those with most trips on the fallback first
 
 
-def works(instance: Instance, built: Collection[str]) -> list[Work]:
+def works(instance: Instance, built: Collection[str], energy: Floats) -> list[Work]:
+    """`energy` is of each link, and then of each station."""
     names, nodes, links, stations = set(built), instance.nodes.ids, instance.links, instance.stations
     roads = [
         Work(
@@ -43,12 +46,21 @@ def works(instance: Instance, built: Collection[str]) -> list[Work]:
             f"{nodes[links.tail[index]]} to {nodes[links.head[index]]}",
             float(links.length[index]),
             float(instance.link_cost[index]),
+            float(energy[index]),
         )
         for index, name in enumerate(links.ids)
         if name in names
     ]
+    at_stations = energy[len(links.ids) :]
     return roads + [
-        Work(name, "station", nodes[stations.node[index]], 0.0, float(stations.cost[index]))
+        Work(
+            name,
+            "station",
+            nodes[stations.node[index]],
+            0.0,
+            float(stations.cost[index]),
+            float(at_stations[index]),
+        )
         for index, name in enumerate(stations.ids)
         if name in names
     ]
@@ -59,7 +71,11 @@ def traffic(instance: Instance, packed: PackedRoutes) -> Traffic:
     lengths = np.append(instance.links.length, np.zeros(len(instance.stations.ids)))
     driven = routes.flow * np.diff(np.append(0.0, np.cumsum(lengths[routes.links]))[routes.start])
     nodes, pairs, trips = instance.nodes.ids, instance.pairs, routes.flow.sum() or 1.0
-    left = np.bincount(routes.pair, routes.flow * on_fallback, len(pairs.demand))
+    # A pair has a row for each vehicle class. The first stands for them all.
+    _, first, pair = np.unique(
+        pairs.origin * len(nodes) + pairs.destination, return_index=True, return_inverse=True
+    )
+    left = np.bincount(first[pair[routes.pair]], routes.flow * on_fallback, len(pairs.demand))
     order = np.argsort(-left, kind="stable")[: np.count_nonzero(left)]
     return Traffic(
         float(routes.flow[routes.electric].sum() / trips),

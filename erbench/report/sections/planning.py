@@ -3,16 +3,22 @@
 from contextlib import suppress
 from typing import NamedTuple
 
+import numpy as np
+
+from erbench.arrays import Floats
 from erbench.errors import InputError
 from erbench.instance.model import Instance
 from erbench.report import wording
 from erbench.report.analysis import planning
+from erbench.report.analysis.designs import infrastructure
 from erbench.report.analysis.study import Case, Study
 from erbench.report.document import Section
 from erbench.report.sections.budgets import budget_blocks
 from erbench.report.tables import Column, Table
 from erbench.report.wording import number, share
+from erbench.results.packing import PackedRoutes
 from erbench.results.run_file import StoredRun
+from erbench.solving.energy import CHARGING_RULE, NOT_UNIQUE, conventional_distance, delivered_energy
 
 _MOST_PAIRS = 5  # named for each instance
 
@@ -23,6 +29,8 @@ class _Plan(NamedTuple):
     run: StoredRun
     works: list[planning.Work]
     traffic: planning.Traffic
+    energy: Floats  # kWh, of each link and then each station
+    conventional_distance: float
 
 
 def planning_section(study: Study) -> Section:
@@ -30,18 +38,29 @@ def planning_section(study: Study) -> Section:
     for case in study.cases.values():
         if (run := study.best_valid_run(case)) and run.equilibrium:
             with suppress(InputError):  # a missing instance is reported where it is drawn
-                instance = study.instance(case)
-                works = planning.works(instance, run.links)
-                plans.append(
-                    _Plan(case, instance, run, works, planning.traffic(instance, run.equilibrium.routes))
-                )
-    blocks = [_building(plans), _effects(plans), *budget_blocks(study), _fallback(plans), _works(plans)]
+                plans.append(_plan(case, study.instance(case), run, run.equilibrium.routes))
+    blocks = [
+        _building(plans),
+        _effects(plans),
+        *budget_blocks(study),
+        _energy(plans),
+        _fallback(plans),
+        _works(plans),
+    ]
     return Section("For planners", blocks)
+
+
+def _plan(case: Case, instance: Instance, run: StoredRun, packed: PackedRoutes) -> _Plan:
+    routes = packed.unpack()
+    energy = delivered_energy(instance, infrastructure(instance, run.links).electrified, routes)
+    works = planning.works(instance, run.links, energy)
+    traffic = planning.traffic(instance, packed)
+    return _Plan(case, instance, run, works, traffic, energy, conventional_distance(instance, routes))
 
 
 def _building(plans: list[_Plan]) -> Table:
     rows = []
-    for case, instance, run, works, _ in plans:
+    for case, instance, run, works, *_ in plans:
         kinds = [work.kind for work in works]
         counts = [kinds.count(kind) for kind in ("electrified", "new link", "station")]
         length, cost = sum(work.length for work in works), run.cost or 0.0
@@ -70,7 +89,7 @@ def _building(plans: list[_Plan]) -> Table:
 
 def _effects(plans: list[_Plan]) -> Table:
     rows = []
-    for case, instance, run, _, traffic in plans:
+    for case, instance, run, _, traffic, *_ in plans:
         total, unbuilt = run.total_travel_time or 0.0, case.unbuilt
         saved = [unbuilt - total, 1 - total / unbuilt] if unbuilt else [None, None]
         electric = (
@@ -94,6 +113,30 @@ def _effects(plans: list[_Plan]) -> Table:
     return Table("plan-effects", caption, columns, rows)
 
 
+def _energy(plans: list[_Plan]) -> Table:
+    rows = []
+    for plan in plans:
+        if plan.instance.range_limited:
+            roads, stations = np.split(plan.energy, [len(plan.instance.links.ids)])
+            before = plan.run.unbuilt_conventional_distance
+            saved = None if before is None else before - plan.conventional_distance
+            distances = [plan.conventional_distance, saved, f"vehicle-{plan.instance.distance_unit}"]
+            rows.append([plan.case.label, roads.sum(), stations.sum(), *distances])
+    columns = [
+        Column("Instance"),
+        Column("From roads (kWh)", number),
+        Column("From stations (kWh)", number),
+        Column("Still conventional", number),
+        Column("No longer conventional", number),
+        Column("Unit"),
+    ]
+    caption = (
+        "The energy that the design delivers, with what was built before, and the distance that conventional "
+        f"vehicles no longer drive, against building nothing. {CHARGING_RULE} {NOT_UNIQUE}"
+    )
+    return Table("plan-energy", caption, columns, rows)
+
+
 def _fallback(plans: list[_Plan]) -> Table:
     rows = [[p.case.label, *pair] for p in plans for pair in p.traffic.fallback_pairs[:_MOST_PAIRS]]
     columns = [*map(Column, ("Instance", "Origin", "Destination")), Column("Trips on the fallback", number)]
@@ -109,6 +152,7 @@ def _works(plans: list[_Plan]) -> Table:
         *map(Column, ("Instance", "Id", "Built", "Where")),
         Column("Length", number),
         Column("Cost", number),
+        Column("Delivers (kWh)", number),
     ]
     caption = "Every link and station that the best design for each instance builds."
     return Table("plan-works", caption, columns, rows, grouped=True, long=True)

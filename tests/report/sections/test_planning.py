@@ -22,10 +22,12 @@ def test_what_is_built_and_for_whom():
         road={"charge_rate": 2, "unit_cost": 1, "budget": 50, "min_length": 0},
     )
     result = erbench.solve(instance, "enumerate")
-    study = study_of([run_for_drawing(result).model_copy(update={"unbuilt_total": 120.0})])
+    unbuilt = {"unbuilt_total": 120.0, "unbuilt_conventional_distance": 600.0}
+    study = study_of([run_for_drawing(result).model_copy(update=unbuilt)])
     study.results.instance = lambda record: instance
     tables = {name: table.cells() for name, table in tables_of(planning_section(study)).items()}
     assert tables["plan-building"][0][2:] == ["1", "0", "0", "10", "km", "40", "80.0%", "50"]
     assert tables["plan-effects"][0][1:] == ["120", "30", "25.0%", "75.0%", "50.0%", "25.0%", "1"]
     assert [row[1:] for row in tables["plan-fallback"]] == [["A", "C", "10"]]
-    assert [row[1:] for row in tables["plan-works"]] == [["ab", "electrified", "A to B", "10", "40"]]
+    assert [row[1:] for row in tables["plan-works"]] == [["ab", "electrified", "A to B", "10", "40", "300"]]
+    assert tables["plan-energy"][0][1:] == ["300", "0", "300", "300", "vehicle-km"]
