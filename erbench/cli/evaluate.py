@@ -29,6 +29,8 @@ from erbench.cli.terminal import compile_solver, note, output_to_stderr, print_j
 if TYPE_CHECKING:
     from erbench.solving.assessment import Assessment
 
+_MOST_SITES_LISTED = 30  # of more, only those that are built
+
 
 class Pricing(StrEnum):
     labels = "labels"
@@ -111,7 +113,10 @@ def _print(assessment: "Assessment", work_limit: int, paths: bool, as_json: bool
         print_json(_answer(assessment) | ({"paths": _paths(assessment)} if paths else {}))
         return
     print_columns(assessment.summary_rows())
-    if stations := _stations(assessment):
+    stations = _stations(assessment)
+    if len(stations) > _MOST_SITES_LISTED:
+        stations = [station for station in stations if station["built"]]
+    if stations:
         print()
         heading = ("Station", "Node", "Built", "Stops", f"Time ({assessment.instance.time_unit})")
         print_columns([heading, *map(_station_row, stations)], numeric=[3, 4])

@@ -58,6 +58,7 @@ class _Map:
             self._scale_bar(zoom / layout.scale, max(width, 120) / 4, instance.distance_unit)
         self.sites = self.points[instance.stations.node]
         self.keys: list[tuple[str, Artist]] = []
+        self.highlighted = np.zeros((0, 2))  # points that a name should not hide
 
         tail, head = self.points[instance.links.tail], self.points[instance.links.head]
         length = np.linalg.norm(head - tail, axis=1, keepdims=True)
@@ -114,6 +115,7 @@ class _Map:
     def highlight(self, label: str, chosen: Bools, colour: Any) -> None:
         """A band below the link's traffic where there is room, and otherwise a line above all traffic."""
         weight, layer = max(2.9, _BUILT_POINTS / self.width), 2.0 if self.sided else 2.5
+        self.highlighted = np.vstack([self.highlighted, *self.lines[chosen], self.lines[chosen].mean(axis=1)])
         if not self.sided:
             self.draw(None, chosen, "white", 1.5 * weight, layer=2.4)
         paler = 0.72 * np.array(to_rgb(colour)) + 0.28  # the traffic on it must stay legible
@@ -125,7 +127,14 @@ class _Map:
             return
         look: dict[str, Any] = {"ls": "", "marker": "s", "mec": edge, "mfc": face, "mew": 0.8}
         size = 2 * self.radius + 4 if self.names else 3.5 if face == "white" else 6.5
-        self.axes.plot(*self.sites[chosen].T, ms=size, zorder=2.6, **look)
+        layer = 2.6
+        if face != "white":
+            self.highlighted = np.vstack([self.highlighted, self.sites[chosen]])
+        elif chosen.sum() > _MOST_NAMED:  # so many empty sites would hide the design
+            look["mew"] = 0.4
+            size = 1.6
+            layer = 2.2
+        self.axes.plot(*self.sites[chosen].T, ms=size, zorder=layer, **look)
         if label is not None:
             self.keys.append((label, style.key(ms=6, **look)))
 
@@ -154,10 +163,17 @@ class _Map:
             if not self.names:
                 self.axes.plot(*at, "o", ms=2.5, color=style.INK, zorder=2.8)
             label = style.wrapped(name, 16)
-            above = at[1] + self.radius + 3.5
-            self.axes.text(at[0], above, label, size=7, ha="center", va="bottom", bbox=backing)
+            self.axes.text(*self._beside(at, label), label, size=7, ha="center", va="center", bbox=backing)
             if len(taken) == _MOST_PLACES:
                 break
+
+    def _beside(self, at: Floats, label: str) -> tuple[float, float]:
+        """The label's centre: on the side where it hides least of what is built, and above if that ties."""
+        reach = np.array([2.2 * len(label) + 4, 8.0])  # from its centre to just beyond its edges
+        centres = at + (reach + self.radius) * [(0, 1), (0, -1), (1, 0), (-1, 0)]
+        hidden = [(np.abs(self.highlighted - centre) < reach).all(axis=1).sum() for centre in centres]
+        x, y = centres[np.argmin(hidden)]
+        return x, y
 
 
 def _earlier_parallels(instance: Instance) -> Floats:
@@ -167,6 +183,10 @@ def _earlier_parallels(instance: Instance) -> Floats:
         counts.append(seen[ends])
         seen[ends] += 1
     return np.array(counts, dtype=np.float64)
+
+
+def _candidate_sites(instance: Instance) -> Bools:
+    return instance.arcs.project[len(instance.links.ids) :] >= 0
 
 
 def has_congestion(instance: Instance) -> bool:
@@ -209,7 +229,7 @@ def design_map(
             weight = 0.55 + 0.17 * index if drawing.sided else 0.8 + 0.45 * index
             drawing.draw(labels[index], classes == index, colour, weight)
     already = instance.stations.built
-    drawing.mark("unbuilt site", ~there.stations, "#9a9a9a", "white")
+    drawing.mark("unbuilt site", _candidate_sites(instance) & ~there.stations, "#9a9a9a", "white")
     drawing.mark("old station", already, style.INK, style.INK)
     drawing.mark("new station", there.stations & ~already, style.STATION, style.STATION)
     return drawing.finish()
@@ -226,7 +246,7 @@ def frequency_map(instance: Instance, shares: Floats) -> Figure:
     for index, colour in enumerate(colours):
         weight = 0.9 + 0.3 * index if drawing.sided else (1.8 + 0.5 * index) / drawing.width
         drawing.draw(labels[index], classes[:links] == index, colour, weight)
-    drawing.mark("station site", ~instance.stations.built, "#9a9a9a", "white")
+    drawing.mark("station site", _candidate_sites(instance), "#9a9a9a", "white")
     for index, colour in enumerate(colours):
         label = None if (classes[:links] == index).any() else labels[index]
         drawing.mark(label, classes[links:] == index, colour, colour)
