@@ -12,7 +12,7 @@ import typer
 
 from erbench.cli.columns import print_columns
 from erbench.cli.drawing import write_map
-from erbench.cli.energy import print_energy
+from erbench.cli.energy import energy_by_id, print_energy
 from erbench.cli.options import (
     GapOption,
     InstanceArgument,
@@ -144,7 +144,6 @@ def _answer(assessment: "Assessment") -> dict[str, Any]:
     unknown = [None] * len(links.ids)
     flows = unknown if equilibrium.flows is None else equilibrium.flows.tolist()
     times = unknown if equilibrium.times is None else equilibrium.times.tolist()
-    energy = unknown if assessment.energy is None else assessment.energy[: len(links.ids)].tolist()
     return {
         "status": equilibrium.status,
         "total_travel_time": equilibrium.total_travel_time,
@@ -167,20 +166,13 @@ def _answer(assessment: "Assessment") -> dict[str, Any]:
                 "flow": flow,
                 "time": None if time == math.inf else time,
                 "electrified": built,
-                "energy": kwh,
             }
-            for name, tail, head, flow, time, built, kwh in zip(
-                links.ids,
-                links.tail,
-                links.head,
-                flows,
-                times,
-                assessment.electrified.tolist(),
-                energy,
-                strict=True,
+            for name, tail, head, flow, time, built in zip(
+                links.ids, links.tail, links.head, flows, times, assessment.electrified.tolist(), strict=True
             )
         ],
         "stations": _stations(assessment),
+        "energy": energy_by_id(assessment),
     }
 
 
@@ -190,7 +182,6 @@ def _stations(assessment: "Assessment") -> list[dict[str, Any]]:
     unknown = [None] * len(stations.ids)
     stops = unknown if equilibrium.stops is None else equilibrium.stops.tolist()
     times = unknown if equilibrium.stop_times is None else equilibrium.stop_times.tolist()
-    energy = unknown if assessment.energy is None else assessment.energy[len(instance.links.ids) :].tolist()
     return [
         {
             "id": name,
@@ -198,10 +189,9 @@ def _stations(assessment: "Assessment") -> list[dict[str, Any]]:
             "built": already or name in chosen,
             "stops": count,
             "time": None if time == math.inf else time,
-            "energy": kwh,
         }
-        for name, node, already, count, time, kwh in zip(
-            stations.ids, stations.node, stations.built.tolist(), stops, times, energy, strict=True
+        for name, node, already, count, time in zip(
+            stations.ids, stations.node, stations.built.tolist(), stops, times, strict=True
         )
     ]
 

@@ -14,7 +14,9 @@ from erbench.instance.datasets.sources import datasets
 from tests.support.calling import call
 from tests.support.country import COUNTRY
 
-FILES = {"trucks": COUNTRY, "dndp": {"Town/net.txt": b"links"}, "tntp": {"Big/trips.tntp": b"7" * 300_000}}
+# Every data set is served from here, so that a new one can never be asked of its real address.
+FILES = {name: {"Town/net.txt": b"links"} for name in datasets()}
+FILES |= {"trucks": COUNTRY, "tntp": {"Big/trips.tntp": b"7" * 300_000}}
 SEGMENTS, TRAFFIC = (f"trucks/{file}" for file in COUNTRY)
 
 
@@ -196,4 +198,4 @@ def test_an_unknown_name_stops_before_any_download(capfd, server):
 def test_the_pinned_files_are_those_that_the_instances_read():
     pinned = {(name, file) for name, dataset in datasets().items() for file in dataset.checksums}
     assert pinned == {(one.dataset, file) for one in SCENARIOS.values() for file in one.files.values()}
-    assert (len(SCENARIOS), len(pinned)) == (121, 148)
+    assert (len(SCENARIOS), len(pinned)) == (122, 151)

@@ -78,7 +78,7 @@ def test_list_says_what_needs_a_download(capfd, folder):
 
 def test_list_knows_a_finished_download(capfd, downloads):
     out = call(capfd, "list").out
-    assert (out.count("(downloaded)"), out.count("needs `erbench download")) == (10, 0)
+    assert (out.count("(downloaded)"), out.count("needs `erbench download")) == (11, 0)
 
 
 def test_a_download_without_the_larger_dndp_networks_serves_the_others(downloads, tmp_path, monkeypatch):
