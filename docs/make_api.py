@@ -23,7 +23,7 @@ Classes without the prefix `erbench.` are returned to you, and need no import. `
 release, as text.
 """
 
-FRAMES = "flows_frame stations_frame routes_frame pairs_frame"
+FRAMES = "flows_frame stations_frame classes_frame routes_frame pairs_frame"
 NOT_CALLED = ("FixedRoute", "OracleEvaluator")  # parts whose constructor has nothing to say to a user
 # Each entry is a public name, or a class that is only returned; with its public methods and properties.
 SECTIONS: dict[str, dict[Any, str]] = {

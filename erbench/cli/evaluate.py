@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from erbench.cli.classes import classes_by_name, print_classes
 from erbench.cli.columns import print_columns
 from erbench.cli.drawing import write_map
 from erbench.cli.energy import energy_by_id, print_energy
@@ -113,6 +114,7 @@ def _print(assessment: "Assessment", work_limit: int, paths: bool, as_json: bool
         print_json(_answer(assessment) | ({"paths": _paths(assessment)} if paths else {}))
         return
     print_columns(assessment.summary_rows())
+    print_classes(assessment)
     stations = _stations(assessment)
     if len(stations) > _MOST_SITES_LISTED:
         stations = [station for station in stations if station["built"]]
@@ -123,11 +125,9 @@ def _print(assessment: "Assessment", work_limit: int, paths: bool, as_json: bool
     print_energy(assessment)
     if paths and (routes := _paths(assessment)):
         print()
-        print_columns(
-            [("Origin", "Destination", "Electric", "Flow", "Links"), *map(_path_row, routes)],
-            numeric=[3],
-            lists=True,
-        )
+        of_class = ["Class"] if assessment.instance.classes else []
+        titles = ["Origin", "Destination", *of_class, "Electric", "Flow", "Links"]
+        print_columns([titles, *map(_path_row, routes)], numeric=[titles.index("Flow")], lists=True)
 
 
 def _parse_links(text: str, ids: Collection[str]) -> Any:
@@ -173,6 +173,7 @@ def _answer(assessment: "Assessment") -> dict[str, Any]:
         ],
         "stations": _stations(assessment),
         "energy": energy_by_id(assessment),
+        **({"classes": classes_by_name(assessment)} if instance.classes else {}),
     }
 
 
@@ -210,6 +211,7 @@ def _paths(assessment: "Assessment") -> list[dict[str, Any]]:
         {
             "origin": instance.nodes.ids[instance.pairs.origin[pair]],
             "destination": instance.nodes.ids[instance.pairs.destination[pair]],
+            **({"class": instance.class_of(pair).name} if instance.classes else {}),
             "electric": bool(routes.electric[route]),
             **({"fallback": bool(on_fallback[route])} if instance.has_fallback else {}),
             "links": [instance.arcs.ids[arc] for arc in routes.links_of(route).tolist()],
@@ -222,4 +224,5 @@ def _paths(assessment: "Assessment") -> list[dict[str, Any]]:
 
 def _path_row(path: dict[str, Any]) -> tuple[str, ...]:
     electric = "yes" if path["electric"] else "no (fallback)" if path.get("fallback") else "no"
-    return path["origin"], path["destination"], electric, f"{path['flow']:,.2f}", ",".join(path["links"])
+    pair = [path[key] for key in ("origin", "destination", "class") if key in path]
+    return *pair, electric, f"{path['flow']:,.2f}", ",".join(path["links"])

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from erbench.instance.model import Instance
     from erbench.instance.new_specification import NewSpecification
     from erbench.instance.readers.assembly import Tables
+    from erbench.solving.instance_summary import ClassSummary
 
 FileOption = Annotated[str | None, typer.Option(metavar="FILE", help="Use this file, not one that is found.")]
 
@@ -149,10 +150,6 @@ def _describe(instance: "Instance", tables: "Tables | None", rows: list[tuple[st
 
     compile_solver()
     found, unit, pairs = summarise_instance(instance), instance.distance_unit, instance.pairs
-    reach = "no limit"
-    if math.isfinite(found.starting_range):
-        share = f"{found.share_beyond_range:.1%}"
-        reach = f"{found.starting_range:,.4g} {unit} on the starting charge; {share} of trips are longer"
     stranded = "undecided: the route search reached its work limit"
     if found.stranded_trips is not None:
         stranded = f"{found.stranded_trips:,.1f} trips of {found.stranded_pairs:,} pairs, with nothing built"
@@ -163,13 +160,14 @@ def _describe(instance: "Instance", tables: "Tables | None", rows: list[tuple[st
             ("Nodes", f"{len(instance.nodes.ids):,} ({(~instance.nodes.through).sum():,} centroids)"),
             ("Links", f"{len(instance.links.ids):,} ({_link_counts(instance)})"),
             *_station_rows(instance),
-            ("Demand", f"{pairs.demand.sum():,.1f} trips in {len(pairs.demand):,} pairs"),
+            ("Demand", f"{pairs.demand.sum():,.1f} trips in {pairs.count():,} pairs"),
+            *((f"Demand, {one.name}", f"{one.trips:,.1f} trips") for one in found.classes if one.name),
             *_period_rows(tables),
             (
                 "Trip lengths",
                 f"median {found.median_trip:,.4g} {unit}, longest {found.longest_trip:,.4g} {unit}",
             ),
-            ("Range", reach),
+            *(_range_row(one, unit) for one in found.classes),
             *_fallback_rows(instance, found.fallback_trips),
             ("Candidates", f"{_candidate_counts(instance)} in {len(instance.projects):,} projects"),
             ("Cost of all", f"{amount(cost)}, against a budget of {instance.budget_text}"),
@@ -178,6 +176,14 @@ def _describe(instance: "Instance", tables: "Tables | None", rows: list[tuple[st
     )
     if reason := why_no_candidates(instance) or why_no_electric_roads(instance):
         print(f"\n{reason}")
+
+
+def _range_row(found: "ClassSummary", unit: str) -> tuple[str, str]:
+    reach = "no limit"
+    if math.isfinite(found.starting_range):
+        share = f"{found.share_beyond_range:.1%}"
+        reach = f"{found.starting_range:,.4g} {unit} on the starting charge; {share} of trips are longer"
+    return f"Range, {found.name}" if found.name else "Range", reach
 
 
 def _period_rows(tables: "Tables | None") -> list[tuple[str, str]]:
@@ -202,9 +208,13 @@ def _station_rows(instance: "Instance") -> list[tuple[str, str]]:
 def _fallback_rows(instance: "Instance", trips: float) -> list[tuple[str, str]]:
     if not instance.has_fallback:
         return []
-    rate, terms = instance.vehicle.fallback_penalty, []
-    if rate is not None:
-        terms.append(f"{rate:g} {instance.time_unit} per {instance.distance_unit}")
+    rates = [
+        f"{one.vehicle.fallback_penalty:g} {instance.time_unit} per {instance.distance_unit}"
+        + (f" for {one.name}" if one.name else "")
+        for one in instance.fleet
+        if one.range_limited and one.vehicle.fallback_penalty is not None
+    ]
+    terms = [", ".join(rates)] if rates else []
     if instance.pairs.fallback_penalty is not None:
         terms.append("by pair in the demand file")
     return [("Fallback", f"{', and '.join(terms)}; {trips:,.1f} trips take it, with nothing built")]

@@ -11,6 +11,7 @@ import pyomo.environ as pyo
 from erbench.arrays import Bools, Floats
 from erbench.errors import InputError
 from erbench.highs import NO_HEURISTICS, Program
+from erbench.instance.fleet import VehicleClass
 from erbench.instance.model import Instance
 
 _SLACK = 1e-9  # kWh; the model's tolerance on the reserve
@@ -18,18 +19,31 @@ _TYPICAL_TIME = 1e4  # HiGHS has absolute tolerances near 1e-6, so times are sca
 
 
 class RouteMilp:
-    """One program per design. A pair's ends, its reserve and the link times are its parameters."""
+    """The programs of one design: each vehicle class has its own."""
 
     def __init__(self, instance: Instance, design: Bools) -> None:
-        if instance.range_limited and instance.vehicle.routes == "walks":
+        self._pair_class = instance.pair_class
+        self._by_class = [_ClassMilp(instance, vehicle_class, design) for vehicle_class in instance.fleet]
+
+    def fastest(self, pair: int, times: Floats, electric: bool) -> list[int] | None:
+        """The arcs of the pair's fastest route, usable if ``electric``; None if there is none."""
+        return self._by_class[self._pair_class[pair]].fastest(pair, times, electric)
+
+
+class _ClassMilp:
+    """A pair's ends, its reserve and the link times are the program's parameters."""
+
+    def __init__(self, instance: Instance, vehicle_class: VehicleClass, design: Bools) -> None:
+        if vehicle_class.range_limited and vehicle_class.vehicle.routes == "walks":
+            key = f"routes of the class '{vehicle_class.name}'" if instance.classes else "vehicle.routes"
             raise InputError(
-                "MILP pricing finds simple routes only, but vehicle.routes is 'walks'. Use label pricing."
+                f"MILP pricing finds simple routes only, but {key} is 'walks'. Use label pricing."
             )
         self._instance = instance
+        self._vehicle = vehicle_class.vehicle
+        self._range_limited = vehicle_class.range_limited
         arcs = instance.arcs
-        drain = np.where(
-            instance.arcs.built_by(design), instance.fleet[0].built_drain, instance.fleet[0].unbuilt_drain
-        )
+        drain = np.where(arcs.built_by(design), vehicle_class.built_drain, vehicle_class.unbuilt_drain)
         self._links: list[int] = np.flatnonzero((drain < np.inf) & (arcs.tail != arcs.head)).tolist()
         self._tail: list[int] = arcs.tail.tolist()
         self._head: list[int] = arcs.head.tolist()
@@ -41,13 +55,12 @@ class RouteMilp:
         self._last_route: dict[tuple[int, bool], list[int]] = {}
 
     def fastest(self, pair: int, times: Floats, electric: bool) -> list[int] | None:
-        """The arcs of the pair's fastest route, usable if ``electric``; None if there is none."""
         instance = self._instance
-        limited = electric and instance.range_limited
+        limited = electric and self._range_limited
         origin = int(instance.pairs.origin[pair])
         destination = int(instance.pairs.destination[pair])
         reserve = float(instance.pair_reserve[pair]) - _SLACK
-        if limited and reserve > instance.vehicle.battery:
+        if limited and reserve > self._vehicle.battery:
             return None
         if limited not in self._programs:
             model = self._formulate(limited)
@@ -113,7 +126,7 @@ class RouteMilp:
         return model
 
     def _add_charge(self, model: pyo.ConcreteModel) -> None:
-        battery = self._instance.vehicle.battery
+        battery = self._vehicle.battery
         model.lowest = pyo.Param(model.nodes, mutable=True, initialize=0.0)
         model.highest = pyo.Param(model.nodes, mutable=True, initialize=battery)
         model.spare = pyo.Param(mutable=True, initialize=0.0)
@@ -134,7 +147,7 @@ class RouteMilp:
 
     def _add_stops(self, model: pyo.ConcreteModel) -> dict[int, Any]:
         """The charge on leaving each node, after one stop at most."""
-        battery = self._instance.vehicle.battery
+        battery = self._vehicle.battery
         stops: dict[int, list[int]] = {}
         for stop in self._stops:
             stops.setdefault(self._tail[stop], []).append(stop)
@@ -159,7 +172,7 @@ class RouteMilp:
         model.time.store_values(dict(zip(model.used, costs.tolist(), strict=True)), check=False)
 
     def _set_levels(self, model: pyo.ConcreteModel, origin: int, reserve: float) -> None:
-        vehicle = self._instance.vehicle
+        vehicle = self._vehicle
         initial = vehicle.battery * vehicle.initial_charge
         model.lowest.store_values(reserve)
         model.highest.store_values(vehicle.battery)
@@ -178,7 +191,7 @@ class RouteMilp:
         return route
 
     def _usable(self, route: list[int], reserve: float) -> bool:
-        vehicle = self._instance.vehicle
+        vehicle = self._vehicle
         level = vehicle.battery * vehicle.initial_charge
         for link in route:
             level = min(vehicle.battery, level - self._spent[link])

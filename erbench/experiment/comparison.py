@@ -123,16 +123,21 @@ def _name_by_settings(variants: list[InstanceVariant]) -> None:
     for name in {variant.label for variant in variants}:
         if len(group := [variant for variant in variants if variant.label == name]) == 1:
             continue
-        settings = [
-            {f"{table}.{key}": value for table in ("vehicle", "road") for key, value in stored[table].items()}
-            for stored in (json.loads(variant.content) for variant in group)
-        ]
+        settings = [_settings(json.loads(variant.content)) for variant in group]
         for variant, own in zip(group, settings, strict=True):
             differing = {
                 key: own[key] for key in own if any(other.get(key) != own[key] for other in settings)
             }
             if not variant.fields["instance_source"] and variant.entry.label is None:
                 variant.label, variant.fields["overrides"] = label(name, differing), differing
+
+
+def _settings(stored: dict[str, Any]) -> dict[str, Any]:
+    """Those of a stored instance, by their dotted keys."""
+    tables = {name: stored[name] for name in ("vehicle", "road")}
+    for own in stored.get("classes", ()):
+        tables[f"classes.{own['name']}"] = {key: own[key] for key in own if key != "name"}
+    return {f"{name}.{key}": value for name, table in tables.items() for key, value in table.items()}
 
 
 def _number(variants: list[tuple[Any, str]]) -> None:

@@ -40,6 +40,18 @@ def _listed(value: Any) -> Any:
     return [value] if isinstance(value, str) else value
 
 
+def _dotted(table: dict[str, Any]) -> dict[str, Any]:
+    """Without its quotes, road.budget is a table within a table, and classes.car.battery is deeper."""
+    flat: dict[str, Any] = {}
+    for key, value in table.items():
+        if isinstance(value, dict):
+            inner = {f"{key}.{name}": entry for name, entry in value.items()}
+            flat |= _dotted(inner) if key == "classes" else inner
+        else:
+            flat[key] = value
+    return flat
+
+
 Positive = Annotated[float, Field(gt=0, allow_inf_nan=False)]
 Count = Annotated[int, Field(ge=1, lt=2**62), BeforeValidator(_whole)]
 Seeds = Annotated[list[int], BeforeValidator(_seeds)]
@@ -76,11 +88,7 @@ class InstanceEntry(StrictTable):
     @field_validator("set")
     @classmethod
     def _flattened(cls, table: dict[str, Any]) -> dict[str, Any]:
-        """Without its quotes, road.budget is a table within a table."""
-        flat: dict[str, Any] = {}
-        for key, value in table.items():
-            flat |= {f"{key}.{k}": v for k, v in value.items()} if isinstance(value, dict) else {key: value}
-        return flat
+        return _dotted(table)
 
 
 class DesignerEntry(StrictTable):

@@ -34,15 +34,17 @@ _COMMENTS = {
     "budget": 'in the currency of unit_cost, or a share of the cost of all projects: "5%"',
     "build": "the kinds of project that may be built",
 }
+_CLASS_COMMENTS = {
+    "share": "of the rows of demand that name no class",
+    "charge_rate": "the most kWh per {unit} that it draws from a road",
+    "battery": "kWh; inf makes the class conventional",
+}
 _FALLBACK_HOURS_PER_METRE = 0.15 / 60 / 1000
 
 
 def commented_toml(spec: Specification, remarks: Mapping[str, str], questions: Questions) -> str:
     """``remarks`` replace the comments on some keys. Some keys that are not set are shown as comments."""
-    comments = {
-        key: text.replace("{unit}", spec.rate_unit).replace("{time}", spec.network.time_unit)
-        for key, text in _COMMENTS.items()
-    } | dict(remarks)
+    comments = _with_units(_COMMENTS, spec) | dict(remarks)
     penalty = _FALLBACK_HOURS_PER_METRE * METRES[spec.rate_unit] / HOURS[spec.network.time_unit]
     examples = {"stations": "stations.csv", "fallback_penalty": float(f"{penalty:.2g}")}
 
@@ -52,8 +54,7 @@ def commented_toml(spec: Specification, remarks: Mapping[str, str], questions: Q
         examples |= {"default_speed": 80, "default_capacity": 1800, "direction": "two-way"}
 
     def entry(key: str, value: Any, prefix: str = "") -> str:
-        line = f"{prefix}{key} = {_literal(value)}"
-        return f"{line:<29} # {_one_line(comments[key])}" if key in comments else line
+        return _entry(key, value, comments, prefix)
 
     lines = ["# Written by erbench init. Paths are relative to this file."]
     lines += [entry("name", spec.name), entry("distance_unit", spec.rate_unit)]
@@ -75,7 +76,40 @@ def commented_toml(spec: Specification, remarks: Mapping[str, str], questions: Q
                 lines.append(entry(key, value))
             elif key in examples:
                 lines.append(entry(key, examples[key], "# "))
-    return "\n".join(lines) + "\n"
+    return "\n".join(lines + _class_lines(spec, examples["fallback_penalty"])) + "\n"
+
+
+def _with_units(comments: Mapping[str, str], spec: Specification) -> dict[str, str]:
+    return {
+        key: text.format(unit=spec.rate_unit, time=spec.network.time_unit) for key, text in comments.items()
+    }
+
+
+def _entry(key: str, value: Any, comments: Mapping[str, str], prefix: str) -> str:
+    line = f"{prefix}{key} = {_literal(value)}"
+    return f"{line:<29} # {_one_line(comments[key])}" if key in comments else line
+
+
+def _class_lines(spec: Specification, penalty: object) -> list[str]:
+    """The keys in which classes usually differ are shown as comments, unless they are set."""
+    comments = _with_units(_COMMENTS | _CLASS_COMMENTS, spec)
+    vehicle = spec.vehicle
+    usual = {
+        "battery": vehicle.battery,
+        "initial_charge": vehicle.initial_charge,
+        "consumption": vehicle.consumption,
+        "charge_rate": spec.road.charge_rate,
+        "fallback_penalty": penalty if vehicle.fallback_penalty is None else vehicle.fallback_penalty,
+    }
+    lines = []
+    for name, own in spec.classes.items():
+        is_bare_key = re.fullmatch(r"[A-Za-z0-9_-]+", name)
+        lines += ["", f"[classes.{name if is_bare_key else _literal(name)}]"]
+        lines.append("# Remove the # from what is to differ from [vehicle]. Any other key of it will do too.")
+        stated = ({"share": own.share} if own.share else {}) | own.stated
+        lines += [_entry(key, value, comments, "") for key, value in stated.items()]
+        lines += [_entry(key, value, comments, "# ") for key, value in usual.items() if key not in stated]
+    return lines
 
 
 def _heading_lines(headings: Mapping[str, str], questions: Questions) -> list[str]:

@@ -42,16 +42,7 @@ def fleet_of(instance: InstanceContent, arcs: Arcs, electrified: Bools) -> tuple
     return tuple(_resolved(instance, name, own, arcs, electrified) for name, own in classes.items())
 
 
-def vehicle_of(name: str, own: ClassSettings, common: Vehicle) -> Vehicle:
-    """The class's own keys over those of [vehicle]."""
-    stated = {key: value for key, value in own.stated.items() if key in Vehicle.model_fields}
-    vehicle = common.model_copy(update=stated)
-    if name and vehicle.battery == math.inf:
-        return vehicle.model_copy(update={"electric_share": 0.0})
-    return vehicle
-
-
-def link_energy(links: Links, vehicle: Vehicle, common: Vehicle) -> Floats:
+def _link_energy(links: Links, vehicle: Vehicle, common: Vehicle) -> Floats:
     """A link's own consumption is that of the ``common`` vehicle, and is scaled for any other."""
     own = links.consumption
     if vehicle.consumption != common.consumption and not np.isnan(own).all():
@@ -68,12 +59,12 @@ def link_energy(links: Links, vehicle: Vehicle, common: Vehicle) -> Floats:
 def _resolved(
     instance: InstanceContent, name: str, own: ClassSettings, arcs: Arcs, electrified: Bools
 ) -> VehicleClass:
-    vehicle = vehicle_of(name, own, instance.vehicle)
+    vehicle = own.over(instance.vehicle) if instance.classes else instance.vehicle
     battery = NO_RANGE_LIMIT
     if math.isfinite(vehicle.battery) and vehicle.electric_share > 0:
         battery = Battery(float(vehicle.battery), vehicle.battery * vehicle.initial_charge)
     charge_rate = min(instance.road.charge_rate, math.inf if own.charge_rate is None else own.charge_rate)
-    energy = link_energy(instance.links, vehicle, instance.vehicle)
+    energy = _link_energy(instance.links, vehicle, instance.vehicle)
     recharge = charge_rate * instance.links.length
 
     is_new = arcs.optional[: len(energy)]  # such a link is built, but not electrified

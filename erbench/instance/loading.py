@@ -67,6 +67,8 @@ def _read_exact(path: Path, specification: Specification) -> tuple[Nodes, Links,
     if list(specification.classes) != list(stored.classes):
         names = ", ".join(stored.classes) or "none"
         raise InputError(f"The demand in {path} is of these classes, which cannot be changed: {names}.")
+    if any(own.share for own in specification.classes.values()):
+        warn(f"{path}: every row names its class, so the classes' shares were not used.")
     scale = network.demand_scale
     pairs = replace(pairs, demand=pairs.demand * scale, intrazonal=pairs.intrazonal * scale)
     return stored.nodes, stored.links, pairs, stored.stations

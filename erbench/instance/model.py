@@ -15,7 +15,7 @@ from erbench.instance.arcs import Arcs, arcs_of
 from erbench.instance.battery import CHARGE_TOLERANCE
 from erbench.instance.content import InstanceContent
 from erbench.instance.distances import shortest_distances
-from erbench.instance.fleet import VehicleClass, fleet_of, link_energy
+from erbench.instance.fleet import VehicleClass, fleet_of
 from erbench.instance.kinds import NEW_LINKS, ROADS, STATIONS
 from erbench.instance.network import NO_STATIONS, Links, Nodes, Pairs, Stations
 from erbench.instance.parameters import Road, Specification, Vehicle
@@ -143,7 +143,7 @@ class Instance(InstanceContent, Summarised):
         save_instance(self, Path(folder).expanduser(), overwrite)
 
     def __repr__(self) -> str:
-        sizes = {"nodes": len(self.nodes.ids), "links": len(self.links.ids), "pairs": self.pair_count}
+        sizes = {"nodes": len(self.nodes.ids), "links": len(self.links.ids), "pairs": self.pairs.count()}
         return as_line(self, name=self.name, **sizes, projects=len(self.projects))
 
     def summary_rows(self) -> Rows:
@@ -152,16 +152,17 @@ class Instance(InstanceContent, Summarised):
         return [
             ("Instance", self.name),
             ("Network", f"{len(self.nodes.ids):,} nodes, {len(self.links.ids):,} links{stations}"),
-            ("Demand", f"{self.pairs.demand.sum():,.0f} trips between {self.pair_count:,} pairs"),
+            ("Demand", f"{self.pairs.demand.sum():,.0f} trips between {self.pairs.count():,} pairs"),
             *((f"Battery, {one.name}" if one.name else "Battery", _battery_text(one)) for one in self.fleet),
             ("Projects", f"{len(self.projects):,}, costing {amount(cost)} in all"),
             ("Budget", self.budget_text),
         ]
 
-    @cached_property
-    def pair_count(self) -> int:
-        """Each pair counts once, however many classes travel it."""
-        return len(np.unique(self.pairs.origin * len(self.nodes.ids) + self.pairs.destination))
+    def pair_name(self, pair: int) -> str:
+        """For messages and titles: "A to B", or with classes "A to B (truck)"."""
+        nodes = self.nodes.ids
+        ends = f"{nodes[self.pairs.origin[pair]]} to {nodes[self.pairs.destination[pair]]}"
+        return f"{ends} ({self.class_of(pair).name})" if self.classes else ends
 
     @property
     def hours_per_time_unit(self) -> float:
@@ -176,6 +177,9 @@ class Instance(InstanceContent, Summarised):
     def pair_class(self) -> Ints:
         classes = self.pairs.vehicle_class
         return np.zeros(len(self.pairs.demand), np.int64) if classes is None else classes
+
+    def class_of(self, pair: int) -> VehicleClass:
+        return self.fleet[self.pair_class[pair]]
 
     def by_pair(self, value_of: Callable[[VehicleClass], Any]) -> np.ndarray:
         """For each pair, this value of its class."""
@@ -211,16 +215,6 @@ class Instance(InstanceContent, Summarised):
         return np.zeros(len(self.links.ids), np.bool_) if new is None else new & ~self.built_links
 
     @cached_property
-    def link_energy(self) -> Floats:
-        """The kWh that [vehicle] spends on each link. Each class of the `fleet` has its own."""
-        return link_energy(self.links, self.vehicle, self.vehicle)
-
-    @cached_property
-    def link_recharge(self) -> Floats:
-        """The kWh that each link supplies once it is electrified. A class may draw less."""
-        return self.road.charge_rate * self.links.length
-
-    @cached_property
     def link_cost(self) -> Floats:
         links, road = self.links, self.road
         width = np.where(np.isnan(links.width), road.default_width, links.width)
@@ -234,7 +228,14 @@ class Instance(InstanceContent, Summarised):
     @cached_property
     def pair_floor(self) -> Floats:
         """The least charge that each pair's electric trips may arrive with; -inf with no range limit."""
-        return np.where(self.pair_range_limited, self.pair_reserve - CHARGE_TOLERANCE, -np.inf)
+        floor = np.where(self.pair_range_limited, self.pair_reserve - CHARGE_TOLERANCE, -np.inf)
+        if not self.classes:
+            return floor
+        # Rows of one origin, class and floor share a route search, which has one answer for each destination.
+        # A pair may have a second row of one class, with another penalty. A floor that is lower by the least
+        # step of a float gives that row a search of its own.
+        is_second = self.pairs.first_rows(of_own_class=True) != np.arange(len(floor))
+        return np.where(is_second, np.nextafter(floor, -np.inf), floor)
 
     @cached_property
     def pair_penalty(self) -> Floats:

@@ -57,6 +57,21 @@ class Pairs:
     fallback_penalty: Floats | None = None  # time units per trip; NaN or None where the vehicle's applies
     vehicle_class: Ints | None = None  # index into the instance's classes; None if it has none
 
+    def first_rows(self, *, of_own_class: bool = False) -> Ints:
+        """For each row, the first that has the same origin and destination, and perhaps the same class."""
+        if self.vehicle_class is None:
+            return np.arange(len(self.origin))
+        keys = self.origin * (self.destination.max(initial=0) + 1) + self.destination
+        if of_own_class:
+            keys = keys * (self.vehicle_class.max(initial=0) + 1) + self.vehicle_class
+        _, first, group = np.unique(keys, return_index=True, return_inverse=True)
+        return first[group]
+
+    def count(self, rows: Bools | None = None) -> int:
+        """The pairs among these rows, or all. Each counts once, however many classes travel it."""
+        first = self.first_rows()
+        return int(np.count_nonzero(np.bincount(first if rows is None else first[rows])))
+
 
 @dataclass(frozen=True, eq=False)
 class Stations:

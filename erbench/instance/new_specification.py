@@ -14,6 +14,7 @@ from erbench.instance.drafts import Questions, is_untouched_draft, stamped
 from erbench.instance.model import Instance
 from erbench.instance.parameters import Specification
 from erbench.instance.readers.assembly import Tables, assemble
+from erbench.instance.readers.entities.classes import row_names
 from erbench.instance.readers.formats.toml_file import validate
 from erbench.instance.readers.headings.columns import KINDS
 from erbench.instance.readers.problems import Problems, SettingNeededError
@@ -22,8 +23,9 @@ from erbench.instance.readers.sources.files import locate, read_table, read_tabl
 from erbench.instance.readers.sources.stated_units import USUAL_UNITS, fill_in_units
 from erbench.instance.readers.tables.options import ReadOptions
 from erbench.instance.readers.tables.table import Table
-from erbench.instance.specification import default_name, overridden
+from erbench.instance.specification import class_in, default_name, overridden
 from erbench.instance.units import METRES, is_imperial
+from erbench.wording import some
 
 # The base case of Qiu, Du, Yu and Jiang (2020), whose rates are per mile.
 _PLACEHOLDERS = {
@@ -65,7 +67,9 @@ def specification_for_folder(folder: Path, settings: Mapping[str, Any]) -> NewSp
         raise InputError(f"{folder} is not a folder.")
     if os.path.lexists(path) and not is_untouched_draft(path):
         raise InputError(_exists(path))
-    values = overridden({"name": default_name(folder), "network": {}, **_PLACEHOLDERS}, settings)
+    classes: dict[str, Any] = {name: {} for name in map(class_in, settings) if name is not None}
+    tables_to_set = {"network": {}, "classes": classes, **_PLACEHOLDERS}
+    values = overridden({"name": default_name(folder), **tables_to_set}, settings)
     network = values["network"]
     stand_ins = {"links": "", "demand": "", "time_unit": "h", "length_unit": "m"}
     options = ReadOptions.of(_validated(values | {"network": stand_ins | network}).network)
@@ -83,7 +87,9 @@ def specification_for_folder(folder: Path, settings: Mapping[str, Any]) -> NewSp
     assumed: dict[str, object] = {}
     read = _read_with_needed_settings(values, settings, path, assumed, questions)
     spec = _validated(overridden(values, assumed))
-    assumptions = [_ASSUMPTIONS[key].format(key, value) for key, value in assumed.items()]
+    assumptions = [_ASSUMPTIONS[key].format(key, assumed[key]) for key in assumed if key in _ASSUMPTIONS]
+    if any(map(class_in, assumed)):
+        assumptions.append(_about_classes(spec, assumed))
     files = list(found.contents)
     if read is None:
         return NewSpecification(path, spec, unit_sources, files, assumptions, questions)
@@ -129,11 +135,41 @@ def _without_warnings() -> Iterator[None]:
         yield
 
 
-def read_with_tables(spec: Specification, path: Path) -> tuple[Instance, Tables]:
+def read_with_tables(
+    spec: Specification, path: Path, *, adding_classes: bool = False
+) -> tuple[Instance, Tables]:
     """The tables tell which of their columns were used."""
     problems = Problems()
     tables = read_tables(spec.network, path, problems)
+    if adding_classes and (shares := _missing_shares(spec, tables.demand)):
+        raise SettingNeededError(f"{tables.demand.source} names classes that have no table.", shares)
     return Instance.specified(spec, *assemble(tables, spec, problems)), tables
+
+
+def _missing_shares(spec: Specification, demand: Table) -> dict[str, float]:
+    """A share for each class that the demand names, since setting one adds the class.
+
+    Rows that name no class are split evenly, unless the user has given shares.
+    """
+    names = row_names(demand)
+    named = [name for name in dict.fromkeys(names) if name]
+    if "" in names and not any(own.share for own in spec.classes.values()):
+        return {f"classes.{name}.share": 1 / len(named) for name in named if not _has_share(spec, name)}
+    return {f"classes.{name}.share": 0.0 for name in named if name not in spec.classes}
+
+
+def _has_share(spec: Specification, name: str) -> bool:
+    return name in spec.classes and "share" in spec.classes[name].model_fields_set
+
+
+def _about_classes(spec: Specification, assumed: Mapping[str, object]) -> str:
+    text = (
+        f"The demand has the vehicle classes {some(list(spec.classes))}, so each has a table [classes.NAME]."
+        "\nFill them in: a class takes from [vehicle] whatever it does not set."
+    )
+    if any(share for key, share in assumed.items() if class_in(key)):
+        text += "\nSome rows name no class, and are split evenly. Change that with each class's share."
+    return text
 
 
 def _read_with_needed_settings(
@@ -157,7 +193,7 @@ def _read_with_needed_settings(
         try:
             with warnings.catch_warnings(record=True) as caught:
                 warnings.simplefilter("always", InputWarning)
-                read = read_with_tables(spec, path)
+                read = read_with_tables(spec, path, adding_classes=True)
             return None if questions else read
         except InputError as error:
             proposals = error.proposals if isinstance(error, SettingNeededError) else {}

@@ -62,7 +62,8 @@ def _why_no_link(instance: Instance) -> str:
 
 def _too_short(instance: Instance) -> str:
     lengths, unit = np.sort(instance.links.length[_eligible(instance)]), instance.distance_unit
-    rule = " (a full charge: battery / charge_rate)" if instance.road.min_length == "full-charge" else ""
+    ratio = "vehicle.battery / road.charge_rate" if instance.classes else "battery / charge_rate"
+    rule = f" (a full charge: {ratio})" if instance.road.min_length == "full-charge" else ""
     # Rounded down to one digit, so that at least the longest tenth qualify.
     length = float(lengths[int(len(lengths) * 0.9)])
     step = 10.0 ** max(math.floor(math.log10(length)), -300)

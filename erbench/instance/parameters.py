@@ -1,5 +1,6 @@
 """The tables of instance.toml."""
 
+import math
 import re
 from typing import Annotated, Any, Literal
 
@@ -100,6 +101,13 @@ class ClassSettings(Table):
         """The keys that are set, but for the share, which is spent once the demand is split."""
         return self.model_dump(exclude_none=True, exclude={"share"})
 
+    def over(self, common: Vehicle) -> Vehicle:
+        """Its own keys, and the rest from [vehicle]. With an infinite battery, it is conventional."""
+        own = {key: value for key, value in self.stated.items() if key in Vehicle.model_fields}
+        if own.get("battery", common.battery) == math.inf:
+            own["electric_share"] = 0.0
+        return common.model_copy(update=own)
+
 
 class Road(Table):
     charge_rate: NonNegative  # kWh per distance unit
@@ -154,6 +162,11 @@ class Specification(Table):
     classes: dict[str, ClassSettings] = {}
     road: Road
     credit: Credit | None = None
+
+    @property
+    def vehicles(self) -> list[Vehicle]:
+        """One for each class, or else [vehicle] alone."""
+        return [own.over(self.vehicle) for own in self.classes.values()] or [self.vehicle]
 
     @property
     def rate_unit(self) -> str:

@@ -5,7 +5,7 @@ from copy import deepcopy
 from pathlib import Path
 from typing import Any
 
-from erbench.errors import InputError
+from erbench.errors import InputError, suggest
 from erbench.instance.parameters import Specification
 from erbench.instance.readers.formats.toml_file import (
     Location,
@@ -39,6 +39,25 @@ def default_name(folder: Path) -> str:
     return folder.resolve().name.encode(errors="replace").decode() or "instance"
 
 
+def class_in(key: str) -> str | None:
+    """The NAME of a key classes.NAME.KEY."""
+    table, _, name = key.rpartition(".")[0].partition(".")
+    return name if table == "classes" else None
+
+
+def _require_class(key: str, values: Mapping[str, Any], overrides: Mapping[str, Any]) -> None:
+    """A misspelt name must not make a new class, so one that is meant comes with its share."""
+    name = class_in(key)
+    classes = values.get("classes", {})
+    if name is None or not isinstance(classes, Mapping):  # the latter fails validation
+        return
+    if name not in classes and f"classes.{name}.share" not in overrides:
+        raise InputError(
+            f"Cannot set {quoted(key)}: the instance has no class {quoted(name)}.{suggest(name, classes)} "
+            f"To add one, set classes.{name}.share too."
+        )
+
+
 def overridden(values: Mapping[str, Any], overrides: Mapping[str, Any]) -> dict[str, Any]:
     result = deepcopy(dict(values))
     for key, value in overrides.items():
@@ -49,6 +68,7 @@ def overridden(values: Mapping[str, Any], overrides: Mapping[str, Any]) -> dict[
             )
         if inner := [known for known in keys if known.startswith(f"{key}.")]:
             raise InputError(f"Cannot set the whole table '{key}'. Name one key, such as '{inner[0]}'.")
+        _require_class(key, values, overrides)
         table, _, name = key.rpartition(".")
         holder = result
         for step in table.split(".", 1) if table else ():  # a class's name may hold a dot

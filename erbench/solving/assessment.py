@@ -9,7 +9,7 @@ from time import perf_counter
 
 import numpy as np
 
-from erbench.arrays import Bools, Floats
+from erbench.arrays import Bools
 from erbench.equilibrium.solution import DEFAULT_GAP, DEFAULT_WORK_LIMIT, Equilibrium, Status
 from erbench.equilibrium.solver import Pricing, Solver
 from erbench.equilibrium.threaded_pricing import ThreadedPricing
@@ -20,6 +20,7 @@ from erbench.oracle.evaluation import Evaluation
 from erbench.oracle.ledger import Ledger, refuse_in_black_box_run
 from erbench.oracle.problem import Problem
 from erbench.oracle.settings import OracleSettings, require_count
+from erbench.solving.class_outcomes import share_of, vehicle_distances
 from erbench.solving.energy import conventional_distance
 from erbench.solving.equilibrium_frames import EquilibriumFrames
 from erbench.summary import Rows, Summarised, as_line
@@ -80,15 +81,13 @@ class Assessment(EquilibriumFrames, Summarised):
     def electric_trip_share(self) -> float | None:
         """The share of all trips that electric vehicles make."""
         routes = self.equilibrium.routes
-        return None if routes is None else _share(routes.flow, routes.electric)
+        return None if routes is None else share_of(routes.flow, routes.electric)
 
     @property
     def electric_distance_share(self) -> float | None:
         """The share of all vehicle-distance that electric vehicles drive."""
-        if (routes := self.equilibrium.routes) is None:
-            return None
-        length = np.append(self.instance.links.length, np.zeros(len(self.instance.stations.ids)))
-        return _share(routes.flow * np.add.reduceat(length[routes.links], routes.start[:-1]), routes.electric)
+        routes = self.equilibrium.routes
+        return None if routes is None else share_of(vehicle_distances(self.instance, routes), routes.electric)
 
     @cached_property
     def conventional_distance_saved(self) -> float | None:
@@ -142,17 +141,10 @@ class Assessment(EquilibriumFrames, Summarised):
         ]
 
     def _stranded_pairs(self) -> str:
-        nodes, pairs = self.instance.nodes.ids, self.instance.pairs
         stranded = self.equilibrium.stranded.nonzero()[0]
         shown = stranded[:STRANDED_PAIRS_SHOWN]
-        names = ", ".join(
-            f"{nodes[pairs.origin[pair]]} to {nodes[pairs.destination[pair]]}" for pair in shown
-        )
+        names = ", ".join(map(self.instance.pair_name, shown))
         return names + and_more(len(stranded) - len(shown))
-
-
-def _share(amounts: Floats, chosen: Bools) -> float:
-    return float(amounts[chosen].sum() / amounts.sum()) if amounts.any() else 0.0
 
 
 def evaluate(

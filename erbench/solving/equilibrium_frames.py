@@ -9,6 +9,7 @@ from erbench.arrays import Floats, Ints
 from erbench.equilibrium.solution import Equilibrium, Routes
 from erbench.instance.model import Instance
 from erbench.oracle.problem import Problem
+from erbench.solving.class_outcomes import ClassOutcome, class_outcomes
 from erbench.solving.energy import delivered_energy
 
 if TYPE_CHECKING:
@@ -68,17 +69,29 @@ class EquilibriumFrames:
             }
         )
 
+    def classes_frame(self) -> "pd.DataFrame":
+        """One row per vehicle class, and none if the instance has no classes.
+
+        The columns are `class`, `trips`, `total_travel_time` and its `penalty` in vehicle-hours,
+        `electric_trip_share` and `electric_distance_share`. A class's total is the same in every equilibrium.
+        Its routes, penalty and shares need not be, since classes can swap equally fast routes.
+        """
+        instance, _, equilibrium = self._solved()
+        outcomes = class_outcomes(instance, equilibrium)
+        figures = np.array(list(outcomes.values()), np.float64).reshape(-1, len(ClassOutcome._fields))
+        return _frame({"class": list(outcomes)} | dict(zip(ClassOutcome._fields, figures.T, strict=True)))
+
     def routes_frame(self) -> "pd.DataFrame":
         """One row per used route: `origin`, `destination`, `electric`, `fallback`, `flow`, `time`, `links`.
 
         `time` is without any penalty. `links` is a list of ids, with a station's id for each stop.
+        With vehicle classes there is also `class`.
         """
         instance, _, equilibrium = self._solved()
         routes, ids = equilibrium.routes or _NO_ROUTES, np.array(instance.arcs.ids, dtype=object)
         return _frame(
             {
-                "origin": _names(instance, instance.pairs.origin[routes.pair]),
-                "destination": _names(instance, instance.pairs.destination[routes.pair]),
+                **_pair_columns(instance, routes.pair),
                 "electric": routes.electric,
                 "fallback": False if equilibrium.on_fallback is None else equilibrium.on_fallback,
                 "flow": routes.flow,
@@ -91,7 +104,8 @@ class EquilibriumFrames:
         """One row per pair: `origin`, `destination`, `demand`, `stranded`, `electric`, `fallback`, `time`.
 
         `electric` and `fallback` count trips, and `time` is the mean of all its trips, without penalties.
-        These three are NaN unless there is a feasible design.
+        These three are NaN unless there is a feasible design. With vehicle classes, a pair has a row for
+        each `class` that travels it.
         """
         instance, _, equilibrium = self._solved()
         pairs, routes = instance.pairs, equilibrium.routes
@@ -106,7 +120,7 @@ class EquilibriumFrames:
                 "fallback": equilibrium.fallback_trips,
                 "time": time / pairs.demand,
             }
-        ends = {"origin": _names(instance, pairs.origin), "destination": _names(instance, pairs.destination)}
+        ends = _pair_columns(instance, np.arange(len(pairs.demand)))
         return _frame(ends | {"demand": pairs.demand, "stranded": equilibrium.stranded} | outcome)
 
 
@@ -118,6 +132,16 @@ def _frame(columns: dict[str, Any]) -> "pd.DataFrame":
 
 def _names(instance: Instance, nodes: Ints) -> list[str]:
     return [instance.nodes.ids[node] for node in nodes.tolist()]
+
+
+def _pair_columns(instance: Instance, pairs: Ints) -> dict[str, list[str]]:
+    columns = {
+        "origin": _names(instance, instance.pairs.origin[pairs]),
+        "destination": _names(instance, instance.pairs.destination[pairs]),
+    }
+    if instance.classes:
+        columns["class"] = [instance.class_of(pair).name for pair in pairs.tolist()]
+    return columns
 
 
 def _route_times(equilibrium: Equilibrium) -> np.ndarray:

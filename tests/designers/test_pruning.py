@@ -106,7 +106,10 @@ def test_a_route_is_usable_exactly_if_it_meets_its_covers():
         projects = [project for project in instance.arcs.project[links].tolist() if project >= 0]
         for chosen in product([0, 1], repeat=len(projects)):
             design, charge, usable = sum(b << p for b, p in zip(chosen, projects, strict=True)), 5.0, True
-            for drain in instance.arcs.drain(as_design(design, len(everything)))[links]:
+            built = instance.arcs.built_by(as_design(design, len(everything)))
+            for drain in np.where(built, instance.fleet[0].built_drain, instance.fleet[0].unbuilt_drain)[
+                links
+            ]:
                 charge = min(20, charge - drain)
                 usable &= charge >= -1e-9
             assert usable == all(design & cover for cover in found)

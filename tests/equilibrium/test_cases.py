@@ -20,9 +20,12 @@ def check(result, expected):
     else:
         assert result.total_travel_time == pytest.approx(expected["total_travel_time"], rel=1e-6)
         assert result.gap <= 1e-8
-        assert result.penalty == pytest.approx(
-            expected.get("penalty", 0), abs=1e-6 * result.total_travel_time
-        )
+        tolerance = 1e-6 * result.total_travel_time
+        if "classes" in expected:  # these cases state no penalty
+            totals = result.classes_frame().set_index("class")["total_travel_time"].to_dict()
+            assert totals == pytest.approx(expected["classes"], abs=tolerance)
+        else:
+            assert result.penalty == pytest.approx(expected.get("penalty", 0), abs=tolerance)
     assert result.unserved_demand == pytest.approx(expected.get("unserved_demand", 0))
 
 

@@ -41,7 +41,7 @@ def check(instance):
     for column in (links.capacity, links.length, links.b, links.power, instance.link_cost, pairs.demand):
         assert (np.isfinite(column) & (column >= 0)).all()
     assert (links.free_flow_time >= 0).all()
-    assert np.isfinite(instance.link_energy).all()
+    assert np.isfinite(instance.fleet[0].link_energy).all()
     assert (pairs.origin != pairs.destination).all()
     for ids in (links.ids, instance.nodes.ids):
         assert len(set(ids) - {""}) == len(ids)

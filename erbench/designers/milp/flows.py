@@ -79,7 +79,7 @@ class CommodityFlow:
         self._link_project = problem.link_project
         self._origin = int(instance.pairs.origin[commodity.pairs[0]])
         self._destinations: list[int] = instance.pairs.destination[commodity.pairs].tolist()
-        self._vehicle = instance.fleet[instance.pair_class[commodity.pairs[0]]]
+        self._vehicle = instance.class_of(commodity.pairs[0])
         self._floor = float(instance.pair_floor[commodity.pairs[0]]) - _MARGIN
 
         tail = instance.links.tail

@@ -96,7 +96,7 @@ def assemble(tables: Tables, spec: Specification, problems: Problems) -> tuple[N
     pairs = routable_pairs(nodes, links, pairs, (tables.links, tables.demand), pair_rows, closed, network)
     if not len(pairs.demand):
         raise InputError(f"{tables.demand.source}: there is no demand between two different nodes.")
-    return nodes, links, split_by_class(pairs, spec.classes, tables.demand.source), stations
+    return nodes, links, split_by_class(pairs, spec, tables.demand), stations
 
 
 def _named(table: Table, links: Links, rows: Ints, chosen: Ints) -> list[str]:

@@ -35,7 +35,9 @@ def new_trie(instance: Instance, times: Floats) -> Trie:
 
     pairs = np.zeros(len(root_of_pair), TRIE_PAIR)
     pairs["root"] = root_of_pair
-    pairs["weight"] = instance.pairs.demand * instance.hours_per_time_unit
+    # Where range is limited, the routes are those of the electric share, and only it gains by them.
+    share = np.where(instance.pair_range_limited, instance.pair_electric_share, 1.0)
+    pairs["weight"] = instance.pairs.demand * share * instance.hours_per_time_unit
     pairs["last"] = NONE
 
     projects = np.zeros(len(instance.projects), TRIE_PROJECT)

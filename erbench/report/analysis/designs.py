@@ -57,23 +57,24 @@ class ChargeProfile(NamedTuple):
     charging: Bools
 
 
-def charge_profile(instance: Instance, route: Ints, built: set[str]) -> ChargeProfile:
-    battery = instance.fleet[0].battery.capacity
+def charge_profile(instance: Instance, pair: int, route: Ints, built: set[str]) -> ChargeProfile:
+    vehicle = instance.class_of(pair)
+    battery = vehicle.battery.capacity
     links = instance.links
     charges = infrastructure(instance, built).electrified
-    distance, charge, charging = [0.0], [instance.fleet[0].battery.initial_charge], []
+    distance, charge, charging = [0.0], [vehicle.battery.initial_charge], []
     for arc in route.tolist():
         start, level = distance[-1], charge[-1]
         if arc >= len(links.ids):
             electrified, length, gain = False, 0.0, instance.stations.energy[arc - len(links.ids)]
         else:
             electrified, length = charges[arc], links.length[arc]
-            gain = electrified * instance.link_recharge[arc] - instance.link_energy[arc]
+            gain = electrified * vehicle.link_recharge[arc] - vehicle.link_energy[arc]
         if length and level < battery < level + gain:  # the battery fills on the way
             distance.append(start + length * (battery - level) / gain)
             charge.append(battery)
             charging.append(electrified)
         distance.append(start + length)
-        charge.append(after_arc(instance.fleet[0].battery, level, -gain))
+        charge.append(after_arc(vehicle.battery, level, -gain))
         charging.append(electrified)
     return ChargeProfile(np.array(distance), np.array(charge), np.array(charging))

@@ -33,7 +33,7 @@ class Traffic(NamedTuple):
     electric_trips: float
     electric_distance: float
     fallback_trips: float
-    fallback_pairs: list[FallbackPair]  # those with most trips on the fallback first
+    fallback_pairs: list[FallbackPair]  # with all their classes; those with most such trips first
 
 
 def works(instance: Instance, built: Collection[str], energy: Floats) -> list[Work]:
@@ -71,11 +71,7 @@ def traffic(instance: Instance, packed: PackedRoutes) -> Traffic:
     lengths = np.append(instance.links.length, np.zeros(len(instance.stations.ids)))
     driven = routes.flow * np.diff(np.append(0.0, np.cumsum(lengths[routes.links]))[routes.start])
     nodes, pairs, trips = instance.nodes.ids, instance.pairs, routes.flow.sum() or 1.0
-    # A pair has a row for each vehicle class. The first stands for them all.
-    _, first, pair = np.unique(
-        pairs.origin * len(nodes) + pairs.destination, return_index=True, return_inverse=True
-    )
-    left = np.bincount(first[pair[routes.pair]], routes.flow * on_fallback, len(pairs.demand))
+    left = np.bincount(pairs.first_rows()[routes.pair], routes.flow * on_fallback, len(pairs.demand))
     order = np.argsort(-left, kind="stable")[: np.count_nonzero(left)]
     return Traffic(
         float(routes.flow[routes.electric].sum() / trips),

@@ -57,20 +57,25 @@ def state_of_charge(instance: Instance, routes: Routes, built: set[str]) -> Figu
     charges = (
         np.add.reduceat(np.append(electrified, stations)[routes.links].astype(int), routes.start[:-1]) > 0
     )
-    energy = np.append(instance.link_energy, np.zeros(len(stations)))
-    spare = instance.fleet[0].battery.initial_charge - instance.pair_reserve[routes.pair]
-    needs = np.add.reduceat(energy[routes.links], routes.start[:-1]) > spare
-    order = np.lexsort((-routes.flow, ~charges, ~needs, ~routes.electric))
-    chosen = order[: min(_ROUTES, routes.electric.sum())]
+    energy = np.array([np.append(one.link_energy, np.zeros(len(stations))) for one in instance.fleet])
+    route_class = instance.pair_class[routes.pair]
+    spent = energy[np.repeat(route_class, np.diff(routes.start)), routes.links]
+    spare = instance.by_pair(lambda one: one.battery.initial_charge) - instance.pair_reserve
+    needs = np.add.reduceat(spent, routes.start[:-1]) > spare[routes.pair]
+    order = np.lexsort((-routes.flow, ~charges, ~needs))
+    order = order[routes.electric[order]]
+    # Each class's first route comes before any class's second.
+    _, firsts = np.unique(route_class[order], return_index=True)
+    chosen = np.append(order[np.sort(firsts)], np.delete(order, firsts))[:_ROUTES]
     figure = Figure(figsize=(style.WIDTH, 0.85 * len(chosen)))
     grid = {"left": 0, "right": 1, "bottom": 0, "top": 1, "hspace": 0.5}
     panels = figure.subplots(len(chosen), squeeze=False, sharex=True, gridspec_kw=grid)[:, 0]
     reserve = {"color": "#c2203c", "lw": 0.9, "ls": "--"}
     stop = {"color": style.STATION, "lw": 2.5, "solid_capstyle": "butt"}
-    battery, nodes, pairs = instance.vehicle.battery, instance.nodes.ids, instance.pairs
     for axes, route in zip(panels, chosen, strict=True):
         pair = routes.pair[route]
-        distance, charge, charging = charge_profile(instance, routes.links_of(route), built)
+        battery = instance.class_of(pair).battery.capacity
+        distance, charge, charging = charge_profile(instance, pair, routes.links_of(route), built)
         switches = np.flatnonzero(np.diff(charging, prepend=False, append=False))
         for begin, end in distance[switches].reshape(-1, 2):
             axes.axvspan(begin, end, color=_ELECTRIC, lw=0)
@@ -78,10 +83,8 @@ def state_of_charge(instance: Instance, routes: Routes, built: set[str]) -> Figu
         axes.plot(distance, charge, color=style.INK)
         for at in np.flatnonzero((np.diff(distance) == 0) & (np.diff(charge) > 0)):
             axes.plot(distance[at : at + 2], charge[at : at + 2], clip_on=False, zorder=3, **stop)
-        ends = f"{nodes[pairs.origin[pair]]} to {nodes[pairs.destination[pair]]}"
-        axes.set_title(
-            style.wrapped(f"{ends}: {wording.number(routes.flow[route])} trips", 56), size=8, pad=3
-        )
+        title = f"{instance.pair_name(pair)}: {wording.number(routes.flow[route])} trips"
+        axes.set_title(style.wrapped(title, 56), size=8, pad=3)
         axes.set_ylim(-0.1 * battery, 1.08 * battery)
         axes.set_yticks([0, battery], ["0", wording.number(battery)])
     panels[len(panels) // 2].set_ylabel("Charge (kWh)")

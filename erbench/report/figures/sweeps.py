@@ -27,10 +27,17 @@ _UNITS = {
     "vehicle.initial_charge": "share of battery",
     "vehicle.reserve": "kWh",
 }
+_CLASS_UNITS = {key.partition(".")[2]: unit for key, unit in _UNITS.items()} | {"share": "of demand"}
+
+
+def _unit(parameter: str) -> str | None:
+    if parameter.startswith("classes."):
+        return _CLASS_UNITS.get(parameter.rpartition(".")[2])
+    return _UNITS.get(parameter)
 
 
 def _sweep_axis(axes: Axes, sweep: Sweep) -> None:
-    unit = _UNITS.get(sweep.parameter)
+    unit = _unit(sweep.parameter)
     swept_axis(axes, list(sweep.members), sweep.parameter + (f" ({unit})" if unit else ""))
 
 

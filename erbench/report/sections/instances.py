@@ -140,6 +140,8 @@ def _design(
             f"State of charge in the best run on {case.label}, along the busiest routes (those that must "
             "charge come first)."
         )
+        if instance.classes:
+            caption += " Each class is shown once before any is shown twice."
         blocks.append(
             Plot(f"charge-{stem}", caption, partial(state_of_charge, instance, routes, set(run.links)))
         )

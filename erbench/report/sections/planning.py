@@ -14,6 +14,7 @@ from erbench.report.analysis.designs import infrastructure
 from erbench.report.analysis.study import Case, Study
 from erbench.report.document import Section
 from erbench.report.sections.budgets import budget_blocks
+from erbench.report.sections.classes import classes_table
 from erbench.report.tables import Column, Table
 from erbench.report.wording import number, share
 from erbench.results.packing import PackedRoutes
@@ -42,6 +43,7 @@ def planning_section(study: Study) -> Section:
     blocks = [
         _building(plans),
         _effects(plans),
+        classes_table((plan.case.label, plan.instance, plan.run) for plan in plans),
         *budget_blocks(study),
         _energy(plans),
         _fallback(plans),

@@ -6,10 +6,12 @@ from collections.abc import Iterator, Mapping
 from itertools import pairwise
 from typing import NamedTuple
 
+from erbench.instance.model import Instance
 from erbench.results.run_file import StoredEquilibrium
 from erbench.results.verification.network import CHARGE_TOLERANCE, Network
 from erbench.results.verification.penalties import fallback_penalties
 from erbench.results.verification.route_search import OriginSearch
+from erbench.results.verification.vehicles import Vehicle, pair_classes, reserve_of, vehicle_of
 
 
 class VerificationError(Exception):
@@ -34,10 +36,10 @@ def checked_routes(network: Network, stored: StoredEquilibrium) -> list[Route]:
     packed, instance = stored.routes.unpack(), network.instance
     arcs, start = packed.links.tolist(), packed.start.tolist()
     columns = packed.pair, packed.electric, packed.flow, stored.routes.on_fallback()
+    # With range off and no classes, the electric share is stored as electric, though nothing limits it.
+    range_is_off = not instance.classes and not network.vehicles[0].electric_share
     routes = [
-        Route(
-            pair, electric and instance.range_limited, flow, arcs[start[index] : start[index + 1]], fallback
-        )
+        Route(pair, electric and not range_is_off, flow, arcs[start[index] : start[index + 1]], fallback)
         for index, (pair, electric, flow, fallback) in enumerate(
             zip(*(column.tolist() for column in columns), strict=True)
         )
@@ -53,9 +55,8 @@ def checked_routes(network: Network, stored: StoredEquilibrium) -> list[Route]:
         if fault := _path_fault(network, route) or _vehicle_fault(network, route):
             raise VerificationError(f"a route {_name(network, route.pair)} {fault}")
         carried[route.pair, route.electric or route.fallback] += route.flow
-    shares = _shares(network)
     for pair, demand in enumerate(demands):
-        for electric, share in shares:
+        for electric, share in _shares(vehicle_of(instance, pair)):
             if abs(carried[pair, electric] - share * demand) > 1e-9 * demand:
                 raise VerificationError(
                     f"the {'electric' if electric else 'unrestricted'} routes {_name(network, pair)} carry "
@@ -80,7 +81,7 @@ def _path_fault(network: Network, route: Route) -> str | None:
     visits = [nodes[0], *(network.head[arc] for arc in route.arcs if arc < link_count)]
     if not all(map(network.through.__getitem__, visits[1:-1])):
         return "passes through a centroid"
-    if network.simple and len(set(visits)) < len(visits):
+    if vehicle_of(network.instance, route.pair).simple and len(set(visits)) < len(visits):
         return "visits a node twice"
     return None
 
@@ -90,6 +91,8 @@ def _vehicle_fault(network: Network, route: Route) -> str | None:
     instance = network.instance
     if route.fallback and route.electric:
         return "is stored both as electric and as a fallback"
+    if route.electric and not vehicle_of(instance, route.pair).electric_share:
+        return "is stored as electric, but its class is conventional"
     if route.fallback and fallback_penalties(instance)[route.pair] == math.inf:
         return "is a fallback, which that pair does not have"
     if max(route.arcs) >= network.link_count:
@@ -98,7 +101,8 @@ def _vehicle_fault(network: Network, route: Route) -> str | None:
         if any(min(neighbours) >= network.link_count for neighbours in pairwise(route.arcs)):
             return "stops twice on one visit to a node"
     if route.electric:
-        lowest, reserve = network.lowest_charge(route.arcs), instance.pair_reserve[route.pair]
+        lowest = network.lowest_charge(route.arcs, pair_classes(instance)[route.pair])
+        reserve = reserve_of(instance, route.pair)
         if lowest < reserve - CHARGE_TOLERANCE:
             return f"is not usable: its charge falls to {lowest:.6g} kWh, below the reserve of {reserve:g}"
     return None
@@ -174,30 +178,42 @@ def _fastest(
 
     The electric share may take the fallback: the fastest route of any range, plus the penalty.
     """
-    pairs, penalties = network.instance.pairs, fallback_penalties(network.instance)
-    ends, demands = pairs.destination.tolist(), pairs.demand.tolist()
-    groups: dict[int, dict[float, list[int]]] = defaultdict(lambda: defaultdict(list))
-    for pair, reserve in enumerate(network.instance.pair_reserve.tolist()):
-        groups[int(pairs.origin[pair])][reserve].append(pair)
-    for origin, by_reserve in groups.items():
-        search = OriginSearch(network, times, origin, label_limit)
-        for reserve, group in by_reserve.items():
-            for electric, share in _shares(network):
+    instance = network.instance
+    penalties = fallback_penalties(instance)
+    demands = instance.pairs.demand.tolist()
+    for (origin, vehicle_class), groups in _searches(instance).items():
+        search = OriginSearch(network, times, origin, label_limit, vehicle_class)
+        for reserve, pair_to in groups:
+            for electric, share in _shares(search.vehicle):
                 if not share:
                     continue
                 deadlines = {
-                    ends[pair]: min(known.get(pair, math.inf), search.earliest[ends[pair]] + penalties[pair])
-                    for pair in group
+                    end: min(known.get(pair, math.inf), search.earliest[end] + penalties[pair])
+                    for end, pair in pair_to.items()
                 }
                 fastest = search.fastest_usable(deadlines, reserve) if electric else search.earliest
-                yield from ((share * demands[pair], fastest[ends[pair]]) for pair in group)
+                yield from ((share * demands[pair], fastest[end]) for end, pair in pair_to.items())
 
 
-def _shares(network: Network) -> tuple[tuple[bool, float], ...]:
-    electric = network.instance.vehicle.electric_share if network.instance.range_limited else 0.0
-    return (True, electric), (False, 1 - electric)
+def _searches(instance: Instance) -> dict[tuple[int, int], list[tuple[float, dict[int, int]]]]:
+    """By origin and class, groups of pairs that share a reserve and differ in their destinations."""
+    searches: dict[tuple[int, int], list[tuple[float, dict[int, int]]]] = defaultdict(list)
+    columns = instance.pairs.origin.tolist(), instance.pairs.destination.tolist(), pair_classes(instance)
+    for pair, (origin, end, vehicle_class) in enumerate(zip(*columns, strict=True)):
+        reserve = reserve_of(instance, pair)
+        groups = searches[origin, vehicle_class]
+        for shared_reserve, pair_to in groups:
+            if shared_reserve == reserve and end not in pair_to:
+                pair_to[end] = pair
+                break
+        else:
+            groups.append((reserve, {end: pair}))
+    return searches
+
+
+def _shares(vehicle: Vehicle) -> tuple[tuple[bool, float], ...]:
+    return (True, vehicle.electric_share), (False, 1 - vehicle.electric_share)
 
 
 def _name(network: Network, pair: int) -> str:
-    nodes, pairs = network.instance.nodes.ids, network.instance.pairs
-    return f"from {nodes[pairs.origin[pair]]} to {nodes[pairs.destination[pair]]}"
+    return f"from {network.instance.pair_name(pair)}"

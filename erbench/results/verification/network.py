@@ -7,6 +7,7 @@ import math
 from collections.abc import Collection
 
 from erbench.instance.model import Instance
+from erbench.results.verification.vehicles import vehicles_of
 
 CHARGE_TOLERANCE = 1e-9  # kWh; part of the definition of a usable route
 
@@ -15,7 +16,7 @@ class Network:
     """An arc is a link or, from `link_count` on, a stop at a station. `built` holds the design's arcs."""
 
     def __init__(self, instance: Instance, built: Collection[int]) -> None:
-        links, stations, vehicle = instance.links, instance.stations, instance.vehicle
+        links, stations = instance.links, instance.stations
         self.instance = instance
         self.link_count = len(links.ids)
         self.ids = links.ids + stations.ids
@@ -23,16 +24,14 @@ class Network:
         self.head: list[int] = links.head.tolist() + stations.node.tolist()
         self.through: list[bool] = instance.nodes.through.tolist()
         self.closed: list[bool] = links.closed.tolist() + [False] * len(stations.ids)
-        self.simple = vehicle.routes == "simple"
-        self.battery = vehicle.battery
-        self.initial_charge = vehicle.battery * vehicle.initial_charge
+        self.vehicles = vehicles_of(instance)
         self.free_flow_time: list[float] = links.free_flow_time.tolist() + stations.stop_time.tolist()
         self._capacity: list[float] = links.capacity.tolist() + stations.capacity.tolist()
         self._b: list[float] = links.b.tolist() + stations.b.tolist()
         self._power: list[float] = links.power.tolist() + stations.power.tolist()
 
-        # In kWh, net of what the road or the station supplies.
-        self.drain: list[float] = instance.link_energy.tolist() + (-stations.energy).tolist()
+        # For each vehicle class and arc, in kWh, net of what the road or the station supplies.
+        self.drains = [vehicle.spent + (-stations.energy).tolist() for vehicle in self.vehicles]
         self.unbuilt = [False] * len(self.ids)  # new links and stations that the design lacks
         chosen = set(built)
         for link in range(self.link_count):
@@ -40,7 +39,8 @@ class Network:
             if links.new is not None and links.new[link] and not already:
                 self.unbuilt[link] = link not in chosen
             elif already or link in chosen:
-                self.drain[link] -= float(instance.link_recharge[link])
+                for vehicle, drain in zip(self.vehicles, self.drains, strict=True):
+                    drain[link] -= vehicle.charge_rate * float(links.length[link])
         for stop, already in enumerate(stations.built.tolist(), start=self.link_count):
             self.unbuilt[stop] = not already and stop not in chosen
 
@@ -60,11 +60,13 @@ class Network:
     def name(self, arc: int) -> str:
         return f"{'link' if arc < self.link_count else 'station'} {self.ids[arc]}"
 
-    def lowest_charge(self, route: list[int]) -> float:
+    def lowest_charge(self, route: list[int], vehicle_class: int = 0) -> float:
         """At the end of any of its links."""
-        charge, lowest = self.initial_charge, math.inf
+        vehicle = self.vehicles[vehicle_class]
+        drain = self.drains[vehicle_class]
+        charge, lowest = vehicle.initial_charge, math.inf
         for arc in route:
-            charge = min(self.battery, charge - self.drain[arc])
+            charge = min(vehicle.battery, charge - drain[arc])
             if charge < lowest and arc < self.link_count:
                 lowest = charge
         return lowest

@@ -19,8 +19,12 @@ class LabelLimitError(Exception):
 
 
 class OriginSearch:
-    def __init__(self, network: Network, times: list[float], origin: int, label_limit: int) -> None:
+    def __init__(
+        self, network: Network, times: list[float], origin: int, label_limit: int, vehicle_class: int = 0
+    ) -> None:
         self.network, self.times, self.origin, self.label_limit = network, times, origin, label_limit
+        self.vehicle = network.vehicles[vehicle_class]
+        self.drain = network.drains[vehicle_class]
         self.earliest = [math.inf] * len(network.through)  # ignoring range
         self._lowest_charge = [-math.inf] * len(network.through)  # along a route that takes that time
         self._dijkstra()
@@ -37,7 +41,7 @@ class OriginSearch:
         try:
             return fastest | self._fastest_routes(unsettled, floor)
         except LabelLimitError:
-            if len(unsettled) == 1 or not self.network.simple:
+            if len(unsettled) == 1 or not self.vehicle.simple:
                 raise
         # One search for all is far quicker as a rule, but each destination alone needs fewer guarded nodes.
         for end, deadline in unsettled.items():
@@ -54,7 +58,7 @@ class OriginSearch:
         while deadlines:
             circling = {}
             for end, (time, trail) in self._fastest_walks(deadlines, floor, guarded).items():
-                if self.network.simple and (repeated := _repeated_nodes(trail)):
+                if self.vehicle.simple and (repeated := _repeated_nodes(trail)):
                     circling[end] = deadlines[end]
                     for node in repeated:
                         guarded.setdefault(node, 1 << len(guarded))
@@ -65,8 +69,10 @@ class OriginSearch:
 
     def _dijkstra(self) -> None:
         network, times, earliest = self.network, self.times, self.earliest
+        vehicle = self.vehicle
+        drain = self.drain
         earliest[self.origin] = 0.0
-        heap = [(0.0, self.origin, network.initial_charge, math.inf)]
+        heap = [(0.0, self.origin, vehicle.initial_charge, math.inf)]
         while heap:
             time, node, charge, lowest = heappop(heap)
             if time > earliest[node]:
@@ -78,7 +84,7 @@ class OriginSearch:
                 head, arrival = network.head[link], time + times[link]
                 if arrival < earliest[head]:
                     earliest[head] = arrival
-                    left = min(network.battery, charge - network.drain[link])
+                    left = min(vehicle.battery, charge - drain[link])
                     heappush(heap, (arrival, head, left, min(lowest, left)))
 
     def _latest(self, deadlines: Mapping[int, float]) -> dict[int, float]:
@@ -106,12 +112,14 @@ class OriginSearch:
         has two stops. Labels that have not yet left the origin have serial numbers below 1.
         """
         network, latest = self.network, self._latest(deadlines)
+        vehicle = self.vehicle
+        drain = self.drain
         arrivals: dict[int, tuple[float, Trail]] = {}
         settled: dict[int, dict[int, float]] = {}  # per node, the most charge for each set of guarded visits
         start: Trail = (self.origin, None)
-        heap = [(0.0, -network.initial_charge, 0, self.origin, guarded.get(self.origin, 0), start)]
+        heap = [(0.0, -vehicle.initial_charge, 0, self.origin, guarded.get(self.origin, 0), start)]
         for stop in network.stops[self.origin]:
-            charged = min(network.battery, network.initial_charge - network.drain[stop])
+            charged = min(vehicle.battery, vehicle.initial_charge - drain[stop])
             heappush(
                 heap, (self.times[stop], -charged, -stop, self.origin, guarded.get(self.origin, 0), start)
             )
@@ -131,7 +139,7 @@ class OriginSearch:
                 head, arrival = network.head[link], time + self.times[link]
                 if arrival > latest.get(head, -math.inf) or visits & (guard := guarded.get(head, 0)):
                     continue
-                left = min(network.battery, -negated - network.drain[link])
+                left = min(vehicle.battery, -negated - drain[link])
                 if left < floor:
                     continue
                 labels += 1
@@ -139,7 +147,7 @@ class OriginSearch:
                 for stop in network.stops[head]:
                     if (departure := arrival + self.times[stop]) <= latest[head]:
                         labels += 1
-                        charged = min(network.battery, left - network.drain[stop])
+                        charged = min(vehicle.battery, left - drain[stop])
                         heappush(heap, (departure, -charged, labels, head, visits | guard, (head, trail)))
             if labels > self.label_limit:
                 raise LabelLimitError

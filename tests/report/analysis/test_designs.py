@@ -15,7 +15,7 @@ def test_charge_rises_until_the_battery_is_full():
     # 6.25 kWh, less 0.3 a mile for 10 miles. Then 2.2 net a mile for 15 miles: full after 21.75 / 2.2.
     instance = load_instance("sioux-falls")
     route = np.array([instance.links.ids.index(link) for link in ("3-1", "1-2", "2-6")])
-    distance, charge, charging = designs.charge_profile(instance, route, {"1-2"})
+    distance, charge, charging = designs.charge_profile(instance, 0, route, {"1-2"})
     assert distance == pytest.approx([0, 10, 10 + 21.75 / 2.2, 25, 37.5])
     assert charge == pytest.approx([6.25, 3.25, 25, 25, 21.25])
     assert charging.tolist() == [False, True, True, False]
@@ -63,7 +63,7 @@ def test_a_stop_raises_the_charge_on_the_spot():
     # 20 kWh, less 0.2 a km for 95 km, twice. The station fills the battery.
     instance = load_instance(CASES / "station")
     route = np.array([instance.arcs.ids.index(arc) for arc in ("A-C", "station:C", "C-D")])
-    distance, charge, charging = designs.charge_profile(instance, route, {"station:C"})
+    distance, charge, charging = designs.charge_profile(instance, 0, route, {"station:C"})
     assert distance == pytest.approx([0, 95, 95, 190])
     assert charge == pytest.approx([20, 1, 20, 1])
     assert not charging.any()

@@ -32,7 +32,7 @@ def routable_pairs(
     stranded = unroutable(nodes, links, pairs, ~links.closed & ~never_built(links))
     if not stranded.any():
         return pairs
-    amount = f"{counted(int(stranded.sum()), 'pair')} ({pairs.demand[stranded].sum():,.10g} trips)"
+    amount = f"{counted(pairs.count(stranded), 'pair')} ({pairs.demand[stranded].sum():,.10g} trips)"
     if network.unroutable == "drop":
         warn(f"{tables[1].source}: left out {amount} with no route, as network.unroutable asks.")
         return select_pairs(pairs, ~stranded)
@@ -60,7 +60,7 @@ def _remedy(
     connectors |= np.isin(links.head, np.setdiff1d(stranded.destination, links.head[~links.closed]))
     if not unroutable(nodes, links, stranded, ~links.closed | connectors).any():
         closed = list(compress(closed, connectors[links.closed]))
-    if closed and (count := int((~unroutable(nodes, links, stranded, every_link)).sum())):
+    if closed and (count := stranded.count(~unroutable(nodes, links, stranded, every_link))):
         return (
             f"Closed links cut off {count:,} of them. In {source}, give {counted(len(closed), 'link')} "
             f"({some(closed)}) a finite time and a positive capacity."

@@ -50,7 +50,7 @@ def build_pairs(
     keys = origin * len(nodes.ids) + destination
     if classes is not None:
         keys += (classes - NO_CLASS) * len(nodes.ids) ** 2
-    _refuse_repeats(values, np.where(known, keys, -1), names)
+    _refuse_repeats(values, np.where(known, keys, -1), names, classes is not None)
     rows = np.flatnonzero(known & ~within & (demand > 0))
     every_row = Pairs(origin, destination, demand, reserve, float(demand[within].sum()), penalty, classes)
     return select_pairs(every_row, rows), rows
@@ -92,12 +92,14 @@ def _refuse_unknown(
     values.refuse(end, faulty, cause)
 
 
-def _refuse_repeats(values: Values, keys: Ints, names: dict[str, list[str]]) -> None:
+def _refuse_repeats(values: Values, keys: Ints, names: dict[str, list[str]], by_class: bool) -> None:
     _, first, group = np.unique(keys, return_index=True, return_inverse=True)
     earlier = first[group]
 
     def describe(row: int) -> tuple[str, str]:
         pair = f"{names['origin'][row]} to {names['destination'][row]}"
+        if by_class and "class" in values:
+            pair += ", in the same class"
         cause = (
             f"duplicate pair from {pair}: see {values.table.line(earlier[row])}. Add them up in one entry."
         )

@@ -146,7 +146,8 @@ def _grade(directed: DirectedValues, spec: Specification) -> Floats:
             osmnx = not np.isclose(np.abs(grade), 100 * size, rtol=0.05)[grade != 0].all()
             certain = gentle or not osmnx
         setting = "ratio" if osmnx and gentle else "percent"
-        doubtful = osmnx or (slopes[-1] <= STEEPEST_RATIO and spec.vehicle.grade_consumption != 0)
+        grades_matter = any(vehicle.grade_consumption for vehicle in spec.vehicles)
+        doubtful = osmnx or (slopes[-1] <= STEEPEST_RATIO and grades_matter)
         if doubtful and not certain:
             reading = "rise over run, as OSMnx gives them" if setting == "ratio" else "percent"
             warn(

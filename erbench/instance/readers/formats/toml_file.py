@@ -85,8 +85,14 @@ def _is_model(annotation: Any) -> TypeGuard[type[BaseModel]]:
 
 def nearest_key(model: type[BaseModel], key: str) -> str:
     """A suggestion: a close key of the same table, else the same name in another, else a remoter one."""
+    first, *rest = key.split(".")
+    if len(rest) > 1 and first not in model.model_fields:
+        mended = (".".join([table, *rest]) for table in model.model_fields)
+        if hint := suggest(key, [other for other in mended if other in known_keys(model, other)]):
+            return hint
     table, dot, name = key.lower().rpartition(".")
-    keys = [known for known in known_keys(model, key.lower()) if ".NAME" not in known]
+    keys = [known for known in known_keys(model, key) if ".NAME" not in known]
+    table = next((known for known in keys if known.lower() == table), table)  # a class's name keeps its case
     siblings = [known.rpartition(".")[2] for known in keys if known.rpartition(".")[0] == table]
     elsewhere = [known for known in keys if known.rpartition(".")[2] == name]
     if elsewhere and name not in siblings:

@@ -60,8 +60,12 @@ def converted(
             return np.where(
                 np.abs(numbers * factor) < 90, 100 * np.tan(np.radians(numbers * factor)), numbers * math.inf
             )
+        elif unit.dimension == "ratio" and column == "grade":
+            factor *= 100
+        elif unit.dimension == "ratio" and column == "reserve" and spec.classes:
+            pass  # it stays a share until the row is split by class
         elif unit.dimension == "ratio" and column != "b":
-            factor *= 100 if column == "grade" else _battery(spec)
+            factor *= _only_battery(table, name, spec, problems)
         elif unit.dimension == "length/energy":
             return distance / (numbers * factor)
         elif unit.dimension == "energy" and column == "consumption" and length is not None:
@@ -73,6 +77,12 @@ def converted(
         return numbers * float(f"{factor:.14g}")  # so that a unit converts to itself exactly
 
 
-def _battery(spec: Specification) -> float:
+def _only_battery(table: Table, name: str, spec: Specification, problems: Problems) -> float:
     """With range off, a share of the battery has no effect, but must still be a number."""
-    return spec.vehicle.battery if math.isfinite(spec.vehicle.battery) else 1.0
+    batteries = {vehicle.battery for vehicle in spec.vehicles} - {math.inf}
+    if len(batteries) > 1:
+        problems.add(
+            f"{table.source}, column {quoted(table.headings.get(name, name))}",
+            "this is a share of the battery, but the classes have different batteries. Give it in kWh.",
+        )
+    return min(batteries, default=1.0)
