@@ -14,6 +14,9 @@ import pandas as pd
 import pytest
 
 from erbench import Instance, Oracle, Problem, evaluate, solve
+from erbench.equilibrium.fastest_routes import fastest_routes
+from erbench.equilibrium.solver import Solver
+from erbench.oracle.route_searches import FEW_PAIRS
 from erbench.oracle.settings import OracleSettings
 from erbench.parts import Surrogate
 from erbench.results.conversion import run_from_evaluation
@@ -32,9 +35,9 @@ def pytest_generate_tests(metafunc):
 
 
 @cache
-def solved(seed):
+def solved(seed, roads_only):
     """An instance, congested for an odd seed. By affordable design: total, unserved demand, class totals."""
-    instance, rows = class_instance(seed, congested=seed % 2)
+    instance, rows = class_instance(seed, congested=seed % 2, roads_only=roads_only)
     problem = Problem(instance)
     outcomes = {}
     for design in filter(problem.affordable, itertools.product([False, True], repeat=problem.size)):
@@ -77,7 +80,7 @@ def test_two_rows_of_one_pair_and_class_both_find_the_usable_route():
 def test_the_few_seeds_hold_every_extension():
     seen = Counter()
     for seed in FEW:
-        instance, outcomes = solved(seed)
+        instance, outcomes = solved(seed, False)
         limited = [one.vehicle for one in instance.fleet if one.range_limited]
         seen["conventional class"] += len(limited) < len(instance.fleet)
         seen["electric share"] += any(vehicle.electric_share < 1 for vehicle in limited)
@@ -97,7 +100,7 @@ def test_the_few_seeds_hold_every_extension():
 
 
 def test_every_design_agrees_with_brute_force(seed):
-    instance, outcomes = solved(seed)
+    instance, outcomes = solved(seed, False)
     oracle = Oracle(instance)
     for design, (total, unserved, _) in outcomes.items():
         found = oracle.evaluate(design)
@@ -108,7 +111,7 @@ def test_every_design_agrees_with_brute_force(seed):
 
 
 def test_class_totals_agree_with_brute_force_and_the_run_verifies(seed):
-    instance, outcomes = solved(seed)
+    instance, outcomes = solved(seed, False)
     can_use_milp = all(one.vehicle.routes == "simple" for one in instance.fleet if one.range_limited)
     trials = [
         (min(outcomes, key=sum), "labels"),
@@ -126,8 +129,9 @@ def test_class_totals_agree_with_brute_force_and_the_run_verifies(seed):
             )
 
 
-def test_exact_designers_prove_the_optimum_and_no_bound_passes_it(seed):
-    instance, outcomes = solved(seed)
+@pytest.mark.parametrize("roads_only", [False, True])
+def test_exact_designers_prove_the_optimum_and_no_bound_passes_it(seed, roads_only):
+    instance, outcomes = solved(seed, roads_only)
     optimum = min(outcome[0] for outcome in outcomes.values())
     for designer in EXACT:
         result = solve(instance, designer, max_evaluations=10_000)
@@ -139,7 +143,7 @@ def test_exact_designers_prove_the_optimum_and_no_bound_passes_it(seed):
 @pytest.mark.parametrize("designer", HEURISTICS)
 def test_heuristics_report_true_totals(designer):
     for seed in FEW[:4]:
-        instance, outcomes = solved(seed)
+        instance, outcomes = solved(seed, False)
         result = solve(instance, designer, max_evaluations=15)
         assert (result.status == "feasible") == any(outcome[0] < math.inf for outcome in outcomes.values()), (
             seed
@@ -162,6 +166,18 @@ def test_a_walk_with_many_origins_agrees_with_brute_force(seed):
         assert (found.total_travel_time, found.unserved_demand) == pytest.approx((total, unserved), rel=1e-9)
         screened += design[project] and not oracle._equilibria.solver._screening.stale.all()
     assert screened or seed not in FEW
+
+
+def test_route_searches_that_build_on_each_other_equal_whole_ones():
+    instance, _ = class_instance(1, congested=True, nodes=30, pairs=1200)
+    assert len(instance.pairs.demand) > FEW_PAIRS
+    oracle, solver, rng = Oracle(instance), Solver(instance), np.random.default_rng(0)
+    times = instance.arcs.free_flow_time * rng.uniform(1, 2, len(instance.arcs.ids))
+    design = np.zeros(oracle.problem.size, bool)
+    for project in rng.integers(oracle.problem.size, size=30):
+        design[project] ^= True
+        whole = fastest_routes(solver, design, times, lambda: None)
+        np.testing.assert_allclose(oracle.fastest_routes(design, times).time, whole.time, rtol=1e-12)
 
 
 def test_the_surrogate_never_overstates_a_gain_without_congestion(seed):

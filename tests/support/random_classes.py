@@ -11,12 +11,15 @@ from tests.support.extended_brute_force import Row
 from tests.support.random_instances import random_instance
 
 
-def class_instance(seed, *, congested, nodes=5, pairs=3, all_fall_back=False):
+def class_instance(seed, *, congested, nodes=5, pairs=3, all_fall_back=False, roads_only=False):
     """An instance, and the rows of demand that it was read from.
 
     The pairs have as many origins as they can. With ``all_fall_back``, building nothing serves every trip.
+    With ``roads_only`` there is no station, new link, walk or descent, which some bounds require.
     """
     base = random_instance(seed, family="extended", nodes=nodes)
+    if roads_only:
+        base = random_instance(seed, routes="simple", candidates=7, nodes=nodes)
     rng = np.random.default_rng([seed, nodes, pairs])
     classes = _classes(rng, all_fall_back)
     rows = _rows(rng, len(base.nodes.ids), pairs, list(classes), all_fall_back)
@@ -24,7 +27,10 @@ def class_instance(seed, *, congested, nodes=5, pairs=3, all_fall_back=False):
     stations = _frame(base.stations, ids="id")
     links["b"] *= congested
     stations["b"] *= congested
-    if all_fall_back:
+    if roads_only:
+        links[["grade", "consumption"]] = links[["grade", "consumption"]].abs() / 2
+        classes = {name: own | {"routes": "simple"} for name, own in classes.items()}
+    elif all_fall_back:
         links.loc[: nodes - 1, "new"] = False  # the ring
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", InputWarning)
@@ -32,7 +38,7 @@ def class_instance(seed, *, congested, nodes=5, pairs=3, all_fall_back=False):
             links,
             pd.DataFrame(rows),
             pd.DataFrame({"id": base.nodes.ids, "through": base.nodes.through}),
-            stations=stations,
+            stations=None if roads_only else stations,
             time_unit="min",
             length_unit="km",
             vehicle=base.vehicle.model_copy(update={"fallback_penalty": None}),

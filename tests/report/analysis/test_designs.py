@@ -46,7 +46,7 @@ def test_each_direction_keeps_to_its_right():
 
 def test_without_coordinates_neighbours_are_drawn_near_each_other():
     instance = load_instance(CASES / "sioux-falls")
-    points, note = node_layout(instance)
+    points, note, _ = node_layout(instance)
     apart = np.linalg.norm(points[:, None] - points, axis=2)
     assert apart[instance.links.tail, instance.links.head].mean() < apart.mean() / 2
     assert "schematic" in note
@@ -55,7 +55,7 @@ def test_without_coordinates_neighbours_are_drawn_near_each_other():
 def test_degrees_of_longitude_shrink_with_latitude():
     instance = load_instance("sioux-falls")
     nodes = replace(instance.nodes, x=10 + instance.nodes.x / 1e5, y=60 + instance.nodes.y / 1e5)
-    points, _ = node_layout(replace(instance, nodes=nodes))
+    points, *_ = node_layout(replace(instance, nodes=nodes))
     assert np.ptp(points[:, 0]) == pytest.approx(np.ptp(nodes.x) / 2, rel=1e-3)
 
 

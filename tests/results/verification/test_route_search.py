@@ -60,9 +60,8 @@ def test_the_search_agrees_with_enumeration_of_simple_routes():
             search = OriginSearch(network, times, origin, 10**6)
             for known in dict.fromkeys(best, math.inf), slowest, best:
                 assert search.fastest_usable(known, reserve) == pytest.approx(best)
-            network.simple = False
+            search.vehicle = search.vehicle._replace(simple=False)
             faster_by_circling += search.fastest_usable(best, reserve) != pytest.approx(best)
-            network.simple = True
     assert faster_by_circling >= 10
 
 
