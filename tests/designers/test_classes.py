@@ -164,7 +164,7 @@ def test_a_walk_with_many_origins_agrees_with_brute_force(seed):
         total, unserved = BruteForce(instance, oracle.problem.links(design), rows).solve()
         found = oracle.evaluate(design)
         assert (found.total_travel_time, found.unserved_demand) == pytest.approx((total, unserved), rel=1e-9)
-        screened += design[project] and not oracle._equilibria.solver._screening.stale.all()
+        screened += design[project] and not oracle._equilibria.solver.space.trips.commodities["due"].all()
     assert screened or seed not in FEW
 
 
