@@ -78,3 +78,12 @@ def test_the_checks_notice_a_break():
         member_at("Oracle.equilibrium.routes.never_offered")
     assert interface.help_page("solve", "--never-offered") is None
     assert interface.help_page("solve", "--seed") is None
+
+
+def test_members_that_a_release_had_without_documenting_them_still_answer():
+    oracle = erbench.Oracle("sioux-falls")
+    instance = oracle.problem.instance
+    assert instance.link_energy.tolist() == instance.fleet[0].link_energy.tolist()
+    assert instance.link_recharge.tolist() == instance.fleet[0].link_recharge.tolist()
+    oracle.evaluate([True] * oracle.problem.size)
+    assert 0 < oracle.busy_seconds <= oracle.seconds

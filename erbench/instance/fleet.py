@@ -42,7 +42,7 @@ def fleet_of(instance: InstanceContent, arcs: Arcs, electrified: Bools) -> tuple
     return tuple(_resolved(instance, name, own, arcs, electrified) for name, own in classes.items())
 
 
-def _link_energy(links: Links, vehicle: Vehicle, common: Vehicle) -> Floats:
+def link_energy(links: Links, vehicle: Vehicle, common: Vehicle) -> Floats:
     """A link's own consumption is that of the ``common`` vehicle, and is scaled for any other."""
     own = links.consumption
     if vehicle.consumption != common.consumption and not np.isnan(own).all():
@@ -64,7 +64,7 @@ def _resolved(
     if math.isfinite(vehicle.battery) and vehicle.electric_share > 0:
         battery = Battery(float(vehicle.battery), vehicle.battery * vehicle.initial_charge)
     charge_rate = min(instance.road.charge_rate, math.inf if own.charge_rate is None else own.charge_rate)
-    energy = _link_energy(instance.links, vehicle, instance.vehicle)
+    energy = link_energy(instance.links, vehicle, instance.vehicle)
     recharge = charge_rate * instance.links.length
 
     is_new = arcs.optional[: len(energy)]  # such a link is built, but not electrified

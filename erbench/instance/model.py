@@ -15,7 +15,7 @@ from erbench.instance.arcs import Arcs, arcs_of
 from erbench.instance.battery import CHARGE_TOLERANCE
 from erbench.instance.content import InstanceContent
 from erbench.instance.distances import shortest_distances
-from erbench.instance.fleet import VehicleClass, fleet_of
+from erbench.instance.fleet import VehicleClass, fleet_of, link_energy
 from erbench.instance.kinds import NEW_LINKS, ROADS, STATIONS
 from erbench.instance.network import NO_STATIONS, Links, Nodes, Pairs, Stations
 from erbench.instance.parameters import Road, Specification, Vehicle
@@ -213,6 +213,16 @@ class Instance(InstanceContent, Summarised):
         """Links that exist only once they are built."""
         new = self.links.new
         return np.zeros(len(self.links.ids), np.bool_) if new is None else new & ~self.built_links
+
+    @property
+    def link_energy(self) -> Floats:
+        """The kWh that [vehicle] spends on each link. Each class of the `fleet` has its own."""
+        return link_energy(self.links, self.vehicle, self.vehicle)
+
+    @property
+    def link_recharge(self) -> Floats:
+        """The kWh that each link offers once it is electrified. A class may draw less."""
+        return self.road.charge_rate * self.links.length
 
     @cached_property
     def link_cost(self) -> Floats:

@@ -94,6 +94,11 @@ class Oracle:
         return self.ledger.seconds
 
     @property
+    def busy_seconds(self) -> float:
+        """The part of those that was spent in the oracle."""
+        return self.ledger.busy_seconds
+
+    @property
     def seconds_left(self) -> float:
         """Until the time limit; inf if there is none."""
         return self.ledger.seconds_left

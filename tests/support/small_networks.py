@@ -13,7 +13,7 @@ def build(links, demand, columns=(), **vehicle):
         time_unit="h",
         length_unit="km",
         vehicle={"battery": 10, "initial_charge": 0.5, "consumption": 1} | vehicle,
-        road={"charge_rate": 3, "unit_cost": 1, "min_length": 0, "budget": 1e9},
+        road={"charge_rate": 3, "unit_cost": 1, "min_length": 0, "budget": "100%"},
     )
 
 
