@@ -15,7 +15,7 @@ demo: .venv/.core
 
 # Compile the solver once, before the test processes would each do so.
 compile: .venv/.dev
-	$(BIN)/erbench evaluate sioux-falls > /dev/null
+	$(BIN)/erbench solve sioux-falls --designer random --max-evaluations 1 > /dev/null
 
 # The quick tier: the readers, the solver, the oracle, the parts and the public interface. It leaves out
 # the long comparisons with brute force, experiments and whole reports.

@@ -231,7 +231,7 @@ class Solver:
         count = int(first[-1])
         # Through bytes, since NumPy copies structured arrays field by field.
         copy = np.frombuffer(bytearray(routes[:count].tobytes()), layout.ROUTE)
-        links_used = routes[count - 1]["end"] if count else 0
+        links_used = copy["end"][-1] if count else 0
         return SavedRoutes(self._design, layout.Pool(first.copy(), copy, links[:links_used].copy()))
 
     def used_pool(self) -> layout.Pool:

@@ -85,7 +85,7 @@ def test_subsets_that_meet_the_covers_share_the_equilibrium(family, labels, monk
         oracle, totals = Oracle(instance), {as_bits(np.array(d, bool)): t for d, t in totals.items()}
         equilibria = SharedEquilibria(oracle)
         for design in sorted(totals, key=int.bit_count)[-4:]:
-            least, covers = equilibria.of(design, 0, math.inf, tightly=True)
+            least, covers, _ = equilibria.of(design, 0, math.inf, tightly=True)
             assert least == pytest.approx(totals[design], rel=TIE), seed
             for subset in (other for other in totals if other & design == other != design):
                 if all(subset & cover for cover in covers):

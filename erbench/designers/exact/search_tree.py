@@ -124,21 +124,27 @@ class Tree:
             if not self._meeting(node, covers):
                 yield from self._branch(node, covers)
                 return
-        shared = self._equilibria.of(node.available, node.fixed, self._target)
+        shared = self._equilibria.of(node.available, node.fixed)
         if shared.least_total == math.inf:
             self._learn_cover(node.available)
             return
-        if shared.least_total <= self._target and self._meeting(node, shared.covers):
+        if self._may_beat_target(node, shared):
+            shared = self._equilibria.of(node.available, node.fixed, self._target)
+        if self._may_beat_target(node, shared):
             shared = self._equilibria.of(node.available, node.fixed, self._target, tightly=True)
             yield from self._evaluate_cheapest(node, shared)
         # The system optimum is put off until the node proves to have a child, since many have none.
         tried_to_prune = not self._range_limited
         for child in self._branch(node, shared.covers):
             if child and not tried_to_prune:
-                if self._prunes(node.available, shared.least_total):
+                if self._prunes(node.available, shared.estimate):
                     return
                 tried_to_prune = True
             yield child
+
+    def _may_beat_target(self, node: Subproblem, shared: Shared) -> bool:
+        """Whether an affordable design of the node shares an equilibrium that may be below the target."""
+        return shared.least_total <= self._target and self._meeting(node, shared.covers) is not None
 
     def _meeting(self, node: Subproblem, covers: dict[int, float]) -> Subproblem | None:
         """The node's designs that meet these covers too."""

@@ -12,7 +12,8 @@ from erbench.oracle.close_calls import sharpen
 from erbench.oracle.oracle import Oracle
 from erbench.oracle.warm_start import WarmSolver
 
-ROUGH_GAP = 1e-4  # enough to tell most equilibria from the target
+ROUGH_GAP = 1e-3  # enough to branch on
+REFINEMENT = 0.03  # the gap falls in steps of this factor, until the side of the target is known
 
 
 class Shared(NamedTuple):
@@ -20,6 +21,7 @@ class Shared(NamedTuple):
 
     least_total: float  # inf if the design is infeasible, and so all its subsets are
     covers: dict[int, float]  # with the flow that needs each
+    estimate: float  # of the total
 
 
 class SharedEquilibria:
@@ -38,10 +40,10 @@ class SharedEquilibria:
         """The work that has gone into finding covers, in comparisons of labels."""
         return self._covers.comparisons
 
-    def of(self, projects: int, fixed: int, target: float, tightly: bool = False) -> Shared:
+    def of(self, projects: int, fixed: int, target: float = -math.inf, tightly: bool = False) -> Shared:
         """Solve the design ``projects``, and say which of its subsets that hold ``fixed`` share the result.
 
-        The solve is rough unless that leaves in doubt on which side of the target the total lies. With
+        The solve is rough unless that leaves in doubt on which side of a ``target`` the total lies. With
         ``tightly`` it is that of a close call. A design counts as an evaluation once, then as a relaxation.
         """
         oracle = self._oracle
@@ -49,18 +51,22 @@ class SharedEquilibria:
         design = as_design(projects, oracle.problem.size)
         with oracle.ledger.busy():
             status = self._solve(design, projects)
-            if status == "feasible" and self._least_true_total() <= target < solver.total:
-                solver.aim_at(DEFAULT_GAP)
+            while status == "feasible" and self._least_true_total() <= target < solver.total:
+                if solver.target_gap <= DEFAULT_GAP:
+                    break
+                solver.aim_at(max(DEFAULT_GAP, REFINEMENT * solver.gap))
                 status = solver.run(oracle.checkpoint)
             if status == "feasible":
                 if tightly:
                     sharpen(solver, solver.gap, oracle.checkpoint)
-                return Shared(self._least_true_total(), self._covers.in_use(solver, projects, fixed))
+                covers = self._covers.in_use(solver, projects, fixed)
+                return Shared(self._least_true_total(), covers, solver.total)
         if status == "infeasible":
-            return Shared(math.inf, {})
+            return Shared(math.inf, {}, math.inf)
         # Nothing is known of an undecided design's subsets, so each of its projects is a cover by itself.
         covers = {1 << project: 0.0 for project in members(projects ^ fixed)}
-        return Shared(oracle.system_bound(design), covers)
+        bound = oracle.system_bound(design)
+        return Shared(bound, covers, bound)
 
     def of_last_system_optimum(self, projects: int, fixed: int) -> dict[int, float]:
         """The covers of the flows at which ``system_bound`` has just stopped, for the same design.

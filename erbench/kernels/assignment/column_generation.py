@@ -27,9 +27,9 @@ from erbench.kernels.records import Record
 from erbench.kernels.routing.pricing import price
 from erbench.kernels.routing.routes import append_route, copy_pool, links_of, links_used, route_time
 
-GUESSED_GAP = 0.1  # where all the demand has just been loaded
+GUESSED_GAP = 0.03  # of demand that has just been loaded
 FINE_GAP = 1e-10  # below this, the rounding in link flows that were only updated would show
-MOST_LISTINGS = 3  # of the shifts, in one round
+MOST_LISTINGS = 3  # of the shifts, in one round, where that is cheaper than another round
 
 # An idle route stays in the pool if it is slower than the fastest by at most a share: this number, divided
 # by the pool's routes beyond one for each commodity. It may save a round of pricing, but it slows the others.
@@ -67,6 +67,15 @@ def _judge(trips: Trips, traffic: Traffic, progress: Record) -> int:
         if progress.gap <= progress.target_gap or progress.beckmann < progress.cutoff:
             return DONE
     return PAUSED if progress.rounds < progress.round_limit else UNDECIDED
+
+
+@inline
+def _is_below_cutoff(traffic: Traffic, progress: Record) -> bool:
+    """After balancing. This side of the cutoff takes no pricing to show, and the last bound still holds."""
+    if np.isnan(progress.cutoff):
+        return False
+    progress.total, progress.beckmann = totals(traffic)
+    return bool(progress.beckmann < progress.cutoff)
 
 
 @inline
@@ -156,7 +165,7 @@ def assign(space: Workspace, caller_prices: bool) -> int:
             if not progress.loaded:
                 load(space.pool, space.traffic)
                 progress.loaded = True
-                progress.gap = GUESSED_GAP * placed
+                progress.gap = GUESSED_GAP * (placed if progress.costly_pricing else 1.0)
                 progress.total = totals(space.traffic)[0]
             progress.stage = BALANCE
             progress.listings = 0
@@ -164,10 +173,12 @@ def assign(space: Workspace, caller_prices: bool) -> int:
         if outcome == NEEDS_SHIFTS:
             return outcome
         progress.listings += 1
-        if outcome != DONE and progress.listings < MOST_LISTINGS:
+        if outcome != DONE and progress.costly_pricing and progress.listings < MOST_LISTINGS:
             continue
         if progress.target_gap < FINE_GAP:
             load(space.pool, space.traffic)
         progress.last_gap = progress.gap if progress.rounds else np.inf
         progress.rounds += 1
+        if _is_below_cutoff(space.traffic, progress):
+            return UNDECIDED if overflows(space.traffic) else DONE
         prepare_pricing(space, True)

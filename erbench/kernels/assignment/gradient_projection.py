@@ -13,7 +13,7 @@ from erbench.kernels.records import NONE, Record, Records
 
 MAX_PASSES = 60
 BUNDLE_TURNS = 2
-BUNDLE_PASSES = 40  # in one turn
+BUNDLE_PASSES = 20  # in one turn
 BUNDLE_GAP = 0.3  # times the gap, since a bundle sees only a share of its basic routes' flows
 
 
@@ -120,8 +120,8 @@ def _equalise_in_bundles(
 def balance(pool: Pool, traffic: Traffic, space: Shifts, total: float, gap: float) -> int:
     """Shift flow until drivers lose about a share ``gap`` of the total.
 
-    Returns DONE, NEEDS_SHIFTS, or UNDECIDED if they lose more. That is mostly since a basic route has run out
-    of flow, so another call, which chooses those afresh, gets further.
+    Returns DONE, NEEDS_SHIFTS, or UNDECIDED if they lose more. Another call then gets further, since it
+    replaces the basic routes that have run out of flow.
     """
     count, links = list_shifts(pool, traffic, space)
     if count == NONE:

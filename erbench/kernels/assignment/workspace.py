@@ -15,6 +15,7 @@ from erbench.kernels.records import HEAP_ENTRY, INDEX, NONE, Records, supplies_o
 SCRIPT_PER_LINK = 8
 SCRIPT_MEMORY = 2**24  # steps in all. A script that is cut short only leaves more to correct.
 SLICE_WORK = 500_000  # between two pauses, in arcs scanned or labels compared: a few milliseconds
+_SPARE = 256  # routes, shifts or labels, so that a small instance need not ask for room again and again
 _CACHE_LINE = 64  # bytes
 
 # The ng-set entries of earlier designs slow a search once they pile up, and global ones do so sooner.
@@ -207,7 +208,7 @@ def new_search(network: layout.Network) -> layout.Search:
     )
     marks = np.zeros(nodes, layout.MARK)
     marks["place"] = NONE
-    room = 4 * links + 1
+    room = 4 * links + 4 * _SPARE
     labels = layout.Labels(
         labels=np.zeros(room, layout.LABEL),
         heap=np.zeros(room + 1, HEAP_ENTRY),
@@ -305,12 +306,13 @@ def enlarged(space: layout.Workspace, need: int) -> layout.Workspace:
             return space._replace(trips=trips._replace(found=found))
         case layout.NEEDS_POOL:
             pool = pool._replace(
-                routes=_doubled(pool.routes, 2 * count), links=_doubled(pool.links, 16 * count)
+                routes=_doubled(pool.routes, 2 * count + _SPARE),
+                links=_doubled(pool.links, 16 * (count + _SPARE)),
             )
             spare = new_pool(count, len(pool.routes), len(pool.links))
             return space._replace(pool=pool, spare=spare)
         case layout.NEEDS_SHIFTS:
-            room = max(count, 2 * len(shifts.shifts))
-            terms = max(16 * count, 2 * len(shifts.terms))
+            room = max(count + _SPARE, 2 * len(shifts.shifts))
+            terms = max(16 * (count + _SPARE), 2 * len(shifts.terms))
             return space._replace(shifts=_new_shifts(len(shifts.tally), room, terms))
     raise AssertionError(need)
