@@ -1,23 +1,21 @@
-from tests.benchmarks.table import BEGIN, END, new_row, update_page
+from tests.benchmarks.table import END, begin, new_row, update_page
 
 
-def test_a_partial_run_replaces_only_its_own_rows(tmp_path):
+def test_a_partial_run_replaces_only_its_own_rows_and_those_of_another_machine(tmp_path):
     page = tmp_path / "performance.md"
-    page.write_text(f"Before\n{BEGIN}\n{END}\nAfter\n")
-    rows = [new_row("First", "2x", "1x", False), new_row("Second", "", "3 | 4", None)]
-    update_page(page, [row._replace(machine="Old") for row in rows])
-    update_page(page, [new_row("First", "2x", "5x", True)._replace(machine="New")])
+    page.write_text(f"Before\n{begin('one')}\n{END}\nBetween\n{begin('two')}\n{END}\nAfter\n")
+
+    def add(topic, work, measured, machine):
+        update_page(page, topic, new_row(work, "2x", measured, False)._replace(machine=machine))
+
+    add("one", "Stale", "9x", "Old")
+    add("two", "Other", "2x", "Old")
+    add("one", "First", "1x", "New")
+    add("one", "Second", "3 | 4", "New")
+    add("one", "First", "5x", "New")
+    heading = ["| Work | Measured |", "|---|---|"]
     assert page.read_text().splitlines() == [
-        "Before",
-        BEGIN,
-        "| Work | Measured | Machine |",
-        "|---|---|---|",
-        "| First | 5x | 1 |",
-        "| Second | 3 / 4 | 2 |",
-        "",
-        "Machine 1: New",
-        "",
-        "Machine 2: Old",
-        END,
-        "After",
+        *["Before", begin("one"), *heading, "| First | 5x |", "| Second | 3 / 4 |"],
+        *["", "Measured on New.", END],
+        *["Between", begin("two"), *heading, "| Other | 2x |", "", "Measured on Old.", END, "After"],
     ]

@@ -17,7 +17,7 @@ _ROWS = pytest.StashKey[list]()
 
 def pytest_addoption(parser):
     page = Path(__file__).resolve().parents[2] / "docs" / "performance.md"
-    parser.addoption("--table", default=str(page), help="Markdown page whose results table is updated")
+    parser.addoption("--table", default=str(page), help="Markdown page whose results tables are updated")
     parser.addoption(
         "--runs", help="folder in which the exact designers' runs are kept, for `erbench record`"
     )
@@ -32,12 +32,16 @@ def _compiled_on_one_thread():
 
 @pytest.fixture
 def add_row(request):
-    """``add_row(work, target, measured, met)``: three texts, and True, False or None for no target."""
+    """``add_row(work, target, measured, met)``: three texts, and True, False or None for no target.
+
+    The row goes to the table that its module's TOPIC names, or with None only to the terminal.
+    """
 
     def add(work, target, measured, met):
         row = new_row(work, target, measured, met)
         request.config.stash.setdefault(_ROWS, []).append(row)
-        update_page(Path(request.config.getoption("--table")), [row])
+        if request.module.TOPIC:
+            update_page(Path(request.config.getoption("--table")), request.module.TOPIC, row)
 
     return add
 

@@ -1,4 +1,4 @@
-"""The results table in docs/performance.md. A run replaces its own rows and leaves the others."""
+"""The results tables in docs/performance.md, one for each topic. A run replaces only its own rows."""
 
 import os
 import platform
@@ -6,7 +6,7 @@ import re
 from pathlib import Path
 from typing import NamedTuple
 
-BEGIN, END = "<!-- benchmarks: begin -->", "<!-- benchmarks: end -->"
+END = "<!-- benchmarks: end -->"
 _VERDICTS = {True: "met", False: "MISSED", None: "no target"}
 
 
@@ -31,14 +31,24 @@ def this_machine():
     return f"{processor}, {cores} cores, {platform.system()}, Python {platform.python_version()}"
 
 
-def update_page(page, rows):
+def begin(topic):
+    return f"<!-- benchmarks: {topic} -->"
+
+
+def update_page(page, topic, row):
+    """Rows from another machine are dropped, since the figures in a table are there to be compared."""
     text = page.read_text(encoding="utf-8") if page.exists() else "# Performance\n"
-    if BEGIN not in text or END not in text:
-        text += f"\n{BEGIN}\n{END}\n"
-    before, _, rest = text.partition(BEGIN)
+    if begin(topic) not in text:
+        text += f"\n{begin(topic)}\n{END}\n"
+    before, _, rest = text.partition(begin(topic))
     old, _, after = rest.partition(END)
-    merged = {row.work: row for row in [*_parse(old), *rows]}
-    page.write_text(f"{before}{BEGIN}\n{render(merged.values())}\n{END}{after}", encoding="utf-8")
+    footer = f"Measured on {row.machine}."
+    measured = _parse(old) if footer in old else {}
+    measured[row.work] = row.measured
+    lines = ["| Work | Measured |", "|---|---|"]
+    lines += [f"| {work} | {figures} |" for work, figures in measured.items()]
+    block = "\n".join([begin(topic), *lines, "", footer, END])
+    page.write_text(before + block + after, encoding="utf-8")
 
 
 def verdicts(rows):
@@ -46,20 +56,9 @@ def verdicts(rows):
     return "\n".join(f"{row.work}\n    {row.measured}\n    {row.verdict}: {row.target}" for row in rows)
 
 
-def render(rows):
-    machines = list(dict.fromkeys(row.machine for row in rows))
-    lines = ["| Work | Measured | Machine |", "|---|---|---|"]
-    lines += [f"| {row.work} | {row.measured} | {machines.index(row.machine) + 1} |" for row in rows]
-    for number, machine in enumerate(machines, 1):
-        lines += ["", f"Machine {number}: {machine}"]
-    return "\n".join(lines)
-
-
 def _parse(block):
-    machines = dict(re.findall(r"^Machine (\d+): (.+)$", block, re.MULTILINE))
     lines = [line for line in block.splitlines() if line.startswith("|")][2:]
-    cells = [[cell.strip() for cell in line.split("|")[1:-1]] for line in lines]
-    return [Row(work, "", measured, "", machines[machine]) for work, measured, machine in cells]
+    return dict([cell.strip() for cell in line.split("|")[1:-1]] for line in lines)
 
 
 def duration(seconds):

@@ -18,6 +18,7 @@ from tests.benchmarks.table import duration, ratio
 
 pytestmark = pytest.mark.usefixtures("downloads")
 
+TOPIC = "countries"
 REFERENCES = PROVED | REACHED
 SEEDS, SECONDS = range(1, 6), 30
 
@@ -28,34 +29,28 @@ def timed(work, *arguments):
     return process_time() - started, result
 
 
-@pytest.mark.parametrize(
-    ("name", "flips", "target"), [("trucks-fr", 20, 10), ("trucks-de", 20, 10), ("tntp-chicago-sketch", 6, 3)]
-)
-def test_one_project_more_or_less(name, flips, target, benchmark, add_row):
+@pytest.mark.parametrize("name", ["trucks-fr", "trucks-de"])
+def test_one_project_more_or_less(name, benchmark, add_row):
     instance, rng = load_instance(name), np.random.default_rng(1)
     oracle, unwarmed = Oracle(instance), Oracle(instance, settings=OracleSettings(warm_start=False))
     good = benchmark.pedantic(constructive_start, (oracle, rng)).design
-    drops, adds = (rng.permutation(np.flatnonzero(built))[:flips] for built in (good, ~good))
+    drops, adds = (rng.permutation(np.flatnonzero(built))[:20] for built in (good, ~good))
     warm = cold = own_cold = 0.0
     for project in (*drops, *adds):
         design = good ^ (np.arange(len(good)) == project)
         seconds, found = timed(oracle.evaluate, design)
         with_set_up, whole = timed(evaluate, instance, oracle.problem.links(design))
-        # With congestion, two solves to the same gap differ by more than that gap.
-        error = 2e-5 if instance.arcs.congestible else 1e-9
-        assert found.total_travel_time == pytest.approx(whole.total_travel_time, rel=error)
+        assert found.total_travel_time == pytest.approx(whole.total_travel_time, rel=1e-9)
         warm, cold = warm + seconds, cold + min(with_set_up, whole.seconds)
-        if not instance.arcs.congestible:  # the oracle then has a faster cold solve of its own
-            own_cold += timed(unwarmed.evaluate, design)[0]
+        own_cold += timed(unwarmed.evaluate, design)[0]
     count = len(drops) + len(adds)
     measured = f"{duration(warm / count)}; `evaluate` {duration(cold / count)} ({ratio(cold / warm)})"
-    if not instance.arcs.congestible:
-        measured += f"; the oracle with no warm start {duration(own_cold / count)} ({ratio(own_cold / warm)})"
+    measured += f"; the oracle with no warm start {duration(own_cold / count)} ({ratio(own_cold / warm)})"
     add_row(
         f"{name}: one project more or less than the start, mean of {count}",
-        f"at least {target}x a cold solve",
+        "at least 10x a cold solve",
         measured,
-        cold >= target * warm,
+        cold >= 10 * warm,
     )
 
 

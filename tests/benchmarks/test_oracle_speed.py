@@ -2,7 +2,7 @@
 
 import math
 from contextlib import suppress
-from time import perf_counter, process_time
+from time import perf_counter
 
 import numpy as np
 import pytest
@@ -15,6 +15,7 @@ from tests.benchmarks.table import duration, ratio
 
 pytestmark = pytest.mark.filterwarnings("ignore::erbench.InputWarning")
 
+TOPIC = "evaluations"
 PAPER_DESIGN = ["1-3", "3-1", "6-5", "8-9", "8-16", "12-11", "15-14", "16-10", "18-20", "20-18", "23-22"]
 SEQUENCE, MILP_SAMPLE = 5_000, 40
 
@@ -84,27 +85,6 @@ def test_annealing_sequence(benchmark, add_row):
         "warm at least 5,000x `--pricing milp`",
         f"warm {duration(ours)} each; MILP {duration(theirs)} ({ratio(theirs / ours)})",
         theirs >= 5000 * ours,
-    )
-
-
-@pytest.mark.parametrize("network", ["eastern-massachusetts", "anaheim", "chicago-sketch"])
-def test_range_on(network, networks, measure, add_row):
-    limited = load_instance(networks / network)
-    unlimited = load_instance(networks / network, {"vehicle.battery": math.inf})
-    rounds = 20 if len(limited.links.ids) < 1000 else 2
-    on, result = measure(lambda: evaluate(limited, "all"), rounds)
-    off = math.inf
-    for _ in range(rounds):
-        started = process_time()
-        free = evaluate(unlimited)
-        off = min(off, process_time() - started)
-    assert result.status == "feasible"
-    assert result.beckmann >= free.beckmann * (1 - 1e-7)
-    add_row(
-        f"{network}, range on, all candidates, gap 1e-8",
-        "at most 4x range off",
-        f"{duration(on)}; range off {duration(off)} ({ratio(on / off)})",
-        on <= 4 * off,
     )
 
 

@@ -5,6 +5,7 @@ Our time covers the whole call, set-up and results included. Theirs covers the s
 
 import math
 from importlib.metadata import version
+from importlib.util import find_spec
 from statistics import geometric_mean
 
 import pytest
@@ -16,6 +17,7 @@ from tests.benchmarks.table import duration, ratio
 
 pytestmark = pytest.mark.filterwarnings("ignore::erbench.InputWarning", "ignore:The inplace keyword")
 
+TOPIC = "peers"
 NETWORKS = ["sioux-falls-full", "eastern-massachusetts", "anaheim", "barcelona", "winnipeg", "chicago-sketch"]
 GAPS = ["1e-6", "1e-10"]
 
@@ -35,7 +37,7 @@ def test_network(network, gap, networks, measure, add_row, speedups):
     assert true_gap(instance, result.equilibrium.flows) <= float(gap) + 1e-14
 
     peers = {"pytraf": pytraf_seconds(instance, float(gap), rounds)}
-    if gap == "1e-6":  # Frank-Wolfe cannot reach the smaller gap
+    if gap == "1e-6" and find_spec("aequilibrae"):  # Frank-Wolfe cannot reach the smaller gap
         peers["AequilibraE"] = aequilibrae_seconds(instance, float(gap))
     measured = [duration(ours)]
     for peer, theirs in peers.items():

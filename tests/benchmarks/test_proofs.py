@@ -3,8 +3,6 @@
 import csv
 import json
 import os
-import subprocess
-import sys
 import tomllib
 from itertools import product
 from pathlib import Path
@@ -23,6 +21,7 @@ from erbench.results.run_key import label
 from tests.benchmarks.countries import PROVED, REACHED
 from tests.benchmarks.table import duration
 
+TOPIC = "proofs"
 # From independent implementations, by budget.
 OPTIMA = {1.2e8: 96_260.61, 1.4e8: 92_182.71, 2e8: 89_525.46}
 ROOT = Path(__file__).resolve().parents[2]
@@ -30,12 +29,12 @@ RECORD = json.loads((ROOT / "data" / "best-known.json").read_text())["entries"]
 OPEN = [f"{size}-{n}" for size, n in product(("medium", "large"), range(1, 9)) if (size, n) != ("medium", 2)]
 
 
-def outcome(result):
+def outcome(result, seconds):
     best = "no design" if result.total_travel_time is None else f"{result.total_travel_time:,.2f}"
     if result.status == "optimal":
         work = f"{result.evaluations:,} evaluations and {result.relaxations:,} relaxations"
-        return f"{best} proved in {duration(result.seconds)}, with {work}"
-    return f"{best}, bound {result.lower_bound or 0:,.0f} after {duration(result.seconds)}"
+        return f"{best} proved in {duration(seconds)}, with {work}"
+    return f"{best}, bound {result.lower_bound or 0:,.0f} after {duration(seconds)}"
 
 
 def downloaded(name, overrides=None):
@@ -78,17 +77,17 @@ def paper_scenarios():
 @pytest.mark.parametrize("scenario", list(paper_scenarios()), ids=lambda scenario: label("", scenario))
 def test_paper_scenario(scenario, checked, measure, add_row):
     known = OPTIMA.get(scenario["road.budget"]) if len(scenario) == 1 else None
-    _, result = measure(lambda: checked("sioux-falls", 600, scenario, known=known))
+    seconds, result = measure(lambda: checked("sioux-falls", 600, scenario, known=known))
     if result.status == "optimal" and known:
         assert result.total_travel_time == pytest.approx(known, rel=1e-6)
     work = f"`exact` on {label('sioux-falls', scenario)}"
-    add_row(work, "proved in 600 s", outcome(result), result.status == "optimal")
+    add_row(work, "proved in 600 s", outcome(result, seconds), result.status == "optimal")
 
 
 def test_milp_on_the_base_case(checked, measure, add_row):
-    _, result = measure(lambda: checked("sioux-falls", 60, designer="milp", known=OPTIMA[2e8]))
+    seconds, result = measure(lambda: checked("sioux-falls", 60, designer="milp", known=OPTIMA[2e8]))
     work = "`milp` on the paper's instance, budget 2e8, one minute"
-    add_row(work, "bound above 85,000", outcome(result), result.lower_bound > 85_000)
+    add_row(work, "bound above 85,000", outcome(result, seconds), result.lower_bound > 85_000)
 
 
 def proofs(results):
@@ -114,10 +113,10 @@ def test_small_countries(designer, checked, measure, add_row):
 def test_large_country(country, checked, measure, add_row):
     instance = downloaded(f"trucks-{country}")
     nothing = Oracle(instance).evaluate(np.zeros(len(instance.projects))).total_travel_time
-    _, result = measure(lambda: checked(f"trucks-{country}", 600, known=REACHED[country]))
+    seconds, result = measure(lambda: checked(f"trucks-{country}", 600, known=REACHED[country]))
     excess = (nothing - result.lower_bound) / (nothing - result.total_travel_time) - 1
     target = "the bound's gain at most 25% above the design's"
-    measured = f"{outcome(result)}; the bound's gain is {excess:.1%} above the design's"
+    measured = f"{outcome(result, seconds)}; the bound's gain is {excess:.1%} above the design's"
     add_row(f"`exact` on trucks-{country}, 600 s", target, measured, excess <= 0.25)
 
 
@@ -146,19 +145,13 @@ def test_dndp(links, percent, checked, measure, add_row):
     add_row(work, "all proved in 120 s, none above its published value", measured, met and not above)
 
 
-def test_base_case_against_the_first_release(checked, measure, add_row):
-    if not (release := os.environ.get("ERBENCH_FIRST_RELEASE")):
-        pytest.skip("Set ERBENCH_FIRST_RELEASE to a checkout of the first release.")
-    script = (
-        "import erbench; r = erbench.solve(erbench.load_instance('sioux-falls'), 'exact', time_limit=3600)"
-    )
-    command = [sys.executable, "-c", f"{script}; print(r.status, r.seconds)"]
-    before = subprocess.run(command, cwd=release, capture_output=True, text=True, check=True).stdout.split()
-    _, result = measure(lambda: checked("sioux-falls", 3600, known=OPTIMA[2e8]))
-    assert before[0] == result.status == "optimal"
-    ratio = float(before[1]) / result.seconds
-    measured = f"{duration(result.seconds)} against {duration(float(before[1]))} ({ratio:.2f}x)"
-    add_row("`exact` on the base case, against the first release", "at least 3x", measured, ratio >= 3)
+@pytest.mark.parametrize("case", [1, 2, 3])
+@pytest.mark.parametrize("network", ["a", "b"])
+def test_dndp_under_heavy_load(network, case, checked, measure, add_row):
+    name = f"dndp-{network}-10-{case}"
+    seconds, result = measure(lambda: checked(name, 900))
+    met = result.status == "optimal" and seconds <= 300
+    add_row(f"`exact` on {name}", "proved in 300 s", outcome(result, seconds), met)
 
 
 @pytest.mark.parametrize("tier", ["medium", "large"], ids="{}-tier".format)

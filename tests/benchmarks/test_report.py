@@ -15,6 +15,8 @@ from erbench.solving.solve import solve
 from tests.benchmarks.table import duration
 from tests.support.made_up import PROVENANCE
 
+TOPIC = "experiments"
+
 INSTANCES = [f"{tier}-{number}" for tier in ("small", "medium", "large") for number in range(1, 9)]
 DESIGNERS, SEEDS, IMPROVEMENTS = 10, 20, 40
 

@@ -13,6 +13,8 @@ from erbench.results.reading import read_results
 from tests.benchmarks.table import duration, ratio
 from tests.support.experiments import RUN_WITHOUT_REPORT, outcomes, run_experiment
 
+TOPIC = "experiments"
+
 SCALE = float(os.environ.get("ERBENCH_BENCHMARK_SCALE", "1"))
 RUNS = 12
 RUN_SECONDS = 4 * SCALE

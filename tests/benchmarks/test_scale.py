@@ -1,41 +1,23 @@
 """Many pairs, a large network, a long run, and the command's start-up."""
 
-import json
 import math
-import os
-import subprocess
 import tracemalloc
 from dataclasses import replace
-from time import perf_counter, process_time
+from time import process_time
 
 import numpy as np
 import pytest
 
 from erbench import evaluate, load_instance
 from erbench.instance.network import Pairs
-from tests.benchmarks.commands import command, run_watched
+from tests.benchmarks.berlin import write_berlin
+from tests.benchmarks.commands import run_watched, start_up_seconds
 from tests.benchmarks.referee import true_gap
 from tests.benchmarks.table import duration, ratio
 
 pytestmark = pytest.mark.filterwarnings("ignore::erbench.InputWarning")
 
-# With range off, only the files and the link times matter.
-BERLIN = """name = "berlin-center"
-[network]
-links = {links}
-demand = {demand}
-time_unit = "s"
-length_unit = "m"
-[vehicle]
-battery = inf
-initial_charge = 1.0
-consumption = 0.2
-[road]
-charge_rate = 1.5
-unit_cost = 2e5
-min_length = 0.5
-budget = 0
-"""
+TOPIC = "scale"
 
 
 def allocated(instance):
@@ -75,9 +57,7 @@ def test_ten_times_the_pairs(networks, measure, add_row):
 
 
 def test_berlin_center(networks, tmp_path, benchmark, add_row):
-    stem = networks / "berlin-center" / "berlin-center"
-    files = {"links": json.dumps(f"{stem}_net.tntp"), "demand": json.dumps(f"{stem}_trips.tntp")}
-    (tmp_path / "instance.toml").write_text(BERLIN.format(**files))
+    write_berlin(tmp_path, networks, battery="inf")
     arguments = tmp_path, "evaluate", tmp_path, "--gap", "1e-6"
     one, peak = benchmark.pedantic(run_watched, arguments)
     two, _ = run_watched(*arguments, "--threads", 2)
@@ -104,29 +84,12 @@ def test_long_run(tmp_path, benchmark, add_row):
     )
 
 
-def test_start_up(tmp_path, benchmark, add_row):
-    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
-    environment.pop("PYTHONDONTWRITEBYTECODE", None)
-
-    def call():
-        started = perf_counter()
-        done = subprocess.run(
-            command("evaluate", "sioux-falls"), env=environment, capture_output=True, check=True
-        )
-        assert json.loads(done.stdout)["unserved_demand"] == 136_000
-        cache = {path: path.stat().st_mtime_ns for path in tmp_path.rglob("*.nbc")}
-        return perf_counter() - started, b"compiling" in done.stderr, cache
-
-    first, announced, cache = call()
-    assert announced
-    assert cache
-    later = []
-    benchmark.pedantic(lambda: later.append(call()), rounds=5)
-    assert all(rest == [False, cache] for _, *rest in later)
-    seconds = np.median([seconds for seconds, *_ in later])
+def test_start_up(tmp_path, add_row):
+    first = start_up_seconds(tmp_path / "cache")
+    later = np.median([start_up_seconds(tmp_path / "cache") for _ in range(5)])
     add_row(
-        "`erbench evaluate sioux-falls`, after the first call",
-        "compiles nothing; about a second (under 1.5 s)",
-        f"{duration(seconds)}; the first call says that it is compiling and takes {duration(first)}",
-        seconds < 1.5,
+        "`erbench evaluate sioux-falls`, from start to end",
+        "under a second",
+        f"{duration(later)}; the first call, which compiles, {duration(first)}",
+        later < 1,
     )
