@@ -26,6 +26,7 @@ _COOLING = 10  # from the first stage's temperature to the last's
 # Short cycles come first, so that any time limit sees some end.
 _FIRST_SWEEPS = 1.0
 _GROWTH = 1.3
+_GREEDY_DESIGNS = 3
 _SCREENED = 8  # random moves of which the surrogate chooses one, at most
 _EXHAUSTED = 300  # proposals in a row that were all evaluated before
 
@@ -69,25 +70,17 @@ class CorridorSearch(Designer):
         """Search from this start, and yield after each cycle so that a caller can do other work between."""
         search = _Search(self, oracle, rng, start)
         sweeps = _FIRST_SWEEPS
-        current = start
+        if oracle.problem.congested:
+            search.build_again()
+        current = search.best
         while not search.exhausted:
             search.walk(current, int(self.steps * sweeps))
             cooled = search.cool(int(sweeps))
             current = cooled if rng.random() < 0.5 else search.best
             sweeps = min(sweeps * _GROWTH, self.sweeps)
+            if oracle.problem.congested:
+                search.change_link_times()
             yield
-
-
-def _new_surrogate(oracle: Oracle, rng: np.random.Generator, start: Evaluation) -> Surrogate:
-    problem = oracle.problem
-    # At the link times of a good design, its own corridors are crowded, and every other design looks better.
-    unbuilt = oracle.evaluate(np.zeros(problem.size)) if problem.congested else start
-    surrogate = Surrogate(oracle, rng, at=unbuilt if unbuilt.feasible else start)
-    # It knows the routes with everything built. Some of those may need a project that alone is too dear.
-    within_reach = problem.costs <= problem.spending_limit
-    if not within_reach.all():
-        surrogate.learn(within_reach)
-    return surrogate
 
 
 class _Search:
@@ -102,11 +95,30 @@ class _Search:
         self.criterion = MetropolisCriterion(rng, settings.acceptance)
         self.best = start
         self._repeats = 0
-        self.surrogate = _new_surrogate(oracle, rng, start)
+        self.surrogate = self._new_surrogate(at=start)
+        self._at_unbuilt: Surrogate | None = None
 
     @property
     def exhausted(self) -> bool:
         return self._repeats >= _EXHAUSTED
+
+    def build_again(self) -> None:
+        """Evaluate a few greedy designs. The start's was built at free flow, and may be far off."""
+        for _ in range(_GREEDY_DESIGNS):
+            self._evaluate(self.surrogate.greedy())
+
+    def change_link_times(self) -> None:
+        """Take by turns the link times with nothing built, and those of the best design.
+
+        Either misleads. At the first, the roads that a design would fill are empty. At the second, the best
+        design's own roads are crowded, so every other design looks better.
+        """
+        if self.surrogate is self._at_unbuilt:
+            self.surrogate = self._new_surrogate(at=self.best)
+            return
+        if self._at_unbuilt is None:
+            self._at_unbuilt = self._new_surrogate(at=self.oracle.evaluate(np.zeros(self.problem.size)))
+        self.surrogate = self._at_unbuilt
 
     def cool(self, sweeps: int) -> Evaluation:
         """Anneal on the surrogate, from the best design or from a new greedy one."""
@@ -137,6 +149,14 @@ class _Search:
             if self.criterion.accepts(worsening(current, candidate)):
                 current = candidate
                 self.surrogate.learn(current.design)
+
+    def _new_surrogate(self, at: Evaluation) -> Surrogate:
+        surrogate = Surrogate(self.oracle, self.rng, at=at)
+        # It knows the routes with everything built. Some of those may need a project that alone is too dear.
+        within_reach = self.problem.costs <= self.problem.spending_limit
+        if not within_reach.all():
+            surrogate.learn(within_reach)
+        return surrogate
 
     def _ruined(self, design: np.ndarray) -> np.ndarray:
         """A copy without a few projects, which are scattered or else form a stretch."""
