@@ -18,6 +18,7 @@ from erbench.kernels.records import INDEX, Records
 # Saved states share one store of routes, which only grows. Beyond this many arcs it is begun afresh.
 LEAST_STORE = 2**22
 STORE_PER_COMMODITY = 400
+LARGE_STORE = 2**25  # where the commodities ask for more than this, a quarter of that must do
 
 
 class Choices(NamedTuple):
@@ -41,7 +42,9 @@ class IncrementalSolver(Solver):
         self._oracle_kernels = oracle_kernels()
         self._no_choices = np.zeros(len(self.numbering.pair), CHOICE)
         self._no_choices["time"] = math.inf
-        self._most_stored = min(2**31, max(LEAST_STORE, STORE_PER_COMMODITY * len(self._no_choices)))
+        wanted = STORE_PER_COMMODITY * len(self._no_choices)
+        allowed = max(LEAST_STORE, min(wanted, LARGE_STORE), wanted // 4)
+        self._most_stored = min(2**31, allowed)
         self._cursor = self.space.search.cursor[0]
         self.space.traffic.time[:] = self.space.traffic.curves["free"]
         self._progress["loaded"] = True

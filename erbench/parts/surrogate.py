@@ -150,6 +150,8 @@ class Surrogate:
         if not self._has_routes or limit == 0:
             return
         nodes_per_step = 10 * self._trie.state["nodes"][0] / max(1, len(self._trie.design))
+        if self._nodes_per_link > 1:  # a change in the stops reaches the end of every route
+            nodes_per_step *= 10
         batch = int(np.clip(_STEP_WORK / nodes_per_step, 20, 500))
         for done in range(0, steps, batch):
             self._oracle.checkpoint()
