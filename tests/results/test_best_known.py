@@ -60,11 +60,9 @@ def test_every_instance_of_a_published_report_has_a_recorded_design(report):
 
 
 @pytest.mark.usefixtures("downloads")
-@pytest.mark.parametrize(
-    "experiment", sorted({path.stem for path in EXPERIMENTS.glob("*.toml")} - {"tntp", "roads-or-stations"})
-)
+@pytest.mark.parametrize("experiment", sorted({path.stem for path in EXPERIMENTS.glob("*.toml")} - {"tntp"}))
 def test_the_record_covers_every_experiment_on_built_in_instances(experiment):
-    """`tntp` reads the user's own files, and `roads-or-stations` compares no designers."""
+    """`tntp` reads the user's own files."""
     inputs = [task.inputs for task in make_plan(experiment).tasks]
     assert {each.instance for each in inputs if each.instance_digest not in RECORD} == set()
 
