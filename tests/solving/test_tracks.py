@@ -48,8 +48,8 @@ SCORES_ONLY = {
     "parts": """FixedRoute Mating MetropolisCriterion MilpSolver Moves NeighbourSampler OracleEvaluator TIE
         as_bits constructive_start first_generation members new_starts require_flag require_number
         require_whole uniforms worsening""",
-    "oracle": """begin_proof best checkpoint checksum evaluate evaluations known ledger limits problem
-        progress relaxations report_bound seconds seconds_left settings trace track undecided""",
+    "oracle": """begin_proof best busy_seconds checkpoint checksum evaluate evaluations known ledger limits
+        problem progress relaxations report_bound seconds seconds_left settings trace track undecided""",
     # The last three only rearrange what they are given.
     "problem": """adjacency affordable budget building_matters built checked congested cost costs design
         electrified everyone_has_a_fallback instance kinds link_project links neighbours projects repair size
