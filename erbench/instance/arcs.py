@@ -37,6 +37,14 @@ class Arcs:
     def built_by(self, design: Bools) -> Bools:
         return np.append(design, False)[self.project]
 
+    def empty_where_absent(self, times: Floats) -> Floats:
+        """An equilibrium gives an infinite time to a new link or station that its design does not build.
+
+        Another design may build it, and it then counts as empty.
+        """
+        was_absent = (times == np.inf) & (self.optional | self.closed)
+        return np.where(was_absent, self.free_flow_time, times)
+
     def absent_under(self, design: Bools) -> Bools:
         return self.closed | (self.optional & ~self.built_by(design))
 

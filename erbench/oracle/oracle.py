@@ -249,10 +249,7 @@ class Oracle:
         if given.shape not in ((links,), (len(arcs.ids),)) or not (given >= 0).all():
             raise ValueError(f"Expected {links} link times, none negative or NaN.")
         fixed = np.append(given, arcs.free_flow_time[len(given) :])
-        # An equilibrium gives an infinite time to a new link or station that its design does not build.
-        # Another design may build it, and it then counts as empty.
-        was_absent = (fixed == math.inf) & (arcs.optional | arcs.closed)
-        return np.where(was_absent, arcs.free_flow_time, fixed)
+        return arcs.empty_where_absent(fixed)
 
     @cached_property
     def _system_optima(self) -> WarmSolver:

@@ -15,6 +15,7 @@ from erbench.oracle.evaluation import Evaluation
 from erbench.oracle.oracle import Oracle
 from erbench.oracle.problem import Problem
 from erbench.parts.parameter_checks import require_number, require_whole
+from erbench.parts.passing_traffic import passing
 
 MOST_NODES = 4_000_000  # 320 MB
 _INSERTED = 5000  # routes between two checkpoints
@@ -219,12 +220,7 @@ class Surrogate:
         """The savings on the routes over each project, times the charge that it adds, over its cost."""
         problem = self._oracle.problem
         instance = problem.instance
-        per_step = np.repeat(self._savings(ideal), np.diff(ideal.routes.start))
-        on_arc = np.bincount(ideal.routes.links, per_step, len(instance.arcs.ids)).astype(np.float64)
-        # A station is passed by all that leaves its node.
-        first_stop = len(instance.links.ids)
-        leaving = np.bincount(instance.links.tail, on_arc[:first_stop], len(instance.nodes.ids))
-        on_arc[first_stop:] = leaving[instance.stations.node]
+        on_arc = passing(instance, ideal.routes, self._savings(ideal))
         on_arc += 1e-3 * on_arc.mean() or 1.0  # a project that only detours use is worth something too
         if instance.range_limited:
             supplied = [
@@ -256,12 +252,12 @@ class Surrogate:
 
 
 def _fixed_times(oracle: Oracle, at: Evaluation | None) -> Floats:
-    """Per arc. What the design does not build counts as empty."""
+    """Per arc: those of this design's equilibrium, or else of free flow."""
     arcs = oracle.problem.instance.arcs
     if at is None or not (at.feasible and arcs.congestible):
         return arcs.free_flow_time
     times = oracle.equilibrium(at.design).arc_times
-    return arcs.free_flow_time if times is None else np.where(times < np.inf, times, arcs.free_flow_time)
+    return arcs.free_flow_time if times is None else arcs.empty_where_absent(times)
 
 
 def _neighbours(problem: Problem) -> list[Ints]:

@@ -4,6 +4,7 @@ import numpy as np
 
 from erbench.arrays import Floats
 from erbench.oracle.oracle import Oracle
+from erbench.parts.passing_traffic import passing
 
 
 def unserved_flow(oracle: Oracle) -> Floats | None:
@@ -18,11 +19,7 @@ def unserved_flow(oracle: Oracle) -> Floats | None:
     arcs = instance.arcs
     routes = oracle.fastest_routes(np.zeros(problem.size, dtype=np.bool_)).routes
     fallback_flow = routes.flow * (instance.pair_range_limited[routes.pair] & ~routes.electric)
-    on_arc = np.bincount(routes.links, np.repeat(fallback_flow, np.diff(routes.start)), len(arcs.ids))
-    # A station is passed by all that leaves its node.
-    stops = slice(len(instance.links.ids), None)
-    leaving_node = np.bincount(arcs.tail, on_arc, len(instance.nodes.ids))
-    on_arc[stops] = leaving_node[arcs.tail[stops]]
+    on_arc = passing(instance, routes, fallback_flow)
     flow = np.zeros(problem.size)
     has_project = arcs.project >= 0
     np.maximum.at(flow, arcs.project[has_project], on_arc[has_project])
