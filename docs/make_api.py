@@ -32,9 +32,9 @@ SECTIONS: dict[str, dict[Any, str]] = {
         "evaluate": "",
         Assessment: f"penalty electric_trip_share electric_distance_share {FRAMES}",
         "solve": "",
-        "Result": f"trace_frame bounds_frame {FRAMES}",
+        "Result": "trace_frame bounds_frame",
     },
-    "Comparisons": {"compare": "", "run": "", "load_results": "", Frames: ""},
+    "Comparisons": {"benchmark": "", "compare": "", "run": "", "load_results": "", Frames: ""},
     "Figures": {"plot": "", "plot.design": "", "plot.convergence": ""},
     "Writing a designer": {
         "Designer": "search",

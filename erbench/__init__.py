@@ -11,7 +11,7 @@ from erbench.version import __version__
 
 if TYPE_CHECKING:
     from erbench import parts, plot
-    from erbench.api.experiments import compare, run
+    from erbench.api.experiments import benchmark, compare, run
     from erbench.designers.base import Designer
     from erbench.equilibrium.solution import Equilibrium
     from erbench.instance.loading import load_instance
@@ -36,6 +36,7 @@ _HOMES = {
     "Problem": "oracle.problem",
     "Result": "solving.result",
     "as_pymoo_problem": "parts.evolution.problem",
+    "benchmark": "api.experiments",
     "compare": "api.experiments",
     "constructive_start": "parts.starts.constructive",
     "evaluate": "solving.assessment",
@@ -58,6 +59,7 @@ __all__ = [
     "TrackError",
     "__version__",
     "as_pymoo_problem",
+    "benchmark",
     "compare",
     "constructive_start",
     "evaluate",

@@ -1,4 +1,4 @@
-"""Where the built-in instances and experiments are: inside an installed wheel, or beside a checkout."""
+"""Where the built-in instances, experiments and archives are: in a wheel, or beside a checkout."""
 
 from pathlib import Path
 
@@ -7,3 +7,4 @@ _ROOT = _PACKAGE / "shipped" if (_PACKAGE / "shipped").is_dir() else _PACKAGE.pa
 
 DATA = _ROOT / "data"
 EXPERIMENTS = _ROOT / "experiments"
+ARCHIVES = _ROOT / "reports" / "benchmark"  # a published folder for each track

@@ -11,7 +11,7 @@ from packaging.requirements import Requirement
 
 from erbench.designers.loading.code_digest import has_home
 from erbench.designers.loading.registry import designer_class
-from erbench.report.escaping import file_stems
+from erbench.file_names import file_stems
 from tests.support.calling import call
 from tests.support.cases import CASES, FAULTS
 from tests.support.experiments import outcomes, run_experiment, write_experiment

@@ -1,4 +1,4 @@
-"""``erbench.run`` and ``erbench.compare``."""
+"""``erbench.run``, ``erbench.compare`` and ``erbench.benchmark``."""
 
 import os
 import warnings
@@ -10,6 +10,7 @@ from erbench.api.progress import plan_with_progress
 from erbench.api.runner import folder_for, run_plan, tell, write_report
 from erbench.designers.base import Designer
 from erbench.equilibrium.solution import DEFAULT_GAP, DEFAULT_WORK_LIMIT
+from erbench.experiment.benchmark import plan_benchmark
 from erbench.experiment.comparison import plan_comparison
 from erbench.experiment.plan import Plan
 from erbench.instance.loading import InstanceSource
@@ -33,6 +34,8 @@ def run(
     progress: bool = True,
 ) -> Frames:
     """Run or resume an experiment, given by its built-in name or its file, as `erbench run` does.
+
+    Given a results folder, it repeats that folder's runs in a new one, and so runs the designers in it.
 
     - `out`: the results folder; by default results/NAME. Runs that it holds already are not made again.
     - `jobs`: how many runs are made at once; by default one per core.
@@ -95,6 +98,32 @@ def compare(
     return _carry_out(plan, "", out, jobs, scheduler, report, progress)
 
 
+def benchmark(
+    designers: Designer | str | Iterable[Designer | str] | Mapping[str, Designer | str],
+    *,
+    track: str = "black-box",
+    suite: str = "small",
+    out: str | os.PathLike[str] | None = None,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    report: bool = True,
+    progress: bool = True,
+) -> Frames:
+    """Run only these designers on a fixed suite, and report them beside the archived ones.
+
+    - `designers`: as in `compare`.
+    - `track`: "black-box", where evaluations are limited, or "open", where seconds are.
+    - `suite`: "small", or "full", which needs the public data sets.
+    - `out`, `jobs`, `scheduler`, `report`, `progress`: as in `run`. The default folder is
+      results/benchmark-TRACK.
+
+    The frames have the archived runs too. In `runs`, their column `archived` is true.
+    """
+    refuse_in_black_box_run("erbench.benchmark")
+    plan = plan_benchmark(designers, track, suite, {})
+    return _carry_out(plan, "", out, jobs, scheduler, report, progress)
+
+
 def _carry_out(
     plan: Plan,
     command: str,
@@ -125,7 +154,7 @@ def _carry_out(
         kept = f"The runs are kept in {folder.path}, and the same call tries again without repeating them."
         warnings.warn("\n".join([*report_failures.messages(), kept]), RuntimeWarning, stacklevel=3)
     if failures:
-        first = results.runs[results.runs.status == "failed"].iloc[0]
+        first = results.runs[(results.runs.status == "failed") & ~results.runs.archived].iloc[0]
         message = f"{failures} of the runs failed. The first is of {first.designer}: {first.error}"
         warnings.warn(message, RuntimeWarning, stacklevel=3)
     return results

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from erbench.experiment.plan import Plan, make_plan
+from erbench.experiment.repetition import folder_to_repeat, plan_repetition
 from erbench.results.run_file import StoredRun
 from erbench.status_line import Status, StatusLine, clock
 
@@ -13,6 +14,8 @@ def plan_with_progress(source: str | Path, shown: bool = True) -> Plan:
     """Reading many large instances, or listing a million runs, takes a while."""
     status: list[Status] = [("Reading the experiment", 0.0)]
     with StatusLine(lambda: status[0], shown=shown, log_seconds=3):
+        if folder := folder_to_repeat(source):
+            return plan_repetition(folder)
         return make_plan(source, lambda text, share: status.__setitem__(0, (text, share)))
 
 

@@ -13,6 +13,7 @@ from erbench.experiment.plan import Plan
 from erbench.experiment.running import make_runs, prepare
 from erbench.kernels.compiling import ensure_compiled
 from erbench.results.folder import ResultsFolder
+from erbench.results.writing import refuse_published
 from erbench.status_line import StatusLine, in_notebook
 
 if TYPE_CHECKING:
@@ -20,9 +21,13 @@ if TYPE_CHECKING:
 
 
 def folder_for(plan: Plan, out: Path | None) -> ResultsFolder:
-    path = out or Path("results", re.sub(r"[^\w.-]+", "-", plan.name).strip(".-")[:100] or "experiment")
+    name = re.sub(r"[^\w.-]+", "-", plan.name).strip(".-")[:100] or "experiment"
+    path = out or Path("results", name if plan.repeats is None else f"{name}-again")
     if path.exists() and not path.is_dir():
         raise InputError(f"{path} is a file. Results go into a folder.")
+    if plan.repeats is not None and path.resolve() == plan.repeats.resolve():
+        raise InputError(f"{path} is the folder to be repeated. Name another for the new runs, with --out.")
+    refuse_published(path)
     return ResultsFolder(path)
 
 

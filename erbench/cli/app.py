@@ -6,6 +6,7 @@ from typing import Annotated
 
 import typer
 
+from erbench.cli.benchmark import benchmark
 from erbench.cli.designers import check_designer, new_designer
 from erbench.cli.download import download
 from erbench.cli.encoding import print_in_any_encoding
@@ -48,6 +49,7 @@ def _root(
     """Benchmark metaheuristics against exact methods on the electric road location problem."""
 
 
+app.command()(benchmark)
 app.command()(run)
 app.command()(report)
 app.command()(solve)

@@ -22,6 +22,7 @@ def new_designer(
     print(f"Wrote {path}. Next:")
     print("  " + shell_command("check-designer", reference))
     print("  " + shell_command("solve", "sioux-falls", "--designer", reference, "--max-evaluations", "2000"))
+    print("  " + shell_command("benchmark", str(path)))
 
 
 def check_designer(

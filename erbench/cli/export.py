@@ -18,7 +18,10 @@ class Format(StrEnum):
 
 
 def export(
-    source: Annotated[Path, typer.Argument(metavar="RUN.json|DIR", help="A run file or a results folder.")],
+    source: Annotated[
+        Path,
+        typer.Argument(metavar="RUN.json|DIR", help="A run file, a results folder or a published folder."),
+    ],
     kind: Annotated[
         Format | None, typer.Option("--format", help="By default csv, or geojson if --out ends in .geojson.")
     ] = None,
@@ -51,6 +54,7 @@ def export(
         kind is None and out is not None and out.suffix.lower() == ".geojson"
     )
     solved = results.instance(run)
+    run = results.with_equilibrium(run)
     text = design_geojson(run, solved, crs) if geojson else design_csv(run, solved)
     if out is None:
         print_file(text)

@@ -21,6 +21,13 @@ JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON object.
 TrackOption = Annotated[
     str, typer.Option(metavar="T", help="open, or black-box, in which the designer sees only scores.")
 ]
+JobsOption = Annotated[
+    int | None,
+    typer.Option("--jobs", "-j", min=1, metavar="N", help="Runs at once.  [default: one per core]"),
+]
+SchedulerOption = Annotated[
+    str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler, as in tcp://host:8786.")
+]
 GapOption = Annotated[
     float | None, typer.Option(metavar="G", help="Relative gap of each equilibrium.  [default: 1e-8]")
 ]

@@ -14,7 +14,9 @@ if TYPE_CHECKING:
 
 
 def record(
-    sources: Annotated[list[Path], typer.Argument(metavar="DIR...", help="Results folders or run files.")],
+    sources: Annotated[
+        list[Path], typer.Argument(metavar="DIR...", help="Results folders, published folders or run files.")
+    ],
     file: Annotated[
         Path | None, typer.Option(metavar="FILE", help="The record to update.  [default: the built-in one]")
     ] = None,

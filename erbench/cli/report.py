@@ -20,16 +20,21 @@ _MOST_ROWS = 100  # a longer comparison would scroll the answer away; the page h
 
 
 def report(
-    folders: Annotated[list[Path], typer.Argument(metavar="DIR...", help="Results folders or run files.")],
+    folders: Annotated[
+        list[Path], typer.Argument(metavar="DIR...", help="Results folders, published folders or run files.")
+    ],
     out: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Merge the runs into this folder, and report there.")
     ] = None,
     publish: Annotated[
         Path | None,
         typer.Option(
-            metavar="DIR", help="Write only the Markdown summary, its figures and results.csv, here."
+            metavar="DIR", help="Write the summary, its figures, results.csv and an archive of the runs here."
         ),
     ] = None,
+    with_instances: Annotated[
+        bool, typer.Option("--with-instances", help="Publish your own instances too, for others to verify.")
+    ] = False,
     detail: Annotated[
         list[str] | None,
         typer.Option(metavar="NAME", help="Draw every figure for this instance, or pattern. Repeatable."),
@@ -39,12 +44,16 @@ def report(
     """Rebuild the report from stored runs."""
     if out is not None and publish is not None:
         raise InputError("Give --out or --publish, not both.")
+    if with_instances and publish is None:
+        raise InputError("--with-instances goes with --publish DIR.")
     if out is None and publish is None and (len(folders) > 1 or folders[0].is_file()):
         raise InputError("Say where the report is to go, with --out DIR.")
     from erbench.report.building import build_report, publish_report
 
-    build = build_report if publish is None else publish_report
-    written = build(folders, publish or out or folders[0], detail or (), trust or ())
+    if publish is None:
+        written = build_report(folders, out or folders[0], detail or (), trust or ())
+    else:
+        written = publish_report(folders, publish, detail or (), trust or (), with_instances=with_instances)
     print_report(written)
     if written.failures:
         raise typer.Exit(1)
@@ -80,7 +89,7 @@ def _print_comparison(study: "Study", document: "Document") -> None:
     cases = study.cases.values()
     tables = (block for block in leaves(document.sections) if isinstance(block, Table))
     overall = next((table for table in tables if table.name == "overall"), None)
-    if overall and sum(len(case.samples) for case in cases) > _MOST_ROWS:
+    if overall and (study.newcomers or sum(len(case.samples) for case in cases) > _MOST_ROWS):
         _print_table(overall, document.scope, first_column=0, footnote=own_runs_note(study.compared))
     else:
         for case in cases:

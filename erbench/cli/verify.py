@@ -11,7 +11,8 @@ from erbench.cli.options import given
 
 def verify(
     sources: Annotated[
-        list[Path], typer.Argument(metavar="RUN.json|DIR...", help="Run files or results folders.")
+        list[Path],
+        typer.Argument(metavar="RUN.json|DIR...", help="Run files, or results or published folders."),
     ],
     label_limit: Annotated[
         int | None,
@@ -31,8 +32,11 @@ def verify(
     empty = sum(not verdict.checked for verdict in verdicts)
     counts = f"{len(verdicts) - failed - empty:,} verified, {failed:,} failed"
     print(counts + (f", {empty:,} with no design to check." if empty else "."))
-    if len(verdicts) > failed + empty:
+    verified = [verdict for verdict in verdicts if verdict.checked and verdict.fault is None]
+    if any(not verdict.archived for verdict in verified):
         print("Confirmed for each verified design: its cost, and its equilibrium or its unserved demand.")
+    if any(verdict.archived for verdict in verified):
+        print("An archive has no flows, so erbench's solver evaluated its designs again, for cost and total.")
     if gaps := [verdict.gap for verdict in verdicts if verdict.gap is not None]:
         print(f"Largest true relative gap among those verified: {max(gaps):.1e}")
     unconfirmed = Counter(verdict.unconfirmed for verdict in verdicts if verdict.unconfirmed)

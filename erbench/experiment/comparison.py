@@ -12,8 +12,9 @@ from erbench.designers.base import Designer
 from erbench.designers.loading.parameters import changed_parameters
 from erbench.designers.loading.registry import require_track
 from erbench.errors import InputError
+from erbench.experiment.designer_copies import files_to_keep
 from erbench.experiment.plan import Plan, assemble_plan, check_baseline
-from erbench.experiment.specification import DesignerEntry, InstanceEntry, Specification
+from erbench.experiment.specification import DesignerEntry, InstanceEntry, Specification, one_point
 from erbench.experiment.variants import (
     DesignerVariant,
     InstanceVariant,
@@ -34,7 +35,7 @@ _IN_MEMORY = "(in memory)"
 def plan_comparison(instances: Any, designers: Any, seeds: Any, **tables: Any) -> Plan:
     """``tables`` are the other top-level keys of an experiment file."""
     places = _labelled(instances, (Instance, str, os.PathLike), "an instance, a built-in name or a path")
-    methods = _labelled(designers, (Designer, str), "a designer's name or an instance of a Designer class")
+    methods = _methods(designers)
     values = {
         "seeds": [_whole(seed) for seed in seeds] if isinstance(seeds, Iterable) else _whole(seeds),
         "instances": [{"instance": _reference(given), "label": name} for name, given in places],
@@ -49,17 +50,21 @@ def plan_comparison(instances: Any, designers: Any, seeds: Any, **tables: Any) -
     _name_by_settings(instance_list)
     tell_instances_apart([variant for variant in instance_list if variant.fields["instance_source"]])
     _number([(v, v.fields["instance_digest"]) for v in instance_list])
-    designer_list = [
-        variant
-        for entry, (_, given) in zip(spec.designers, methods, strict=True)
-        for variant in _designers(entry, given, instance_list, spec.track)
-    ]
-    tell_designers_apart([variant for variant in designer_list if variant.fields["designer_reference"]])
-    _number([(v, f"{v.fields['source_digest']} {v.fields['all_params']}") for v in designer_list])
+    designer_list = _designers(methods, instance_list, spec.track, {})
     check_baseline(spec.baseline, [variant.label for variant in designer_list])
     return replace(
         assemble_plan(spec, "comparison", "", instance_list, designer_list), baseline=spec.baseline
     )
+
+
+def given_designers(designers: Any, track: str, params: Mapping[str, Any]) -> list[DesignerVariant]:
+    """From any form that `compare` takes, and with no instances yet. `params` are for those given by name."""
+    return _designers(_methods(designers), [], track, params)
+
+
+def _methods(designers: Any) -> list[tuple[str | None, Any]]:
+    expected = "a designer's name or an instance of a Designer class"
+    return _labelled(designers, (Designer, str, os.PathLike), expected)
 
 
 def _labelled(given: Any, kinds: tuple[type, ...], expected: str) -> list[tuple[str | None, Any]]:
@@ -95,20 +100,36 @@ def _instances(entry: InstanceEntry, given: Any) -> Iterable[InstanceVariant]:
 
 
 def _designers(
-    entry: DesignerEntry, given: Any, instances: list[InstanceVariant], track: str
-) -> Iterable[DesignerVariant]:
-    if isinstance(given, str):
-        return designer_variants(entry, Path(), instances, track)
-    require_track(given, track)
-    portable, params = PickledDesigner.of(given), changed_parameters(given)
-    fields = designer_fields(given, portable.digest)
+    methods: list[tuple[str | None, Any]],
+    instances: list[InstanceVariant],
+    track: str,
+    params: Mapping[str, Any],
+) -> list[DesignerVariant]:
+    variants: list[DesignerVariant] = []
+    for name, given in methods:
+        values = {"designer": _reference(given), "label": name, "params": one_point(params)}
+        entry = validate(DesignerEntry, values, lambda at: "In the arguments")
+        if isinstance(given, Designer):
+            variants.append(object_variant(entry, given, instances, track))
+        else:
+            variants += designer_variants(entry, Path(), instances, track)
+    tell_designers_apart([variant for variant in variants if variant.fields["designer_reference"]])
+    _number([(v, f"{v.fields['source_digest']} {v.fields['all_params']}") for v in variants])
+    return variants
+
+
+def object_variant(
+    entry: DesignerEntry, designer: Designer, instances: list[InstanceVariant], track: str
+) -> DesignerVariant:
+    require_track(designer, track)
+    portable = PickledDesigner.of(designer)
+    params = changed_parameters(designer)
+    fields = designer_fields(designer, portable.digest)
     fields.update(designer_reference="", params=params)
     shown = {name: _brief(value) for name, value in params.items()}
-    return [
-        DesignerVariant(
-            entry, entry.label or label(fields["designer_name"], shown), fields, portable, instances
-        )
-    ]
+    name = entry.label or label(fields["designer_name"], shown)
+    source = files_to_keep(designer, portable, fields["all_params"])
+    return DesignerVariant(entry, name, fields, portable, instances, source)
 
 
 def _brief(value: Any) -> Any:

@@ -1,7 +1,7 @@
 """From an experiment file to its runs. Everything is checked here, before any run starts."""
 
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -19,6 +19,7 @@ from erbench.experiment.variants import (
 )
 from erbench.experiment.workers.task import DEFAULT_STALL_SECONDS, Task
 from erbench.instance.readers.formats.toml_file import place_in, read_toml
+from erbench.results.reading import Results
 from erbench.results.run_file import StoredLimits, StoredSettings
 from erbench.results.run_key import with_key
 
@@ -40,6 +41,9 @@ class Plan:
     instances: dict[str, bytes]  # as JSON, by digest
     baseline: str | None = None
     groups: dict[str, list[str]] = field(default_factory=dict)  # instance digests, by group
+    sources: dict[str, dict[str, bytes]] = field(default_factory=dict)  # designers' files, by source digest
+    archive: Results | None = None  # runs that are not made, but reported beside these
+    repeats: Path | None = None  # the folder whose runs it makes again
 
 
 def make_plan(source: str | Path, on_step: Step = _unheard) -> Plan:
@@ -97,7 +101,16 @@ def assemble_plan(
 ) -> Plan:
     tasks = _tasks(spec, instances, designers, on_step)
     contents = {variant.fields["instance_digest"]: variant.content for variant in reversed(instances)}
-    return Plan(spec.name or default_name, spec.description, text, tasks, contents)
+    return Plan(
+        spec.name or default_name, spec.description, text, tasks, contents, sources=sources_of(designers)
+    )
+
+
+def sources_of(designers: Iterable[DesignerVariant]) -> dict[str, dict[str, bytes]]:
+    sources: dict[str, dict[str, bytes]] = {}
+    for designer in designers:
+        sources.setdefault(designer.fields["source_digest"], {}).update(designer.source)
+    return sources
 
 
 def _tasks(

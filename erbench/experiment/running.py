@@ -9,6 +9,7 @@ from erbench.experiment.workers.local import run_locally
 from erbench.experiment.workers.task import Task
 from erbench.results.folder import Manifest, ResultsFolder
 from erbench.results.run_file import StoredRun
+from erbench.results.writing import write_archive
 
 
 def missing_tasks(plan: Plan, folder: ResultsFolder, *, set_aside: bool = False) -> list[Task]:
@@ -25,6 +26,11 @@ def prepare(plan: Plan, folder: ResultsFolder, command: str) -> list[Task]:
     missing = missing_tasks(plan, folder, set_aside=True)
     for instance_digest, content in plan.instances.items():
         folder.write_instance(instance_digest, content)
+    for source_digest, files in plan.sources.items():
+        folder.write_designer(source_digest, files)
+    folder.write_experiment(plan.text)
+    if plan.archive is not None:
+        write_archive(plan.archive, folder.path)
     folder.write_manifest(
         Manifest(
             name=plan.name,
@@ -34,6 +40,7 @@ def prepare(plan: Plan, folder: ResultsFolder, command: str) -> list[Task]:
             baseline=plan.baseline,
             groups=plan.groups,
             runs=[task.inputs.labels() for task in plan.tasks],
+            with_archive=plan.archive is not None,
         )
     )
     return missing

@@ -1,6 +1,7 @@
 """The experiment file."""
 
 import math
+from collections.abc import Mapping
 from itertools import product
 from pathlib import Path
 from typing import Annotated, Any
@@ -68,6 +69,7 @@ class LimitsTable(StrictTable):
     evaluations: Annotated[Count | None, BeforeValidator(_lifted)] = None
     memory_mb: Annotated[Positive | None, BeforeValidator(_lifted)] = None
     stall_seconds: Positive | None = None
+    scaled: bool = False
 
     def given(self) -> dict[str, Any]:
         return self.model_dump(exclude_unset=True)
@@ -128,6 +130,11 @@ def find_experiment(source: str | Path) -> Path:
     if path.name == "instance.toml":
         raise InputError(f"{path} is an instance, not an experiment. `erbench solve` takes an instance.")
     return path
+
+
+def one_point(values: Mapping[str, Any]) -> dict[str, Any]:
+    """The table whose grid has only these values, even where they are lists."""
+    return {key: [value] if isinstance(value, list) else value for key, value in values.items()}
 
 
 def grid(table: dict[str, Any]) -> list[dict[str, Any]]:

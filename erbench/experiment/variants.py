@@ -12,6 +12,7 @@ from typing import Any
 
 from erbench.designers.loading.registry import make_designer, require_track
 from erbench.errors import InputError, InputWarning, suggest
+from erbench.experiment.designer_copies import files_to_keep
 from erbench.experiment.specification import DesignerEntry, InstanceEntry, grid
 from erbench.experiment.workers.pickled_designer import PickledDesigner
 from erbench.experiment.workers.task import PortableDesigner
@@ -54,6 +55,7 @@ class DesignerVariant:
     fields: dict[str, Any]
     portable: PortableDesigner | PickledDesigner
     instances: list[InstanceVariant]  # those that it runs on
+    source: dict[str, bytes]  # the files that a results folder keeps of it
 
 
 def instance_variants(entry: InstanceEntry, folder: Path) -> Iterator[InstanceVariant]:
@@ -89,7 +91,11 @@ def instance_variant(
         "instance_digest": digest(instance),
         "overrides": overrides,
     }
-    return InstanceVariant(entry, name, fields, json.dumps(to_dict(instance)).encode())
+    return InstanceVariant(entry, name, fields, instance_content(instance))
+
+
+def instance_content(instance: Instance) -> bytes:
+    return json.dumps(to_dict(instance)).encode()
 
 
 def _sources(given: str, folder: Path) -> dict[str, Path | None]:
@@ -117,9 +123,9 @@ def designer_variants(
         fields = designer_fields(designer)
         fields.update(designer_reference=entry.designer, params=params)
         name = _label(entry.label, fields["designer_name"], entry.params, params)
-        yield DesignerVariant(
-            entry, name, fields, PortableDesigner.of(designer, entry.designer, params, folder), chosen
-        )
+        portable = PortableDesigner.of(designer, entry.designer, params, folder)
+        source = files_to_keep(designer, portable, fields["all_params"])
+        yield DesignerVariant(entry, name, fields, portable, chosen, source)
 
 
 def tell_instances_apart(variants: list[InstanceVariant]) -> None:

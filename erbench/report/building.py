@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from erbench.errors import InputError
+from erbench.report.analysis.planning import runs_with_effects
 from erbench.report.analysis.study import Study, arrange
 from erbench.report.composing import compose
 from erbench.report.document import Block, Document, Plot, leaves, with_replaced
@@ -18,7 +19,8 @@ from erbench.report.formats.markdown import summary_markdown
 from erbench.report.tables import Table
 from erbench.results.atomic_write import remove, write_atomically
 from erbench.results.best_known import best_known
-from erbench.results.reading import Results, read_results, write_results
+from erbench.results.reading import Results, read_results
+from erbench.results.writing import archived_results, refuse_published, write_archive, write_results
 from erbench.wording import counted
 
 PAGE, SUMMARY, RESULTS = "index.html", "summary.md", "results.csv"
@@ -37,10 +39,13 @@ def build_report(
 ) -> Report:
     """Write the page, the summary, results.csv, figures and tables. Runs from elsewhere are copied too."""
     failures = Failures()
+    is_source = out.resolve() in {folder.resolve() for folder in folders}
+    if not is_source or len(folders) > 1:
+        refuse_published(out)
     results = read_results(folders)
     study = _study(results, trusted, failures)
     document = _without_study(results) if study is None else compose(study, failures, detail)
-    if out.resolve() not in {folder.resolve() for folder in folders}:
+    if not is_source:
         with failures.guard("the copy of the runs"):
             write_results(results, out)
     # First, so that the numbers are there even if drawing is interrupted.
@@ -58,15 +63,23 @@ def build_report(
 
 
 def publish_report(
-    folders: Sequence[Path], out: Path, detail: Sequence[str] = (), trusted: Collection[str] = ()
+    folders: Sequence[Path],
+    out: Path,
+    detail: Sequence[str] = (),
+    trusted: Collection[str] = (),
+    *,
+    with_instances: bool = False,
 ) -> Report:
-    """Write only the Markdown summary, its figures and results.csv: small enough to commit."""
+    """Write the archive, the Markdown summary, its figures and results.csv: small enough to commit."""
     if (out / "runs").is_dir():
         raise InputError(f"{out} is a results folder. Publish to a folder of its own.")
     failures = Failures()
-    results = read_results(folders)
+    results = archived_results(read_results(folders))
     study = _study(results, trusted, failures)
     document = _without_study(results) if study is None else compose(study, failures, detail)
+    with failures.guard("the archive"):
+        runs = results.runs if study is None else runs_with_effects(study)
+        write_archive(replace(results, runs=runs), out, with_instances=with_instances)
     _write_runs(out, results, study, failures)
     document, plots = _rendered(document, failures, whole=False)
     _replace(out, _figure_files(plots), SUMMARY, failures)

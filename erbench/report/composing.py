@@ -14,6 +14,7 @@ from erbench.report.sections.exact import exact_section
 from erbench.report.sections.groups import groups_section
 from erbench.report.sections.instances import instances_section, named_cases
 from erbench.report.sections.paper.section import paper_section
+from erbench.report.sections.placing import placing_section
 from erbench.report.sections.planning import planning_section
 from erbench.report.sections.provenance import provenance_section
 from erbench.report.sections.quality import quality_section
@@ -37,6 +38,7 @@ def compose(study: Study, failures: Failures, detail: Sequence[str] = ()) -> Doc
     opening += answer.answer(standings, failures)
     makers: dict[str, Callable[[], Section]] = {
         "Quality": lambda: quality_section(study, standings.ranking, styles),
+        "Beside the archive": lambda: placing_section(study),
         "Added to the start": lambda: start_section(study, standings.ranking),
         "Groups of instances": lambda: groups_section(study),
         "Exact against heuristic": lambda: exact_section(study),

@@ -1,10 +1,7 @@
-"""Keep users' names as text in Markdown, CSV and file names. HTML and LaTeX are escaped in formats/."""
+"""Keep users' names as text in Markdown and CSV. HTML and LaTeX are escaped in formats/."""
 
 import re
 import unicodedata
-from collections.abc import Iterable
-
-_WINDOWS_DEVICES = ("con", "prn", "aux", "nul", *(f"{port}{n}" for port in ("com", "lpt") for n in range(10)))
 
 
 def printable(text: str) -> str:
@@ -24,19 +21,3 @@ def spreadsheet(text: str) -> str:
     """A leading apostrophe makes a spreadsheet show, and not run, what looks like a formula."""
     text = printable(text)
     return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text
-
-
-def file_stems(names: Iterable[str]) -> dict[str, str]:
-    """A safe file name for each name, distinct even on file systems that ignore case."""
-    stems: dict[str, str] = {}
-    taken = set(_WINDOWS_DEVICES)
-    for name in names:
-        letters = unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode().lower()
-        stem = base = re.sub(r"[^a-z0-9]+", "-", letters)[:80].strip("-") or "unnamed"
-        copies = 1
-        while stem in taken:
-            copies += 1
-            stem = f"{base}-{copies}"
-        taken.add(stem)
-        stems[name] = stem
-    return stems

@@ -59,6 +59,11 @@ def p_clause(p: float) -> str:
     return "p < 0.001" if p < 0.001 else f"p = {p:.3f}"
 
 
+def ordinal(place: int) -> str:
+    ending = {1: "st", 2: "nd", 3: "rd"}.get(place % 10, "th")
+    return f"{place}{'th' if 11 <= place % 100 <= 13 else ending}"
+
+
 def listed(names: Sequence[str], most: int = 6) -> str:
     if len(names) > most:
         return some(names, most - 1)

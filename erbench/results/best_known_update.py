@@ -8,13 +8,12 @@ from typing import Any, NamedTuple
 
 from erbench.equilibrium.solution import DEFAULT_GAP, DEFAULT_WORK_LIMIT
 from erbench.errors import InputError, InputWarning
-from erbench.instance.loading import built_in_names, load_built_in
 from erbench.instance.model import Instance
-from erbench.instance.serial import digest
 from erbench.oracle.evaluation import OPTIMALITY_TOLERANCE, TIE, cheaper_than
 from erbench.results.atomic_write import write_atomically
 from erbench.results.best_known import RECORD, Entry, best_known, record_text
 from erbench.results.reading import Results
+from erbench.results.reloading import built_in_originals, evaluated_again
 from erbench.results.run_file import StoredRun
 from erbench.results.run_key import label
 from erbench.results.standing import error_of, is_claimed, is_rough, is_trusted, require_designers
@@ -51,15 +50,9 @@ def update_record(results: Results, path: Path = RECORD, trusted: Collection[str
 
 def _blank_entry(runs: list[StoredRun]) -> Entry | None:
     """Only for a built-in instance, as anyone must be able to re-evaluate an entry."""
-    built_in = set(built_in_names())
-    for run in runs:
-        for source in {run.instance_source, run.instance_name} & built_in:
-            try:
-                same = digest(load_built_in(source, run.overrides)) == run.instance_digest
-            except InputError:
-                same = False
-            if same:
-                return Entry(instance=label(source, run.overrides), source=source, overrides=run.overrides)
+    for run in {(run.instance_source, run.instance): run for run in runs}.values():
+        for source, _ in built_in_originals(run):
+            return Entry(instance=label(source, run.overrides), source=source, overrides=run.overrides)
     _warn(f"{runs[0].instance} is left out: its content is not that of a built-in instance.")
     return None
 
@@ -130,6 +123,8 @@ def _beats(run: StoredRun, entry: Entry) -> bool:
 def _confirmed(run: StoredRun, instance: Instance) -> bool:
     try:
         verify_run(run, instance)
+        if run.archived:  # it has no flows of its own for the independent check
+            verify_run(evaluated_again(run, instance).model_copy(update={"archived": False}), instance)
     except (VerificationError, LabelLimitError, InputError) as error:
         _warn(f"Run {run.key} is left out, as it does not verify: {str(error) or 'the search gave up'}.")
         return False

@@ -26,7 +26,7 @@ if TYPE_CHECKING:
 def finished_run(inputs: RunInputs, result: "Result", provenance: Provenance) -> StoredRun:
     among_inputs = ("designer", "instance", "track")
     found = {name: value for name, value in vars(result).items() if name not in among_inputs}
-    found |= {"front": PackedFront.pack(result.front), "equilibrium": _stored(result.equilibrium)}
+    found |= {"front": PackedFront.pack(result.front), "equilibrium": stored_equilibrium(result.equilibrium)}
     return StoredRun(**dict(inputs), **found, provenance=provenance)
 
 
@@ -127,7 +127,7 @@ def run_from_evaluation(
         evaluations=1,
         seconds=assessment.seconds,
         provenance=provenance,
-        equilibrium=_stored(equilibrium),
+        equilibrium=stored_equilibrium(equilibrium),
         embedded_instance=to_dict(assessment.instance),
     )
 
@@ -142,7 +142,7 @@ def _instance_fields(instance: Instance, source: str, overrides: Mapping[str, An
     }
 
 
-def _stored(equilibrium: Equilibrium | None) -> StoredEquilibrium | None:
+def stored_equilibrium(equilibrium: Equilibrium | None) -> StoredEquilibrium | None:
     if equilibrium is None or equilibrium.routes is None:
         return None
     beckmann, gap, flows, times = equilibrium.beckmann, equilibrium.gap, equilibrium.flows, equilibrium.times

@@ -1,8 +1,8 @@
-"""A results folder: runs/KEY.json, instances/DIGEST.json and a manifest of the latest experiment."""
+"""A results folder: runs/KEY.json, instances/DIGEST.json, source/ and a manifest of the latest experiment."""
 
 import json
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, Literal
@@ -14,7 +14,7 @@ from erbench.errors import InputError, InputWarning
 from erbench.instance.model import Instance
 from erbench.instance.restoring import from_dict
 from erbench.instance.serial import digest
-from erbench.results.atomic_write import PARTIAL_SUFFIX, WriteError, write_atomically
+from erbench.results.atomic_write import PARTIAL_SUFFIX, WriteError, remove, write_atomically
 from erbench.results.packing import Stored
 from erbench.results.run_file import Labels, NewerFormatError, StoredRun, read_run, write_run
 
@@ -30,6 +30,7 @@ class Manifest(Stored):
     baseline: str | None = None  # the designer against which the others are tested
     groups: dict[str, list[str]] = Field(default_factory=dict)  # instance digests, by group
     runs: list[Labels]
+    with_archive: bool = False  # the runs in the folder's archive belong to it too
 
 
 def instance_from(data: Any, expected_digest: str, source: Path) -> Instance:
@@ -43,11 +44,20 @@ def instance_from(data: Any, expected_digest: str, source: Path) -> Instance:
     return instance
 
 
+def _write_if_changed(path: Path, content: bytes) -> None:
+    with suppress(OSError):
+        if path.read_bytes() == content:
+            return
+    write_atomically(path, content)
+
+
 class ResultsFolder:
     def __init__(self, path: Path) -> None:
         self.path = path
         self.runs = path / "runs"
         self.manifest_path = path / "manifest.json"
+        self.experiment_path = path / "source" / "experiment.toml"
+        self._designers = path / "source" / "designers"
 
     def run_path(self, key: str) -> Path:
         return self.runs / f"{key}.json"
@@ -59,6 +69,12 @@ class ResultsFolder:
 
     def instance_path(self, instance_digest: str) -> Path:
         return self.path / "instances" / f"{instance_digest}.json"
+
+    def designer_path(self, source_digest: str) -> Path:
+        """The folder with the copy of a designer's files. Only `erbench run` of this folder runs them."""
+        if not source_digest.isalnum():
+            raise InputError(f"A run in {self.path} has a damaged source digest.")
+        return self._designers / source_digest
 
     def read_manifest(self) -> Manifest | None:
         """None if there is none, or, with a warning, if it is damaged."""
@@ -114,11 +130,24 @@ class ResultsFolder:
         write_atomically(self.manifest_path, manifest.model_dump_json().encode() + b"\n")
 
     def write_instance(self, instance_digest: str, content: bytes) -> None:
-        path = self.instance_path(instance_digest)
-        with suppress(OSError):
-            if path.read_bytes() == content:
-                return
-        write_atomically(path, content)
+        _write_if_changed(self.instance_path(instance_digest), content)
+
+    def write_experiment(self, text: str) -> None:
+        """An experiment that was made in Python has no text, and then the folder has no file."""
+        if text:
+            _write_if_changed(self.experiment_path, text.encode())
+        else:
+            remove(self.experiment_path)
+
+    def write_designer(self, source_digest: str, files: Mapping[str, bytes]) -> None:
+        for name, content in files.items():
+            _write_if_changed(self.designer_path(source_digest) / name, content)
+
+    def copy_designers(self, origin: "ResultsFolder") -> None:
+        for path in origin.path.glob("source/designers/*/**/*"):
+            is_plain_file = path.is_file() and path.resolve().is_relative_to(origin.path.resolve())
+            if is_plain_file and path.suffix != ".pyc":
+                _write_if_changed(self.path / path.relative_to(origin.path), path.read_bytes())
 
     @contextmanager
     def locked(self, on_wait: Callable[[], None] = lambda: None) -> Iterator[None]:

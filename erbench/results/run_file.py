@@ -11,6 +11,7 @@ from erbench.errors import InputError
 from erbench.oracle.settings import Track
 from erbench.oracle.trace import BoundStep, Improvement
 from erbench.results.atomic_write import write_atomically
+from erbench.results.effects import Effects
 from erbench.results.packing import Extensible, PackedFront, PackedRoutes, Stored
 from erbench.version import MODEL_VERSION
 
@@ -27,18 +28,27 @@ def _plain(item: Any) -> Any:
     return item.tolist() if hasattr(item, "tolist") else re.sub(r" at 0x[0-9a-fA-F]+", "", str(item))
 
 
-def _strict(value: Any) -> Any:
+def strict_values(value: Any) -> Any:
     """Strict JSON has no infinity, which is a fair value for a battery: it is stored as "inf"."""
     return json.loads(json.dumps(value, default=_plain), parse_constant=lambda name: str(float(name)))
 
 
-Values = Annotated[dict[str, Any], AfterValidator(_strict)]
+Values = Annotated[dict[str, Any], AfterValidator(strict_values)]
 
 
-class StoredLimits(Stored):
+class StoredLimits(Extensible):
     seconds: float | None = None
     evaluations: int | None = None
     memory_mb: float | None = None
+    scaled: bool = False  # this limit and the run's times are in seconds of the reference machine
+
+    extensions = ("scaled",)
+
+    def real_seconds(self, speed: "Speed | None") -> float | None:
+        """The time limit by the clock of a machine of that speed."""
+        if self.seconds is None or speed is None:
+            return self.seconds
+        return self.seconds * speed.factor
 
 
 class StoredSettings(Stored):
@@ -62,7 +72,15 @@ class StoredEquilibrium(Extensible):
     extensions = ("penalty", "stops", "stop_times")
 
 
-class Provenance(Stored):
+class Speed(Stored):
+    """A machine's calibration."""
+
+    factor: float  # the seconds that it needs for one second's work of the reference machine
+    spread: float  # of the repeated timings: by how much the upper quartile exceeds the lower
+    solver_seconds: float  # what erbench's solver takes for a fixed task, in seconds of the reference machine
+
+
+class Provenance(Extensible):
     versions: dict[str, str]  # of erbench, Python and the numerical libraries
     platform: str
     cpu: str
@@ -71,6 +89,9 @@ class Provenance(Stored):
     wall_seconds: float  # with setting up and the final solve, unlike the run's own seconds
     cpu_seconds: float
     peak_memory_mb: float
+    speed: Speed | None = None  # only where the limits are scaled
+
+    extensions = ("speed",)
 
     @property
     def cpu_share(self) -> float:
@@ -146,6 +167,9 @@ class StoredRun(RunInputs, Extensible):
     equilibrium: StoredEquilibrium | None = Field(default=None, repr=False)
     # Only in a file that stands alone: a results folder holds each instance once.
     embedded_instance: dict[str, Any] | None = Field(default=None, repr=False)
+    # An archive has no equilibria. It keeps what the best design of each instance achieves instead.
+    archived: bool = False
+    effects: Effects | None = Field(default=None, repr=False)
 
     extensions = (
         "claimed",
@@ -154,6 +178,8 @@ class StoredRun(RunInputs, Extensible):
         "unbuilt_conventional_distance",
         "start_evaluations",
         "track",
+        "archived",
+        "effects",
     )
 
     def labelled(self, labels: Labels) -> "StoredRun":
@@ -170,14 +196,18 @@ def read_run(path: Path) -> StoredRun:
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}.") from None
     except ValidationError as error:
-        faults = error.errors()
-        for fault in faults:
-            if fault["loc"] == ("format",) and isinstance(fault["input"], int) and fault["input"] > FORMAT:
-                message = f"{path} has format {fault['input']}, and this erbench reads {FORMAT}: upgrade it."
-                raise NewerFormatError(message) from None
-        where = ".".join(map(str, faults[0]["loc"]))
-        reason = f"{where}: {faults[0]['msg']}" if where else faults[0]["msg"]
-        raise InputError(f"{path} is damaged, or is no run file ({reason}).") from None
+        raise unreadable(path, "run file", error) from None
+
+
+def unreadable(path: Path, kind: str, error: ValidationError) -> InputError:
+    faults = error.errors()
+    for fault in faults:
+        if fault["loc"] == ("format",) and isinstance(fault["input"], int) and fault["input"] > FORMAT:
+            message = f"{path} has format {fault['input']}, and this erbench reads {FORMAT}: upgrade it."
+            return NewerFormatError(message)
+    where = ".".join(map(str, faults[0]["loc"]))
+    reason = f"{where}: {faults[0]['msg']}" if where else faults[0]["msg"]
+    return InputError(f"{path} is damaged, or is no {kind} ({reason}).")
 
 
 def write_run(run: StoredRun, path: Path) -> None:

@@ -57,6 +57,8 @@ class Result(EquilibriumFrames, Summarised):
     - `front`: the `cost`, `total_travel_time` and `links` of each design that no other beats in both, also
       over the budget.
     - `designer`, `instance`, `track`: the designer's name, the instance, and the run's track.
+    - `flows_frame()`, `stations_frame()`, `classes_frame()`, `routes_frame()`, `pairs_frame()`: of the best
+      design, as in an `Assessment`.
     """
 
     designer: str

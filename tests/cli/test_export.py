@@ -4,7 +4,8 @@ import shutil
 
 import pytest
 
-from erbench.results.reading import read_results, write_results
+from erbench.results.reading import read_results
+from erbench.results.writing import write_results
 from tests.support.calling import call
 from tests.support.cases import CASES
 

@@ -8,7 +8,8 @@ import pytest
 
 from erbench.equilibrium.solution import Routes
 from erbench.results.packing import PackedRoutes
-from erbench.results.reading import read_results, write_results
+from erbench.results.reading import read_results
+from erbench.results.writing import write_results
 from tests.support.calling import call
 from tests.support.cases import CASES
 

@@ -7,7 +7,8 @@ import pytest
 import erbench
 from erbench.errors import InputError
 from erbench.experiment.plan import make_plan
-from erbench.results.reading import read_results, write_results
+from erbench.results.reading import read_results
+from erbench.results.writing import write_results
 from tests.support.cases import CASES
 from tests.support.experiments import GRID, run_experiment
 

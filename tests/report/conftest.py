@@ -8,8 +8,9 @@ from erbench.oracle.settings import Limits, OracleSettings
 from erbench.report import building
 from erbench.report.figures.saving import RenderedPlot
 from erbench.results.conversion import run_from_result
-from erbench.results.reading import read_results, write_results
+from erbench.results.reading import read_results
 from erbench.results.run_file import write_run
+from erbench.results.writing import write_results
 from erbench.solving.solve import solve
 from tests.support.made_up import AWKWARD, PROVENANCE
 

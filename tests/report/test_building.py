@@ -76,7 +76,7 @@ def test_results_csv_and_frames_hold_every_run(built, stored):
 
 
 @pytest.mark.usefixtures("undrawn")
-def test_publishing_writes_the_summary_and_no_more(stored, tmp_path, capfd):
+def test_publishing_writes_the_summary_and_the_archive_and_no_more(stored, tmp_path, capfd):
     (tmp_path / "figures").mkdir()
     for name in ("stale.svg", "mine.svg"):
         (tmp_path / "figures" / name).touch()
@@ -84,7 +84,9 @@ def test_publishing_writes_the_summary_and_no_more(stored, tmp_path, capfd):
     assert call(capfd, "report", stored, "--publish", tmp_path).status == 0
     shown = set(re.findall(r"\]\((figures/.*?)\)", (tmp_path / "summary.md").read_text("utf-8")))
     assert len(shown) == 10
-    assert files_in(tmp_path) == {"summary.md", "results.csv", "figures/mine.svg", *shown}
+    designers = ["title-script-alert-1-script", "frac-red", "hyperlink-x"]
+    archive = ["archive/index.json", *(f"archive/{name}.json.gz" for name in designers)]
+    assert files_in(tmp_path) == {"summary.md", "results.csv", "figures/mine.svg", *shown, *archive}
 
 
 @pytest.mark.usefixtures("undrawn")

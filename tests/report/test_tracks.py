@@ -14,8 +14,9 @@ from erbench.report.formats.ioh import export_ioh
 from erbench.report.sections.answer import answer, scope
 from erbench.report.sections.cautions import cautions
 from erbench.report.sections.start import start_paragraph, start_section
-from erbench.results.reading import read_results, write_results
+from erbench.results.reading import read_results
 from erbench.results.run_file import write_run
+from erbench.results.writing import write_results
 from tests.support.calling import call
 from tests.support.made_up import run, study_of
 

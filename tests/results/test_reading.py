@@ -14,8 +14,9 @@ from erbench.results.conversion import run_from_evaluation, run_from_result
 from erbench.results.folder import ResultsFolder
 from erbench.results.packing import PackedFront
 from erbench.results.provenance import Meter
-from erbench.results.reading import read_results, write_results
+from erbench.results.reading import read_results
 from erbench.results.run_file import read_run, write_run
+from erbench.results.writing import write_results
 from tests.support.cases import CASES
 
 SAMPLE = Path(__file__).with_name("format-1")

@@ -44,6 +44,26 @@ def source_files(cls: type[Designer]) -> Mapping[Path, bytes]:
     return _with_imports([found for base in cls.__mro__ if (found := _home(base.__module__))])
 
 
+def own_files(cls: type[Designer]) -> dict[str, bytes]:
+    """Those of its files that are the user's, by their paths from the folder where its imports start."""
+    home = _home(cls.__module__)
+    return {} if home is None else files_within(home[1], cls)
+
+
+def files_within(folder: Path, cls: type[Designer]) -> dict[str, bytes]:
+    """Those of its files that an import from this folder reaches, by their paths within it."""
+    files = {}
+    for path, text in source_files(cls).items():
+        if path.is_relative_to(folder) and _is_neighbour(path.relative_to(folder)):
+            files[path.relative_to(folder).as_posix()] = text
+    return files
+
+
+def _is_neighbour(relative: Path) -> bool:
+    """A virtual environment or a checkout of erbench may lie below the designer's folder too."""
+    return relative.parts[0] != "erbench" and all(part.isidentifier() for part in relative.parts[:-1])
+
+
 def user_sources(modules: Iterable[str]) -> list[bytes]:
     """The texts of those modules that are the user's own or our methods', with what they import."""
     pending = []

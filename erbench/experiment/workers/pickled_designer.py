@@ -46,13 +46,17 @@ class PickledDesigner:
         return cls(_pickled(designer, code.homeless), digest, modules, sources)
 
     def make(self, scratch: Path) -> Designer:
-        try:
-            return pickle.loads(self.content)
-        except Exception as error:
-            raise InputError(f"A worker cannot rebuild the designer: {describe_error(error)}") from None
+        return unpickled(self.content)
 
     def found_digest(self, designer: Designer) -> str:
         return self.digest if _hash(*user_sources(self.modules)) == self.sources else ""
+
+
+def unpickled(content: bytes) -> Designer:
+    try:
+        return pickle.loads(content)
+    except Exception as error:
+        raise InputError(f"A worker cannot rebuild the designer: {describe_error(error)}") from None
 
 
 def _hidden_state(designer: Designer) -> dict[str, Any]:

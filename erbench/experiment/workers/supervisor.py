@@ -6,6 +6,7 @@ import time
 from types import TracebackType
 from typing import Self
 
+from erbench.experiment.workers.calibration import in_scaled_seconds
 from erbench.experiment.workers.process import WorkerProcess
 from erbench.experiment.workers.task import Task
 from erbench.experiment.workers.watchdog import Fault, Watchdog
@@ -40,15 +41,16 @@ class Supervisor:
 
     def run(self, task: Task, instance: bytes) -> StoredRun:
         worker, reusable = self._take(task.inputs.limits.memory_mb or math.inf), False
+        watchdog = Watchdog(task.inputs.limits, task.stall_seconds)
         try:
-            run, reusable = self._follow(worker, task, instance)
+            run, reusable = self._follow(worker, watchdog, task, instance)
         finally:
             with self._lock:
                 if reusable and not self._closed:
                     self._idle.append(worker)
                 else:
                     self._dismiss(worker)
-        return run
+        return run if watchdog.speed is None else in_scaled_seconds(run, watchdog.speed)
 
     def release_idle(self) -> None:
         with self._lock:
@@ -80,9 +82,10 @@ class Supervisor:
         worker.kill()
         del self._leftover_mb[worker]
 
-    def _follow(self, worker: WorkerProcess, task: Task, instance: bytes) -> tuple[StoredRun, bool]:
+    def _follow(
+        self, worker: WorkerProcess, watchdog: Watchdog, task: Task, instance: bytes
+    ) -> tuple[StoredRun, bool]:
         """The stored run, and whether the worker is fit for another."""
-        watchdog = Watchdog(task.inputs.limits, task.stall_seconds)
         memory_before, cpu_before = worker.usage()
         worker.send((task, instance))
         now, cpu, last = 0.0, cpu_before, time.monotonic()
@@ -100,7 +103,9 @@ class Supervisor:
                 raise StoppedError
             if kind == "searching":
                 memory_before = memory
-            if kind != "ended":
+            if kind == "speed":
+                watchdog.speed = content
+            elif kind != "ended":
                 watchdog.hear(kind, content, now)
             if fault := Fault("exit", content) if kind == "ended" else watchdog.fault(now, memory):
                 run = failed_run(

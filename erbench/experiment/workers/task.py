@@ -7,7 +7,7 @@ from typing import Any, Self
 
 from erbench.designers.base import Designer
 from erbench.designers.loading.registry import make_designer, split_reference
-from erbench.designers.loading.source_digest import source_digest, source_files
+from erbench.designers.loading.source_digest import files_within, source_digest, source_files
 from erbench.errors import InputError
 from erbench.experiment.workers.pickled_designer import PickledDesigner
 from erbench.results.run_file import RunInputs
@@ -30,11 +30,7 @@ class PortableDesigner:
         if not home.endswith(".py"):
             return cls(reference, params, str(folder.resolve()), {})
         main = (folder / Path(home).expanduser()).resolve()
-        files = {main.name: main.read_bytes()} | {
-            path.relative_to(main.parent).as_posix(): text
-            for path, text in source_files(type(designer)).items()
-            if path.is_relative_to(main.parent) and _is_neighbour(path.relative_to(main.parent))
-        }
+        files = {main.name: main.read_bytes()} | files_within(main.parent, type(designer))
         return cls(f"{main.name}:{name}" if name else main.name, params, str(main.parent), files)
 
     def make(self, scratch: Path) -> Designer:
@@ -66,11 +62,6 @@ class Task:
     inputs: RunInputs
     portable: PortableDesigner | PickledDesigner
     stall_seconds: float = DEFAULT_STALL_SECONDS  # how long the designer may leave the oracle unused
-
-
-def _is_neighbour(relative: Path) -> bool:
-    """A virtual environment or a checkout of erbench may lie below the designer's folder too."""
-    return relative.parts[0] != "erbench" and all(part.isidentifier() for part in relative.parts[:-1])
 
 
 def _holds(path: Path, text: bytes) -> bool:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from erbench.results.run_file import StoredLimits
+from erbench.results.run_file import Speed, StoredLimits
 
 GRACE_SECONDS = 2.0
 GRACE_SHARE = 0.05  # of the time limit, on top
@@ -21,6 +21,7 @@ class Watchdog:
 
     limits: StoredLimits
     stall_seconds: float
+    speed: Speed | None = None  # of the worker, if the limits are scaled
     searching: bool = False
     started: float | None = None  # when the search, and so the run's clock, began
     active: float = 0.0  # the last sign of progress
@@ -47,19 +48,21 @@ class Watchdog:
             return Fault(
                 "memory", f"It used {memory_mb:,.0f} MB, above its memory limit of {limits.memory_mb:,g} MB."
             )
+        time_limit = limits.real_seconds(self.speed)
         if not self.searching:
             if silent > max(SETUP_SECONDS, self.stall_seconds):
                 return Fault("hang", f"The worker hung for {silent:.0f} s outside the search.")
-        elif limits.seconds is None:
+        elif time_limit is None:
             if silent > self.stall_seconds:
                 return Fault(
                     "hang", f"It evaluated nothing new for {self.stall_seconds:g} s (limits.stall_seconds)."
                 )
         else:
-            late, grace = self.seconds(now) - limits.seconds, GRACE_SECONDS + GRACE_SHARE * limits.seconds
+            late = self.seconds(now) - time_limit
+            grace = GRACE_SECONDS + GRACE_SHARE * time_limit
             # An equilibrium that began in time may finish late.
             if late > grace and (silent > GRACE_SECONDS or late > self.stall_seconds):
                 return Fault(
-                    "hang", f"It was still running {late:.1f} s after its time limit of {limits.seconds:g} s."
+                    "hang", f"It was still running {late:.1f} s after its time limit of {time_limit:g} s."
                 )
         return None

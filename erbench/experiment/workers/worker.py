@@ -25,6 +25,7 @@ from erbench.designers.base import Designer
 from erbench.designers.loading.source_digest import source_files
 from erbench.designers.loading.user_files import describe_error, keep_copies_in
 from erbench.errors import InputError, TrackError
+from erbench.experiment.workers.calibration import Calibration
 from erbench.experiment.workers.task import Task
 from erbench.experiment.workers.unbuilt import UnbuiltTotals
 from erbench.instance.restoring import from_dict
@@ -33,7 +34,7 @@ from erbench.oracle.oracle import Oracle
 from erbench.oracle.settings import Limits, OracleSettings
 from erbench.results.conversion import failed_run, finished_run
 from erbench.results.provenance import Meter
-from erbench.results.run_file import StoredRun
+from erbench.results.run_file import StoredLimits, StoredRun
 from erbench.solving.result import Result, conclude
 from erbench.solving.solve import search
 from erbench.version import MODEL_VERSION
@@ -49,6 +50,7 @@ class Runner:
         self._sending = threading.Lock()
         self._oracle: Oracle | None = None
         self._unbuilt = UnbuiltTotals()
+        self._calibration = Calibration()
 
     def serve(self, tasks: BinaryIO) -> NoReturn:
         threading.Thread(target=self._beat, daemon=True).start()
@@ -72,8 +74,10 @@ class Runner:
             designer = self._designer(task)
             ensure_compiled()
             unbuilt = self._unbuilt.of(task.inputs, instance)
+            limits = self._real_limits(task.inputs.limits)
             meter = Meter()  # anew: waiting for the disk to deliver libraries is no lack of CPU
-            run = finished_run(task.inputs, self._solve(task, designer, instance), meter.read())
+            result = self._solve(task, designer, instance, limits)
+            run = finished_run(task.inputs, result, meter.read())
             return run.model_copy(update=unbuilt)
         except BaseException as error:  # also sys.exit() in a designer
             oracle = self._oracle
@@ -107,11 +111,16 @@ class Runner:
             )
         return designer
 
-    def _solve(self, task: Task, designer: Designer, instance: bytes) -> Result:
+    def _real_limits(self, limits: StoredLimits) -> Limits:
+        speed = self._calibration.speed() if limits.scaled else None
+        self._send("speed", speed)
+        return Limits(limits.real_seconds(speed), limits.evaluations)
+
+    def _solve(self, task: Task, designer: Designer, instance: bytes, limits: Limits) -> Result:
         inputs = task.inputs
         self._oracle = oracle = Oracle(
             from_dict(from_json(instance)),  # anew for each run, in case a designer changes it
-            Limits(inputs.limits.seconds, inputs.limits.evaluations),
+            limits,
             OracleSettings(**inputs.settings.model_dump()),
             track=inputs.track,
         )

@@ -58,16 +58,13 @@ def budget_curves(study: Study) -> dict[str, list[BudgetCurve]]:
     for case in study.cases.values():
         if scope := case.scope:
             families.setdefault(scope.family, {}).setdefault(scope.kinds, []).append((scope, case))
-    names: dict[frozenset[str], str] = {}
+    names: dict[str, str] = {}
     networks: dict[str, list[BudgetCurve]] = {}
     for scenarios in families.values():
         curves = _family_curves(list(scenarios.values()))
         if any(len(curve.points) > 1 for curve in curves):
             _, case = next(iter(scenarios.values()))[0]
-            instance = study.instance(case)
-            links = zip(instance.links.ids, instance.new_links, strict=True)
-            roads = frozenset(link for link, is_new in links if not is_new)
-            name = names.setdefault(roads, printable(case.runs[0].instance_name))
+            name = names.setdefault(study.facts(case).roads_digest, printable(case.runs[0].instance_name))
             networks.setdefault(name, []).extend(curves)
     return networks
 

@@ -1,13 +1,9 @@
 """What an instance lets a design build, and so which designs of other instances are valid on it."""
 
-from dataclasses import replace
 from typing import NamedTuple, Self
 
-from erbench.instance.kinds import ALL_KINDS
-from erbench.instance.model import Instance
-from erbench.instance.serial import digest
-from erbench.oracle.problem import Problem
 from erbench.report.analysis.reference import Design
+from erbench.results.facts import InstanceFacts
 
 
 class Scope(NamedTuple):
@@ -20,12 +16,9 @@ class Scope(NamedTuple):
     buildable: frozenset[str]  # the ids of links and stations
 
     @classmethod
-    def of(cls, instance: Instance) -> Self:
-        road = instance.road.model_copy(update={"budget": 0.0, "build": ALL_KINDS})
-        family = digest(replace(instance, road=road))
-        problem = Problem(instance)
-        buildable = frozenset(problem.links([True] * problem.size))
-        return cls(family, problem.budget, problem.spending_limit, instance.road.build, buildable)
+    def of(cls, facts: InstanceFacts) -> Self:
+        buildable = frozenset(facts.buildable)
+        return cls(facts.family_digest, facts.budget, facts.spending_limit, facts.kinds, buildable)
 
     def admits(self, design: Design) -> bool:
         return design.cost <= self.spending_limit and self.buildable.issuperset(design.links)

@@ -32,6 +32,7 @@ from erbench.report.analysis.scopes import Scope
 from erbench.report.analysis.score import GAP, SHARE, Score, common_score
 from erbench.report.escaping import printable
 from erbench.results.best_known import Entry, best_known
+from erbench.results.facts import InstanceFacts
 from erbench.results.reading import Results, read_results
 from erbench.results.run_file import StoredRun
 from erbench.results.standing import error_of, require_designers
@@ -166,6 +167,13 @@ class Study:
         return self.runs[0].track
 
     @cached_property
+    def newcomers(self) -> list[str]:
+        """The designers that are set beside an archive. There are none without an archived rival."""
+        new = {run.designer for run in self.results.runs if not run.archived}
+        newcomers = [name for name in self.designers if name in new]
+        return newcomers if len(newcomers) < len(self.designers) else []
+
+    @cached_property
     def contested(self) -> list[Case]:
         """The cases that may have a design."""
         return [case for case in self.cases.values() if not case.reference.infeasible]
@@ -174,13 +182,17 @@ class Study:
     def ranked(self) -> list[str]:
         """The designers behind every overall measure, which must all have run on the same cases.
 
-        Where some ran on fewer, this is the largest complete block of designers and cases.
+        Where some ran on fewer, this is the largest complete block of designers and cases. A block that
+        has the newcomers comes first.
         """
         ran = {name: {case for case in self.contested if name in case.samples} for name in self.designers}
         blocks = [
             ([name for name in ran if ran[name] >= cases], len(cases)) for cases in ran.values() if cases
         ]
-        sizes = [(len(names) > 1, len(names) * cases, len(names)) for names, cases in blocks]
+        sizes = [
+            (len(names) > 1, len(set(names) & set(self.newcomers)), len(names) * cases, len(names))
+            for names, cases in blocks
+        ]
         return blocks[sizes.index(max(sizes))][0] if blocks else []
 
     @cached_property
@@ -190,7 +202,9 @@ class Study:
 
     @property
     def baseline(self) -> str | None:
-        return self.results.baseline if self.results.baseline in self.ranked else None
+        """One newcomer is the baseline, since the question is then how it stands against each rival."""
+        chosen = self.newcomers[0] if len(self.newcomers) == 1 else self.results.baseline
+        return chosen if chosen in self.ranked else None
 
     @cached_property
     def groups(self) -> dict[str, "Study"]:
@@ -236,6 +250,9 @@ class Study:
     def instance(self, case: Case) -> Instance:
         return self.results.instance(case.runs[0])
 
+    def facts(self, case: Case) -> InstanceFacts:
+        return self.results.facts(case.runs[0])
+
 
 def read_study(sources: Sequence[Path], trusted: Collection[str] = ()) -> Study:
     return arrange(read_results(sources), best_known(), trusted)
@@ -275,7 +292,7 @@ def arrange(results: Results, record: Mapping[str, Entry], trusted: Collection[s
 
 def _scope(run: StoredRun, results: Results) -> Scope | None:
     try:
-        return Scope.of(results.instance(run))
+        return Scope.of(results.facts(run))
     except InputError:  # a missing instance is reported where it is drawn
         return None
 

@@ -139,7 +139,9 @@ def bounds(case: Case, styles: LineStyles) -> Figure:
     )
 
 
-def _targets_reached(x: Floats, xlabel: str, curves: Mapping[str, Floats], styles: LineStyles) -> Figure:
+def _targets_reached(
+    study: Study, x: Floats, xlabel: str, curves: Mapping[str, Floats], styles: LineStyles
+) -> Figure:
     top = style.largest(list(curves.values())) or 1.0
 
     def set_y_axis(axes: Axes) -> None:
@@ -147,17 +149,17 @@ def _targets_reached(x: Floats, xlabel: str, curves: Mapping[str, Floats], style
         axes.set(ylim=(-0.04 * top, 1.04 * top), ylabel="Targets reached (%)")
 
     own_styles = {name: look for name, look in styles.items() if name in curves}
-    return _figure(x, xlabel, _step_curves(x, curves), own_styles, set_y_axis, in_panels=True)
+    return _figure(x, xlabel, _step_curves(x, curves), own_styles, set_y_axis, in_panels=not study.newcomers)
 
 
 def target_ecdfs(study: Study, effort: Effort, styles: LineStyles) -> Figure:
     grid = _grid(study.compared, effort)
     curves = {name: anytime.target_ecdf(study, name, effort, grid) for name in study.ranked}
-    return _targets_reached(grid, _LABELS[effort], curves, styles)
+    return _targets_reached(study, grid, _LABELS[effort], curves, styles)
 
 
 def performance_profiles(study: Study, effort: Effort, styles: LineStyles) -> Figure:
     ratios = anytime.running_time_ratios(study, effort)
     grid = np.geomspace(1, 1.5 * style.largest(np.concatenate(ratios), default=2), 3 * _POINTS)
     curves = dict(zip(study.ranked, anytime.performance_profiles(ratios, grid), strict=True))
-    return _targets_reached(grid, f"Expected {effort}, as a multiple of the least", curves, styles)
+    return _targets_reached(study, grid, f"Expected {effort}, as a multiple of the least", curves, styles)

@@ -47,6 +47,8 @@ class LineStyle(NamedTuple):
 
 LineStyles = dict[str, LineStyle]
 BACKGROUND = LineStyle("#c8c8c8", "", "solid", highlighted=False)
+_ARCHIVED = LineStyle("#909090", "o", "solid", highlighted=False)
+_BEST_ARCHIVED = LineStyle("#505050", "o", "solid", highlighted=True)
 
 
 def designer_styles(methods: Mapping[str, str], highlighted: Collection[str]) -> LineStyles:
@@ -71,6 +73,8 @@ def designer_styles(methods: Mapping[str, str], highlighted: Collection[str]) ->
 
 def ranked_styles(study: Study, order: Sequence[str]) -> LineStyles:
     """In this order, best first. Of many designers, the first three, the last and the baseline stand out."""
+    if study.newcomers:
+        return _over_the_archive(study, order)
     if len(study.designers) <= MOST_HIGHLIGHTED:
         highlighted = study.designers
     elif len(order) <= MOST_HIGHLIGHTED:
@@ -79,6 +83,13 @@ def ranked_styles(study: Study, order: Sequence[str]) -> LineStyles:
         highlighted = [name for name in order if name in (*order[:3], order[-1], study.baseline)]
     styles = designer_styles(study.methods, highlighted)
     return {name: styles[name] for name in [*order, *styles]}
+
+
+def _over_the_archive(study: Study, order: Sequence[str]) -> LineStyles:
+    """Only newcomers have colours. They come first, and so are drawn on top."""
+    styles = designer_styles({name: study.methods[name] for name in study.newcomers}, study.newcomers)
+    archived = [name for name in dict.fromkeys([*order, *study.designers]) if name not in styles]
+    return styles | dict.fromkeys(archived, _ARCHIVED) | {archived[0]: _BEST_ARCHIVED}
 
 
 def case_styles(study: Study, case: Case) -> LineStyles:

@@ -74,7 +74,7 @@ class Frames:
 
 
 def load_results(folder: str | os.PathLike[str], *more: str | os.PathLike[str]) -> Frames:
-    """The runs in one or more results folders, as the frames runs, traces, bounds, fronts and designs.
+    """The runs in results folders or published folders, as frames: runs, traces, bounds, fronts, designs.
 
     They must all be of one track, which the column `track` of `runs` gives.
     """
@@ -190,4 +190,5 @@ def _rows(results: Results, study: Study | None) -> Iterator[dict[str, Any]]:
             "gain_share": measured.gain_share,
             "bound_gain_share": measured.bound_gain_share,
             "track": run.track,
+            "archived": run.archived,
         }

@@ -5,11 +5,13 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from erbench.file_names import file_stems
 from erbench.oracle.problem import Problem
 from erbench.report.analysis.reference import design_of
-from erbench.report.analysis.study import read_study
-from erbench.report.escaping import file_stems, printable
+from erbench.report.analysis.study import Case, Study, read_study
+from erbench.report.escaping import printable
 from erbench.results.atomic_write import write_atomically
+from erbench.results.reloading import AbsentInstanceError
 from erbench.results.run_file import StoredRun
 
 FORMAT_VERSION = "0.3.18"  # of IOHexperimenter, whose files these follow
@@ -19,7 +21,7 @@ def export_ioh(folder: Path, out: Path) -> int:
     """Write one folder per designer, with one IOH function per instance. Returns the number of runs."""
     study = read_study([folder])
     # First, so that a damaged instance is found while the earlier export is still whole.
-    problems = [Problem(study.instance(case)) for case in study.cases.values()]
+    problems = [_problem(study, case) for case in study.cases.values()]
     _remove_earlier_export(out)
     # Readers pool the runs of one name, even from two exports.
     suffix = "" if study.track == "open" else f" ({study.track})"
@@ -30,7 +32,8 @@ def export_ioh(folder: Path, out: Path) -> int:
         worst = max((step.total_travel_time for run in case.runs for step in run.trace), default=0.0)
         no_design = 2 * worst or 1e30
         name = f"f{number}_{names[case.label]}"
-        data_path = f"data_{name}/IOHprofiler_f{number}_DIM{problem.size}.dat"
+        dimension = study.facts(case).projects
+        data_path = f"data_{name}/IOHprofiler_f{number}_DIM{dimension}.dat"
         for designer, sample in case.samples.items():
             runs = [_summary(run, problem, no_design) for run in sample.runs]
             description = {
@@ -44,12 +47,20 @@ def export_ioh(folder: Path, out: Path) -> int:
                     "info": f"y = {no_design!r} stands for no design",
                 },
                 "attributes": ["evaluations", "raw_y"],
-                "scenarios": [{"dimension": problem.size, "path": data_path, "runs": runs}],
+                "scenarios": [{"dimension": dimension, "path": data_path, "runs": runs}],
             }
             home = out / folders[designer]
             write_atomically(home / data_path, "".join(_data(run, no_design) for run in sample.runs).encode())
             write_atomically(home / f"IOHprofiler_{name}.json", json.dumps(description).encode())
     return len(study.runs)
+
+
+def _problem(study: Study, case: Case) -> Problem | None:
+    """Traces need no instance. Without one, only the best designs are left out."""
+    try:
+        return Problem(study.instance(case))
+    except AbsentInstanceError:
+        return None
 
 
 def _remove_earlier_export(out: Path) -> None:
@@ -83,7 +94,8 @@ def _data(run: StoredRun, no_design: float) -> str:
     return "evaluations raw_y\n" + "".join(f"{count} {total:.10f}\n" for count, total in history.items())
 
 
-def _summary(run: StoredRun, problem: Problem, no_design: float) -> dict[str, Any]:
+def _summary(run: StoredRun, problem: Problem | None, no_design: float) -> dict[str, Any]:
     count, total = max(_history(run, no_design).items())
-    best = {"evals": count, "y": total, "x": problem.design(run.links).astype(int).tolist()}
+    design = [] if problem is None else problem.design(run.links).astype(int).tolist()
+    best = {"evals": count, "y": total, "x": design}
     return {"instance": 1, "evals": max(1, run.evaluations), "best": best}

@@ -14,6 +14,8 @@ from erbench.report.analysis.standings import Standings
 from erbench.report.analysis.study import Study
 from erbench.report.failures import Failures
 from erbench.report.sections.cautions import describe_limits
+from erbench.report.sections.comparability import time_scale
+from erbench.report.sections.placing import placings
 from erbench.report.sections.references import origins_sentence, own_runs_note
 from erbench.report.sections.start import start_paragraph
 from erbench.report.sections.verdict import verdict
@@ -42,6 +44,7 @@ def answer(standings: Standings, failures: Failures) -> list[str]:
         return failures.attempt(f"the finding on {topic}", make) or ""
 
     paragraphs = [
+        [finding("the place beside the archive", lambda: placings(standings))],
         [
             finding("the ranking", lambda: _headline(study, standings.ranking)),
             finding(
@@ -49,7 +52,11 @@ def answer(standings: Standings, failures: Failures) -> list[str]:
                 lambda: verdict(study, standings.ranking[0].designer, standings.across, standings.within),
             ),
         ],
-        [_TRACKS[study.track], finding("the start", lambda: start_paragraph(study))],
+        [
+            _TRACKS[study.track],
+            finding("the scale of time", lambda: time_scale(study)),
+            finding("the start", lambda: start_paragraph(study)),
+        ],
         [
             finding("the gain", lambda: _savings(study)),
             finding("the references", lambda: f"{_proofs(study)} {origins_sentence(study)}"),

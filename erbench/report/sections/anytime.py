@@ -26,7 +26,7 @@ def anytime_section(study: Study, ranking: Sequence[RankedDesigner], styles: Lin
         return Section("Anytime behaviour", [])
     order = [row.designer for row in ranking]
     scores = [score for score in TARGETS if any(case.score is score for case in study.compared)]
-    in_panels = len(order) > MOST_HIGHLIGHTED
+    in_panels = len(order) > MOST_HIGHLIGHTED and not study.newcomers
     grey = " Grey curves are the other designers." if in_panels else ""
     targets = " ".join(_targets_sentence(study, score) for score in scores)
     blocks: list[Block] = [

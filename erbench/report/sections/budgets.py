@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 from functools import partial
 
+from erbench.file_names import file_stems
 from erbench.report import wording
 from erbench.report.analysis.budgets import BudgetCurve, budget_curves
 from erbench.report.analysis.study import Study
 from erbench.report.document import Block, Plot
-from erbench.report.escaping import file_stems
 from erbench.report.figures.budgets import MOST_CURVES, budget_figure, shows_savings
 from erbench.report.sections.sweeps import sweep_blocks
 from erbench.report.tables import Column, Table

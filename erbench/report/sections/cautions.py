@@ -10,8 +10,10 @@ from erbench.report.analysis.statistics import MIN_INSTANCES
 from erbench.report.analysis.study import Study
 from erbench.report.sections.busy_machine import busy_machine
 from erbench.report.sections.claimed_bounds import claim_cautions
+from erbench.report.sections.comparability import archive_cautions, unsteady_speed
 from erbench.report.sections.shared_search import shared_search
 from erbench.report.wording import listed
+from erbench.results.reading import unequal_machines
 from erbench.results.run_file import StoredLimits
 from erbench.wording import counted
 
@@ -21,6 +23,8 @@ def cautions(study: Study) -> list[str]:
         *_records(study),
         *claim_cautions(study),
         *_uncounted_relaxations(study),
+        *archive_cautions(study),
+        *unsteady_speed(study),
         *_fairness(study),
         *shared_search(study),
         *_completeness(study),
@@ -32,7 +36,7 @@ def cautions(study: Study) -> list[str]:
 
 def describe_limits(limits: StoredLimits) -> str:
     parts = [
-        limits.seconds and f"{wording.number(limits.seconds, 6)} s",
+        limits.seconds and f"{wording.number(limits.seconds, 6)} {'scaled ' * limits.scaled}s",
         limits.evaluations and counted(limits.evaluations, "evaluation"),
     ]
     return " or ".join(part for part in parts if part) or "no limit"
@@ -86,7 +90,7 @@ def _fairness(study: Study) -> Iterator[str]:
         where = "" if len(labels) == len(study.cases) else f" on {listed(labels, most=3)}"
         yield f"Unequal limits{where}: {text}. Final results favour the larger limit."
     runs = study.runs
-    if len(machines := sorted({run.provenance.cpu for run in runs})) > 1:
+    if machines := unequal_machines(runs):
         yield f"The runs come from different hardware ({'; '.join(machines)}): seconds do not compare."
     if any(
         len({(run.settings, run.model_version) for run in case.runs}) > 1 for case in study.cases.values()

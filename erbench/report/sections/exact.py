@@ -9,6 +9,7 @@ from erbench.report.analysis.reference import seconds_to_best, total_of
 from erbench.report.analysis.score import SHARE
 from erbench.report.analysis.study import Case, Study
 from erbench.report.document import Section
+from erbench.report.sections.method_choice import choice_blocks
 from erbench.report.sections.references import own_runs_note
 from erbench.report.tables import Column, Table
 from erbench.report.wording import number
@@ -39,9 +40,8 @@ def exact_paragraph(study: Study) -> str:
 
 def exact_section(study: Study) -> Section:
     attempts = _attempts(study)
-    return Section(
-        "Exact against heuristic", [exact_paragraph(study), _proofs(attempts), _matches(study, attempts)]
-    )
+    blocks = [exact_paragraph(study), *choice_blocks(study), _proofs(attempts), _matches(study, attempts)]
+    return Section("Exact against heuristic", blocks)
 
 
 def _proofs(attempts: dict[Case, list[Attempt]]) -> Table:

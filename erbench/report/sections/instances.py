@@ -8,17 +8,18 @@ from functools import partial
 import numpy as np
 
 from erbench.errors import InputError, InputWarning, suggest
+from erbench.file_names import file_stems
 from erbench.report import wording
 from erbench.report.analysis import designs
 from erbench.report.analysis.study import EFFORTS, Case, Study
 from erbench.report.document import Block, Plot, Section
-from erbench.report.escaping import file_stems
 from erbench.report.figures import maps
 from erbench.report.figures.anytime import bounds, convergence
 from erbench.report.figures.designs import fronts, state_of_charge
 from erbench.report.figures.layout import node_layout
 from erbench.report.figures.palette import MOST_HIGHLIGHTED, LineStyles, case_styles
 from erbench.report.tables import Column, Table
+from erbench.results.reloading import AbsentInstanceError
 from erbench.results.run_file import StoredRun
 
 _DETAILED = 3  # instances that get every figure, unless the user names others
@@ -62,9 +63,11 @@ def instances_section(study: Study, named: Sequence[Case]) -> Section:
         own: list[Block] = [_summary(case)]
         if run is not None and case in drawn:
             styles = case_styles(study, case)
-            own += _convergence(case, stem, styles, case in detailed)
+            own += _convergence(study, case, stem, styles, case in detailed)
             try:
                 own += _design(study, case, run, stem, styles, case in detailed)
+            except AbsentInstanceError as error:
+                own.append(f"The design is not drawn. {error}")
             except InputError as error:
                 warnings.warn(f"{error} The design on {case.label} is not drawn.", InputWarning, stacklevel=2)
                 own.append("The design is not drawn, because a stored file is missing or damaged.")
@@ -76,7 +79,8 @@ def _summary(case: Case) -> str:
     text = f"Reference: {case.reference.describe()}."
     if (run := case.best_run) is None:
         return text if case.reference.infeasible else f"{text} No run found a design."
-    penalty = run.equilibrium and run.equilibrium.penalty
+    figures = run.effects or run.equilibrium
+    penalty = figures and figures.penalty
     penalties = f" Fallback penalties are {wording.total(penalty)} of that total." if penalty else ""
     return (
         f"{text} The best run is {run.designer}, seed {run.seed}: {wording.total(run.total_travel_time)} "
@@ -85,18 +89,21 @@ def _summary(case: Case) -> str:
     )
 
 
-def _convergence(case: Case, stem: str, styles: LineStyles, in_detail: bool) -> list[Block]:
+def _convergence(study: Study, case: Case, stem: str, styles: LineStyles, in_detail: bool) -> list[Block]:
     many = len(case.samples) > MOST_HIGHLIGHTED
+    in_panels = in_detail and not study.newcomers
     shown = "the median run, within the quartiles"
-    if many and not in_detail:
+    if study.newcomers:
+        shown = "the median run, in colour over the archive, whose best designer is dark grey"
+    elif many and not in_panels:
         shown = "the median run, in colour for the best three designers, the worst and any baseline"
     blocks: list[Block] = [
         Plot(
             f"convergence-{effort}-{stem}",
             f"Convergence on {case.label} against {effort}: {shown}. A curve begins when most runs have a "
             "design, and keeps its level after they end. Poor first designs may lie beyond the axis.",
-            partial(convergence, case, effort, styles, in_panels=in_detail),
-            wide=many and in_detail,
+            partial(convergence, case, effort, styles, in_panels=in_panels),
+            wide=many and in_panels,
         )
         for effort in EFFORTS
     ]
@@ -110,7 +117,8 @@ def _convergence(case: Case, stem: str, styles: LineStyles, in_detail: bool) -> 
 def _design(
     study: Study, case: Case, run: StoredRun, stem: str, styles: LineStyles, in_detail: bool
 ) -> list[Block]:
-    instance, equilibrium = study.instance(case), run.equilibrium
+    instance = study.instance(case)
+    equilibrium = study.results.with_equilibrium(run).equilibrium
     blocks: list[Block] = []
     if equilibrium is not None:
         shown = "flow over capacity (v/c)" if maps.has_congestion(instance) else "each link's flow"

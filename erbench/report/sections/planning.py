@@ -1,49 +1,39 @@
 """The planner's section: what each instance's best design builds, costs and saves, and for whom."""
 
-from contextlib import suppress
 from typing import NamedTuple
 
-import numpy as np
-
-from erbench.arrays import Floats
-from erbench.errors import InputError
-from erbench.instance.model import Instance
 from erbench.report import wording
-from erbench.report.analysis import planning
-from erbench.report.analysis.designs import infrastructure
+from erbench.report.analysis.planning import MOST_PAIRS, Work, appraisal_of
 from erbench.report.analysis.study import Case, Study
 from erbench.report.document import Section
 from erbench.report.sections.budgets import budget_blocks
-from erbench.report.sections.classes import classes_table
 from erbench.report.tables import Column, Table
 from erbench.report.wording import number, share
-from erbench.results.packing import PackedRoutes
+from erbench.results.effects import Effects
+from erbench.results.facts import InstanceFacts
 from erbench.results.run_file import StoredRun
-from erbench.solving.energy import CHARGING_RULE, NOT_UNIQUE, conventional_distance, delivered_energy
-
-_MOST_PAIRS = 5  # named for each instance
+from erbench.solving import class_outcomes
+from erbench.solving.energy import CHARGING_RULE, NOT_UNIQUE
 
 
 class _Plan(NamedTuple):
     case: Case
-    instance: Instance
+    facts: InstanceFacts
     run: StoredRun
-    works: list[planning.Work]
-    traffic: planning.Traffic
-    energy: Floats  # kWh, of each link and then each station
-    conventional_distance: float
+    effects: Effects
+    works: list[Work]
 
 
 def planning_section(study: Study) -> Section:
     plans = []
     for case in study.cases.values():
-        if (run := study.best_valid_run(case)) and run.equilibrium:
-            with suppress(InputError):  # a missing instance is reported where it is drawn
-                plans.append(_plan(case, study.instance(case), run, run.equilibrium.routes))
+        run = study.best_valid_run(case)
+        if run and (appraisal := appraisal_of(run, study, case)):
+            plans.append(_Plan(case, study.facts(case), run, *appraisal))
     blocks = [
         _building(plans),
         _effects(plans),
-        classes_table((plan.case.label, plan.instance, plan.run) for plan in plans),
+        _classes(plans),
         *budget_blocks(study),
         _energy(plans),
         _fallback(plans),
@@ -52,26 +42,15 @@ def planning_section(study: Study) -> Section:
     return Section("For planners", blocks)
 
 
-def _plan(case: Case, instance: Instance, run: StoredRun, packed: PackedRoutes) -> _Plan:
-    routes = packed.unpack()
-    energy = delivered_energy(instance, infrastructure(instance, run.links).electrified, routes)
-    works = planning.works(instance, run.links, energy)
-    traffic = planning.traffic(instance, packed)
-    return _Plan(case, instance, run, works, traffic, energy, conventional_distance(instance, routes))
-
-
 def _building(plans: list[_Plan]) -> Table:
     rows = []
-    for case, instance, run, works, *_ in plans:
-        kinds = [work.kind for work in works]
-        counts = [kinds.count(kind) for kind in ("electrified", "new link", "station")]
-        length, cost = sum(work.length for work in works), run.cost or 0.0
-        used = cost / instance.budget if instance.budget else None
+    for case, facts, run, effects, _ in plans:
+        built = [effects.electrified_links, effects.new_links, effects.stations, effects.length]
+        cost = run.cost or 0.0
+        used = cost / facts.budget if facts.budget else None
         borrowed = run.instance_digest != case.runs[0].instance_digest
         finder = f"{run.designer} on {run.instance}" if borrowed else run.designer
-        rows.append(
-            [case.label, finder, *counts, length, instance.distance_unit, cost, used, instance.budget]
-        )
+        rows.append([case.label, finder, *built, facts.distance_unit, cost, used, facts.budget])
     columns = [
         Column("Instance"),
         Column("Found by"),
@@ -91,13 +70,12 @@ def _building(plans: list[_Plan]) -> Table:
 
 def _effects(plans: list[_Plan]) -> Table:
     rows = []
-    for case, instance, run, _, traffic, *_ in plans:
-        total, unbuilt = run.total_travel_time or 0.0, case.unbuilt
+    for case, facts, run, effects, _ in plans:
+        total = run.total_travel_time or 0.0
+        unbuilt = case.unbuilt
         saved = [unbuilt - total, 1 - total / unbuilt] if unbuilt else [None, None]
-        electric = (
-            [traffic.electric_trips, traffic.electric_distance] if instance.range_limited else [None] * 2
-        )
-        left = [traffic.fallback_trips, len(traffic.fallback_pairs)] if instance.has_fallback else [None] * 2
+        electric = [effects.electric_trips, effects.electric_distance] if facts.range_limited else [None] * 2
+        left = [effects.fallback_trips, effects.fallback_pairs] if facts.has_fallback else [None] * 2
         rows.append([case.label, unbuilt, *saved, *electric, *left])
     columns = [
         Column("Instance"),
@@ -115,15 +93,31 @@ def _effects(plans: list[_Plan]) -> Table:
     return Table("plan-effects", caption, columns, rows)
 
 
+def _classes(plans: list[_Plan]) -> Table:
+    rows = [
+        [plan.case.label, name, *outcome] for plan in plans for name, outcome in plan.effects.classes.items()
+    ]
+    columns = [
+        Column("Instance"),
+        Column("Class"),
+        *(Column(title, number) for title in ("Trips", "Total (veh-h)", "Of it, penalty (veh-h)")),
+        *(Column(title, share) for title in ("Electric trips", "Electric distance")),
+    ]
+    caption = (
+        "That design for each vehicle class. Shares are of the class's own traffic. "
+        f"{class_outcomes.NOT_UNIQUE}"
+    )
+    return Table("plan-classes", caption, columns, rows, grouped=True, long=len(rows) > 60)
+
+
 def _energy(plans: list[_Plan]) -> Table:
     rows = []
-    for plan in plans:
-        if plan.instance.range_limited:
-            roads, stations = np.split(plan.energy, [len(plan.instance.links.ids)])
-            before = plan.run.unbuilt_conventional_distance
-            saved = None if before is None else before - plan.conventional_distance
-            distances = [plan.conventional_distance, saved, f"vehicle-{plan.instance.distance_unit}"]
-            rows.append([plan.case.label, roads.sum(), stations.sum(), *distances])
+    for case, facts, run, effects, _ in plans:
+        if facts.range_limited:
+            before = run.unbuilt_conventional_distance
+            saved = None if before is None else before - effects.conventional_distance
+            distances = [effects.conventional_distance, saved, f"vehicle-{facts.distance_unit}"]
+            rows.append([case.label, effects.road_energy, effects.station_energy, *distances])
     columns = [
         Column("Instance"),
         Column("From roads (kWh)", number),
@@ -140,10 +134,10 @@ def _energy(plans: list[_Plan]) -> Table:
 
 
 def _fallback(plans: list[_Plan]) -> Table:
-    rows = [[p.case.label, *pair] for p in plans for pair in p.traffic.fallback_pairs[:_MOST_PAIRS]]
+    rows = [[plan.case.label, *pair] for plan in plans for pair in plan.effects.largest_fallback_pairs]
     columns = [*map(Column, ("Instance", "Origin", "Destination")), Column("Trips on the fallback", number)]
     caption = (
-        f"Who is left on the fallback: on each instance, up to {_MOST_PAIRS} pairs with the most such trips."
+        f"Who is left on the fallback: on each instance, up to {MOST_PAIRS} pairs with the most such trips."
     )
     return Table("plan-fallback", caption, columns, rows, grouped=True, long=len(rows) > 60)
 

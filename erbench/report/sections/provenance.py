@@ -33,7 +33,7 @@ def _credits(study: Study) -> list[str]:
     credits = []
     for case in study.cases.values():
         with suppress(InputError):  # a report stands without the stored instances
-            credits.append(study.instance(case).credit)
+            credits.append(study.facts(case).credit)
     return [
         f"Data set {credit.dataset}: {credit.citation} Source: {credit.source}. Terms: {credit.terms}"
         for credit in dict.fromkeys(credits)

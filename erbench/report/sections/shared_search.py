@@ -3,8 +3,6 @@
 from collections.abc import Iterator
 from contextlib import suppress
 
-import numpy as np
-
 from erbench.designers.incumbents.corridor_threshold import PROJECTS_PER_CYCLE
 from erbench.errors import InputError
 from erbench.report.analysis.study import Case, Study
@@ -35,6 +33,6 @@ def shared_search(study: Study) -> Iterator[str]:
 
 def _is_searched(study: Study, case: Case) -> bool:
     with suppress(InputError):  # a missing instance is reported where it is drawn
-        instance = study.instance(case)
-        return len(instance.projects) >= PROJECTS_PER_CYCLE and bool(np.isfinite(instance.pair_penalty).all())
+        facts = study.facts(case)
+        return facts.projects >= PROJECTS_PER_CYCLE and facts.every_trip_has_fallback
     return False

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from functools import partial
 from itertools import chain
 
+from erbench.file_names import file_stems
 from erbench.report.analysis import sweeps
 from erbench.report.analysis.ranking import RankedDesigner
 from erbench.report.analysis.study import Study
 from erbench.report.document import Block, Plot, Section
-from erbench.report.escaping import file_stems
 from erbench.report.figures import sweeps as sweep_figures
 from erbench.report.figures.palette import LineStyles
 from erbench.wording import counted

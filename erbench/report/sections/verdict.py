@@ -21,6 +21,8 @@ def verdict(study: Study, leader: str, across: Comparison, within: Mapping[Case,
     single = len(study.compared) == 1
     tests = within[study.compared[0]] if single else across
     if not tests.obstacle and not tests.shortfall:
+        if study.newcomers == [tests.baseline]:
+            return ""  # its placing tells these tests
         if tests.baseline is not None:
             return f"Against the baseline {tests.baseline}, at the 5% level, {_against_baseline(tests)}."
         return _among_all(leader, tests)

@@ -6,10 +6,14 @@ from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
+from erbench.equilibrium.solution import DEFAULT_GAP
 from erbench.errors import InputError
 from erbench.instance.model import Instance
 from erbench.oracle.evaluation import OPTIMALITY_TOLERANCE
+from erbench.results.archive import Archive
 from erbench.results.folder import ResultsFolder, instance_from
+from erbench.results.reading import read_archive
+from erbench.results.reloading import evaluated_again
 from erbench.results.run_file import StoredRun, read_run
 from erbench.results.standing import is_claimed, is_unsettled, stated_bound
 from erbench.results.verification.equilibrium import (
@@ -22,8 +26,10 @@ from erbench.results.verification.equilibrium import (
 )
 from erbench.results.verification.network import Network
 from erbench.results.verification.route_search import DEFAULT_LABEL_LIMIT, LabelLimitError
+from erbench.wording import counted
 
 GAP_ROUNDING = 1e-11  # two programs add the same times in different orders
+TOTAL_PER_GAP = 1000  # two solves to one relative gap may give totals that differ by this many such gaps
 
 
 class Verdict(NamedTuple):
@@ -33,10 +39,42 @@ class Verdict(NamedTuple):
     gap: float | None = None  # the true gap of its equilibrium
     # What it says of all other designs, which no check of its own design can confirm.
     unconfirmed: str | None = None
+    archived: bool = False  # it has no flows, so its design was evaluated again
 
 
 def verify(source: Path, label_limit: int = DEFAULT_LABEL_LIMIT) -> Iterator[Verdict]:
-    """Check a run file, or every run file of a results folder."""
+    """Check a run file, every run file of a results folder, or the archive of a folder that has none."""
+    archive = Archive(source)
+    if archive.exists() and not ResultsFolder(source).run_files():
+        return _verify_archive(archive)
+    return _verify_run_files(source, label_limit)
+
+
+def _verify_archive(archive: Archive) -> Iterator[Verdict]:
+    results = read_archive(archive)
+    for path in results.damaged:
+        yield Verdict(path, "it is missing or damaged")
+    by_instance: dict[str, list[StoredRun]] = {}
+    for run in results.runs:
+        by_instance.setdefault(run.instance_digest, []).append(run)
+    for runs in by_instance.values():
+        try:
+            instance = results.instance(runs[0])
+        except InputError as error:
+            yield Verdict(archive.path, f"{counted(len(runs), 'run')} cannot be checked. {error}")
+            continue
+        for run in runs:
+            path = results.paths[run.key]
+            try:
+                verify_run(run, instance)
+            except (VerificationError, InputError) as error:
+                yield Verdict(path, f"seed {run.seed} on {run.instance}: {error}")
+            else:
+                checked = run.cost is not None
+                yield Verdict(path, checked=checked, unconfirmed=_unconfirmed(run), archived=True)
+
+
+def _verify_run_files(source: Path, label_limit: int) -> Iterator[Verdict]:
     shared_instance = cache(lambda folder, digest: ResultsFolder(folder).read_instance(digest))
     for path in _run_files(source):
         run = None
@@ -54,7 +92,8 @@ def verify(source: Path, label_limit: int = DEFAULT_LABEL_LIMIT) -> Iterator[Ver
         except LabelLimitError:
             yield Verdict(path, f"not confirmed within {label_limit:,} labels; raise --label-limit")
         else:
-            yield Verdict(path, checked=run.cost is not None, gap=gap, unconfirmed=_unconfirmed(run))
+            checked = run.cost is not None
+            yield Verdict(path, None, checked, gap, _unconfirmed(run), run.archived)
 
 
 def _unconfirmed(run: StoredRun) -> str | None:
@@ -85,7 +124,11 @@ def verify_run(run: StoredRun, instance: Instance, label_limit: int = DEFAULT_LA
         if run.links or run.cost is not None:
             raise VerificationError(f"its status is {run.status}, yet it has a design")
         return None
-    network = Network(instance, _checked_design(run, instance))
+    built = _checked_design(run, instance)
+    if feasible and run.archived:
+        _check_by_evaluating(run, instance)
+        return None
+    network = Network(instance, built)
     if run.status == "infeasible":
         unserved = unserved_demand(network, label_limit)
         if not unserved:
@@ -116,6 +159,16 @@ def _checked_design(run: StoredRun, instance: Instance) -> set[int]:
     return built
 
 
+def _check_by_evaluating(run: StoredRun, instance: Instance) -> None:
+    total = run.total_travel_time
+    if total is None:
+        raise VerificationError(f"its status is {run.status}, yet it has no total")
+    found = evaluated_again(run, instance).total_travel_time or 0.0
+    if abs(found - total) > TOTAL_PER_GAP * max(run.settings.gap, DEFAULT_GAP) * found:
+        raise VerificationError(f"its total is stored as {total}, but its design has {found}")
+    _check_bound(run, total)
+
+
 def _check_equilibrium(run: StoredRun, network: Network, label_limit: int) -> float:
     stored, total = run.equilibrium, run.total_travel_time
     if stored is None or total is None:
@@ -127,6 +180,11 @@ def _check_equilibrium(run: StoredRun, network: Network, label_limit: int) -> fl
     claimed = min(stored.gap, run.settings.gap)
     if gap > claimed + GAP_ROUNDING:
         raise VerificationError(f"its true relative gap is {gap:.3g}, above the {claimed:.3g} that it claims")
+    _check_bound(run, total)
+    return max(gap, 0.0)
+
+
+def _check_bound(run: StoredRun, total: float) -> None:
     bound = run.lower_bound
     if bound is not None and bound > total * (1 + 1e-9):
         raise VerificationError(f"its lower bound of {bound} is above its own total of {total}")
@@ -136,4 +194,3 @@ def _check_equilibrium(run: StoredRun, network: Network, label_limit: int) -> fl
         raise VerificationError(
             f"it is called optimal, but its lower bound of {bound} does not reach {total}"
         )
-    return max(gap, 0.0)

@@ -1,0 +1,112 @@
+"""An archive: runs without their flows or instances, small enough to commit and to ship.
+
+It is a folder with `index.json`, and one compressed file of runs for each designer.
+"""
+
+import gzip
+import zlib
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from pathlib import Path
+from typing import Annotated, Literal, TypeVar
+
+from pydantic import Field, ValidationError
+
+from erbench.errors import InputError
+from erbench.results.atomic_write import remove, write_atomically
+from erbench.results.facts import InstanceFacts
+from erbench.results.packing import PackedFront, Stored
+from erbench.results.run_file import Hash, StoredRun, unreadable
+
+# An index from elsewhere must not be able to name a file outside its folder.
+FileName = Annotated[str, Field(pattern=r"^[a-z0-9-]+\.json\.gz$")]
+
+Content = TypeVar("Content", bound=Stored)
+
+
+class Index(Stored):
+    """Its first fields are as in a results folder's manifest."""
+
+    format: Literal[1] = 1
+    name: str
+    description: str = ""
+    commands: list[str] = Field(default_factory=list)
+    specification: str = ""
+    baseline: str | None = None
+    groups: dict[str, list[str]] = Field(default_factory=dict)
+    missing: int = 0  # runs of the experiment that had not finished
+    designers: dict[str, FileName]  # by label, in the experiment's order
+    instances: list[str]  # their labels, in the experiment's order
+    facts: dict[Hash, InstanceFacts]  # by instance digest
+
+
+class _DesignerFile(Stored):
+    format: Literal[1] = 1
+    runs: list[StoredRun]
+
+
+class Archive:
+    def __init__(self, folder: Path) -> None:
+        """`folder` is the published folder or results folder that holds it."""
+        self.path = folder / "archive"
+        self.index_path = self.path / "index.json"
+
+    def exists(self) -> bool:
+        return self.index_path.is_file()
+
+    def read_index(self) -> Index:
+        return _read(self.index_path, Index)
+
+    def read_runs(self, file: str) -> list[StoredRun]:
+        return [as_archived(run) for run in _read(self.path / file, _DesignerFile).runs]
+
+    def write(self, index: Index, runs: Sequence[StoredRun]) -> None:
+        """Replace what it holds. The same runs always give the same bytes, so git sees only real changes."""
+        earlier: set[str] = set()
+        with suppress(InputError):
+            earlier = set(self.read_index().designers.values())
+        for designer, file in index.designers.items():
+            own = [_without_flows(run) for run in runs if run.designer == designer]
+            content = _DesignerFile(runs=own).model_dump_json().encode()
+            write_atomically(self.path / file, gzip.compress(content, mtime=0))
+        write_atomically(self.index_path, index.model_dump_json(indent=1).encode() + b"\n")
+        for stale in earlier - set(index.designers.values()):
+            remove(self.path / stale)
+
+
+def as_archived(run: StoredRun) -> StoredRun:
+    """It keeps its equilibrium, if it has one, until it is written."""
+    front = PackedFront(cost=run.front.cost, total_travel_time=run.front.total_travel_time)
+    # A traceback shows where its author keeps their files.
+    return run.model_copy(update={"archived": True, "front": front, "traceback": None})
+
+
+def in_order(
+    runs: Iterable[StoredRun], instances: Sequence[str], designers: Sequence[str]
+) -> list[StoredRun]:
+    """By instance and then by designer, as their labels are listed. Any that are not listed come last."""
+
+    def position(label: str, labels: Sequence[str]) -> int:
+        return labels.index(label) if label in labels else len(labels)
+
+    return sorted(
+        runs, key=lambda run: (position(run.instance, instances), position(run.designer, designers))
+    )
+
+
+def _without_flows(run: StoredRun) -> StoredRun:
+    return run.model_copy(update={"equilibrium": None, "embedded_instance": None})
+
+
+def _read(path: Path, kind: type[Content]) -> Content:
+    try:
+        content = path.read_bytes()
+        if path.suffix == ".gz":
+            content = gzip.decompress(content)
+        return kind.model_validate_json(content)
+    except (gzip.BadGzipFile, EOFError, zlib.error) as error:
+        raise InputError(f"{path} is damaged ({error}).") from None
+    except OSError as error:
+        raise InputError(f"Cannot read {path}: {error.strerror}.") from None
+    except ValidationError as error:
+        raise unreadable(path, "part of an archive", error) from None

@@ -1,0 +1,128 @@
+"""Storing runs that were read elsewhere: as a results folder, or as an archive."""
+
+import json
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+
+from erbench.errors import InputError
+from erbench.file_names import file_stems
+from erbench.instance.serial import to_dict
+from erbench.results.archive import Archive, Index, as_archived, in_order
+from erbench.results.best_known import best_known
+from erbench.results.facts import InstanceFacts
+from erbench.results.folder import Manifest, ResultsFolder
+from erbench.results.reading import Results
+from erbench.results.reloading import AbsentInstanceError, built_in_originals
+from erbench.results.run_file import StoredRun
+
+
+def refuse_published(out: Path) -> None:
+    """Runs that were stored in a published folder would replace its archive, or hide it."""
+    if Archive(out).exists() and not ResultsFolder(out).runs.is_dir():
+        raise InputError(f"{out} is a published folder. Results go into a folder of their own.")
+
+
+def write_results(results: Results, out: Path) -> None:
+    """Make `out` a results folder that holds these runs, so that it can be reported and verified alone."""
+    folder = ResultsFolder(out)
+    whole = [run for run in results.runs if not run.archived]
+    archived = [run for run in results.runs if run.archived]
+    with folder.locked():
+        for run in _one_per_instance(whole):
+            _write_instance(results, run, folder)
+        for run in whole:
+            if not folder.finished(run.key, set_aside=True):
+                folder.write_run(run.model_copy(update={"embedded_instance": None}))
+        for origin in {results.paths[run.key].parent.parent for run in whole}:
+            folder.copy_designers(ResultsFolder(origin))
+        folder.write_experiment(results.specification)
+        if archived:
+            write_archive(replace(results, runs=archived, missing=0), out, with_instances=True)
+        folder.write_manifest(
+            Manifest(
+                name=results.name,
+                description=results.description,
+                commands=results.commands,
+                specification=results.specification,
+                baseline=results.baseline,
+                groups=results.groups,
+                runs=[run.labels() for run in whole],
+                with_archive=bool(archived),
+            )
+        )
+
+
+def archived_results(results: Results) -> Results:
+    """As they will be when they are read from an archive, but with their instances and flows at hand."""
+    for run in _one_per_instance([run for run in results.runs if not run.archived]):
+        with suppress(InputError):  # a report names a missing instance where it would draw it
+            results.instances[run.instance_digest] = results.instance(run)
+    runs = in_order(results.runs, _instance_labels(results), _designer_labels(results))
+    return replace(results, runs=[as_archived(run) for run in runs])
+
+
+def write_archive(results: Results, out: Path, *, with_instances: bool = False) -> None:
+    """`with_instances` copies those that are the user's own, and never a built-in or a downloaded one."""
+    archive = Archive(out)
+    facts = _facts(results)
+    if with_instances:
+        for run in _one_per_instance(results.runs):
+            if run.instance_digest in facts and _is_own(run, facts[run.instance_digest]):
+                with suppress(AbsentInstanceError):
+                    _write_instance(results, run, ResultsFolder(archive.path))
+    stems = file_stems(_designer_labels(results))
+    index = Index(
+        name=results.name,
+        description=results.description,
+        commands=results.commands,
+        specification=results.specification,
+        baseline=results.baseline,
+        groups=results.groups,
+        missing=results.missing,
+        designers={designer: f"{stem}.json.gz" for designer, stem in stems.items()},
+        instances=_instance_labels(results),
+        facts=facts,
+    )
+    archive.write(index, results.runs)
+
+
+def _facts(results: Results) -> dict[str, InstanceFacts]:
+    """The ids of all candidates would copy the network. A report needs only those of known designs."""
+    whole = {}
+    for run in _one_per_instance(results.runs):
+        with suppress(InputError):
+            whole[run.instance_digest] = results.facts(run)
+    record = best_known()
+    built: dict[str, set[str]] = {facts.family_digest: set() for facts in whole.values()}
+    for run in results.runs:
+        if run.instance_digest in whole:
+            built[whole[run.instance_digest].family_digest].update(run.links)
+    for digest in whole.keys() & record.keys():
+        built[whole[digest].family_digest].update(record[digest].links)
+    return {
+        digest: facts.model_copy(
+            update={"buildable": [name for name in facts.buildable if name in built[facts.family_digest]]}
+        )
+        for digest, facts in whole.items()
+    }
+
+
+def _is_own(run: StoredRun, facts: InstanceFacts) -> bool:
+    return facts.credit is None and not any(built_in_originals(run))
+
+
+def _write_instance(results: Results, run: StoredRun, folder: ResultsFolder) -> None:
+    folder.write_instance(run.instance_digest, json.dumps(to_dict(results.instance(run))).encode())
+
+
+def _one_per_instance(runs: list[StoredRun]) -> list[StoredRun]:
+    return list({run.instance_digest: run for run in runs}.values())
+
+
+def _instance_labels(results: Results) -> list[str]:
+    return list(dict.fromkeys(run.instance for run in results.runs))
+
+
+def _designer_labels(results: Results) -> list[str]:
+    return list(dict.fromkeys(run.designer for run in results.runs))
