@@ -1,7 +1,19 @@
 """Energy cuts: a trip gains only as far as the projects near its routes supply the energy that it lacks.
 
 A cover counts any one project as enough. These cuts are stronger where a trip needs several short links.
-docs/exact.md gives the argument.
+
+Let P be the trip's delay at its ceiling (see `pair_cuts.py`), which no route beats with nothing built. For a
+project j, let d[j] be the least delay of any route over it, E[j] the least energy that such a route lacks,
+and s[j] the most that j can supply to one route. Then every design x has
+
+    delay >= P - sum(max(0, P - d[j]) * min(1, s[j] / E[j]) * x[j])
+
+where the minimum is 1 if E[j] is not positive. To see this, take a usable route with a delay below P. It
+needs built projects, and they must supply all that it lacks. So their minima add up to at least 1, and none
+of their d[j] is above the route's delay.
+
+The argument needs simple routes, no stations, no new links, and no link that gains charge before anything is
+built.
 """
 
 from collections.abc import Callable

@@ -1,4 +1,22 @@
-"""Exclusion cuts (no-good cuts): each removes an evaluated design, with others that cannot be better."""
+"""Exclusion cuts (no-good cuts): each removes an evaluated design, with others that cannot be better.
+
+What is removed depends on the design:
+
+- If it is infeasible: all subsets of a maximal design that still strands one of its pairs. Usable routes only
+  shrink with the design, so those strand the pair too.
+- If it is feasible: all designs between a minimal one that keeps its used routes usable, and a maximal one
+  that opens no faster route. They share its equilibrium.
+- If its system optimum is not below the target either: also all subsets of a maximal design of which that is
+  true. The dual bound of a system optimum holds for every subset.
+- If it is undecided: that design alone. From then on, the reported bound cannot pass the bound on that
+  design, which is its system optimum or the relaxation's bound, whichever is higher.
+
+An undecided route search never enlarges a cut.
+
+"Opens no faster route" means that the flows still meet the target gap under the larger design. The error in
+their total is worked out at that gap, so it covers all the designs that are removed. For a close call the
+target gap is 2e-14 (`Solver.tighten`).
+"""
 
 import math
 from collections.abc import Iterator

@@ -2,7 +2,28 @@
 
 A *trip* here is all the vehicles of one class between one pair. Its *ideal* is the time of its fastest usable
 route with everything built, and its *delay* is the time beyond that. Delays are followed up to a *ceiling*,
-and a trip's *stake* is the vehicle-hours that it loses there. docs/exact.md gives the argument.
+and a trip's *stake* is the vehicle-hours that it loses there. docs/exact.md derives the cut from a trip's
+covers, each of which holds for a *threshold*: a design that builds none of it has no faster route than that.
+
+To find a cover that a fractional design violates, `kernels/covers` starts from the projects that are built in
+full. It adds the others in falling order of share, or of share over cost, and refuses each one that opens a
+route below the threshold. The refused projects are the cover. The search keeps its labels from one project to
+the next. The threshold then falls, at least to the slowest route that a refused project opened.
+
+Several shortcuts save time or memory, and each leaves the bound valid:
+
+- The search may give up at a work limit, or take a walk for a simple route. The project is then refused,
+  which enlarges the cover and so weakens the cut.
+- Trips take turns to be searched, the more often the more they have at stake (`delay_model.py`). A trip with
+  no known cover counts as not delayed.
+- A new cover is tried on trips with the same destination and a similar route. Each of them gets its threshold
+  from a search of its own.
+- A trip keeps only so many covers, and if memory is short, the smallest trips keep none. To drop a cover only
+  relaxes the model.
+- The LP has one delay for each group of trips, and the largest trips stand alone. A group's cut is the sum of
+  its trips' cuts, weighted by demand.
+- The ceiling is a trip's time with nothing built, or 1.5 times its ideal if it then has no route. A longer
+  delay is understated.
 """
 
 from typing import NamedTuple

@@ -1,4 +1,13 @@
-"""Branch and cut: SCIP branches on the delay model, and the oracle evaluates the whole designs."""
+"""Branch and cut: SCIP branches on the delay model, and the oracle evaluates the whole designs.
+
+SCIP minimises the sum of the delays within the budget, always at the node with the lowest bound. It asks for
+cuts at each node: for a few rounds, and at the root for as long as they could close 1% of the gap. At the
+root they are made for a moving average of the LP's solutions, which swing widely at first.
+
+SCIP never accepts a design itself. If no cut for a pair removes a whole design, an exclusion cut does, so the
+method is exact under congestion too. A node is pruned once its bound is more than a tie above the best total,
+so the cheapest of tied designs wins. The reported bound is SCIP's, less 5e-8 of it.
+"""
 
 import math
 from collections.abc import Generator

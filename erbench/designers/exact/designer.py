@@ -1,4 +1,16 @@
-"""The exact designer: it chooses the searches that suit the instance, and they take turns."""
+"""The exact designer: it chooses the searches that suit the instance, and they take turns.
+
+With branch and bound on equilibria there are four searches, which divide the work by their `Shares`:
+
+- The proof is the tree of `search_tree.py`.
+- Equal times gives a bound that also works with hundreds of projects (`equal_times.py`).
+- Rising targets runs the same tree for targets below the best total. Each that it finishes is a bound, and
+  unlike the first bound, it allows for the budget (`proof.py`).
+- The incumbent, which is the best design so far, is improved by threshold accepting. The lower its total,
+  the more is pruned.
+
+Where branch and cut runs too, it gets as much work as these together.
+"""
 
 import math
 from collections.abc import Iterator

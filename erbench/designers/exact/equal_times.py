@@ -1,8 +1,27 @@
 """A bound from what every equilibrium has, whatever is built: the routes of a pair take equally long.
 
 A system optimum sends a pair over routes of different times. Flows whose total is only a little higher have
-nearly the same link times, so the pair cannot use all those routes. The *rise* is how far a total lies above
-that of the system optimum, in vehicle-hours. docs/exact.md gives the argument.
+nearly the same link times, so the pair cannot use all those routes.
+
+Take the marginal times of the system optimum with everything built, and ignore range. Any flow's total is
+then a constant L, plus each trip's *detour* (its marginal time beyond its pair's least), plus each link's
+*excess* (how far flow times time lies above its tangent). No term is negative. Their sum is the *rise* above
+L, in vehicle-hours. To show that no equilibrium has a rise below s, choose one pair, with demand d:
+
+1. List its routes with a detour below 10 s / d. Flow on any other route loses at least that much.
+2. No link's excess passes s, which limits its flow to some X. On a link with the delay r x^p, the square of
+   the change in time is then at most c times the excess, where c = 2 p r X^(p-1) / (p + 1). By the
+   Cauchy-Schwarz inequality, a route's time is within sqrt(s sum(c)) of its time at the system optimum.
+3. Divide the times that the pair may take into windows. In each, only the routes whose times can reach the
+   window carry flow.
+4. For each window an LP minimises the rise, with the other pairs free and each excess replaced by lines
+   below it. If every window gives at least s, no equilibrium is below L + s.
+
+The pairs are tried from the largest down, for rising s. Each vehicle class counts as a pair. Electric and
+other vehicles may take different times, so if a pair has both, d is the larger of the two parts.
+
+`MarginalNetwork.of` says where the bound applies. It gains nothing where range alone raises the system
+optimum.
 """
 
 from collections.abc import Generator, Iterator

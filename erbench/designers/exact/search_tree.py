@@ -1,6 +1,10 @@
 """Branch and bound on equilibria: a depth-first tree that starts with every project and takes some away.
 
-Sets of projects are the bits of integers. docs/exact.md lists the rules, and why each is valid.
+docs/exact.md lists the rules, and why each is valid. Sets of projects are the bits of integers.
+
+Without a range limit, the covers of a flow are just the new links that carry some of it. So for as long as
+those of the system optimum cost too much, the tree branches on them and needs no equilibrium. That is valid
+because the children partition a node's designs for any covers, and no affordable design meets all of these.
 """
 
 import math

@@ -1,4 +1,14 @@
-"""The subsets of a design that share its equilibrium: those that keep its used routes usable."""
+"""The subsets of a design that share its equilibrium: those that keep its used routes usable.
+
+Most equilibria in the tree are far above its target, so they are solved only to ROUGH_GAP. The tree asks for
+more only if an affordable design shares one, and the error in the total leaves in doubt on which side of the
+target it lies. A rough equilibrium still counts as an evaluation.
+
+A subset offers no new route, so the same flows have no larger gap under it. One error therefore covers all
+the subsets that share them. If those may include a close call, the flows are solved as tightly as one.
+
+An undecided design settles only itself. If it is affordable, the bound cannot pass its system optimum.
+"""
 
 import math
 from dataclasses import replace

@@ -1,4 +1,12 @@
-"""The loop: the master problem proposes a design, the oracle evaluates it, and cuts remove it."""
+"""The loop: the master problem proposes a design, the oracle evaluates it, and cuts remove it.
+
+HiGHS takes no cuts during a search, so each search starts again from the root. Between searches the master is
+solved as an LP, which adds tangents and cuts for each pair quickly, and yields further designs by rounding.
+
+The master looks only for totals at least 5e-7 (relative) below the best, which leaves half of a tie for
+HiGHS's own tolerances. So the total is proved, but the design need not be the cheapest that ties with it. The
+reported bound is the master's dual bound less 1e-7 of it, and never below `first_bound`.
+"""
 
 import math
 from dataclasses import dataclass

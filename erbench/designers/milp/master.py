@@ -1,7 +1,19 @@
 """The master problem: the least total travel time of any flow that an affordable design could carry.
 
-The total is at least that of the flows, whose convex link costs are replaced by tangents (outer
-approximation). It is also at least that of the delay model. docs/exact.md says why each is a relaxation.
+The total is at least that of the delay model (`bounds/delay_model.py`), and at least that of the flows. The
+flows relax the problem in four ways:
+
+- They need not be in equilibrium. The equilibrium is one of the flows allowed.
+- A link's flow times its time is replaced by tangents (outer approximation). That product is convex for every
+  power of at least 0, so it lies above them.
+- Vehicles must reach a built link or their destination on their initial charge, and later charge is ignored.
+  Every usable simple route does so. Reach allows for grades, the battery's capacity and the pair's reserve.
+  With walks, stations or a fallback, the flows ignore range (`flows.py`).
+- Demand beyond `max_flows` flow variables counts at its free-flow time. No trip is faster than that, and to
+  leave it out slows nobody.
+
+No flow is modelled if the network has more links than `max_flows`, or if there is no congestion and every
+trip has a fallback. Only the cuts then guide the search.
 """
 
 import math
