@@ -1,6 +1,18 @@
 """The fastest usable route as a MILP: SUPF, equations 5 to 14 of Qiu, Du, Yu and Jiang (2020).
 
 It cross-checks the label search, with which it shares no code, and is the baseline for its speed.
+It finds simple routes only, and differs from the printed program in these ways:
+
+- Equations 7, 8 and 10 are one inequality per link, whose slack is the charge declined or lost to a full
+  battery. The printed equality would forbid driving downhill on a full battery.
+- Each node is entered at most once, and a centroid only as the destination.
+- The sum of equation 7 along the route is added, which tightens the relaxation. It is left out where there
+  are stations.
+- Each stop is one more binary variable. The fallback is priced by the same program without its charge.
+- Each route is checked again against the model's tolerance of 1e-9 kWh, and cut off if only HiGHS's
+  tolerance admitted it.
+
+The program stays loaded between solves, and each solve starts from the pair's previous route.
 """
 
 from typing import Any
