@@ -9,6 +9,7 @@ import pyomo.environ as pyo
 import pytest
 
 import erbench
+from erbench.designers.active_set import ActiveSet
 from erbench.highs import Program
 from tests.support.cases import CASES
 
@@ -22,7 +23,9 @@ def users_solve(threads):
 
 
 @pytest.mark.parametrize("users_first", [True, False])
-@pytest.mark.parametrize(("designer", "source"), [("milp", CASES / "grid-a"), ("active-set", "sioux-falls")])
+@pytest.mark.parametrize(
+    ("designer", "source"), [("milp", CASES / "grid-a"), (ActiveSet(knapsack="milp"), "sioux-falls")]
+)
 def test_designers_and_the_users_own_solves_keep_out_of_each_others_way(designer, source, users_first):
     def session():
         assert not users_first or users_solve(2) == "kOk"

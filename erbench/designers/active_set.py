@@ -12,6 +12,8 @@ from erbench import Designer, Evaluation, InputError, Oracle
 from erbench.parts import TIE, MilpSolver, constructive_start, new_starts, require_flag, require_number
 
 _START_ATTEMPTS = 10
+_MOST_CELLS = 5e7  # of the knapsack's table, at one byte each
+_MOST_STEPS = 1e6  # in one of its rows
 
 
 @dataclass(frozen=True)
@@ -21,6 +23,7 @@ class ActiveSet(Designer):
     multipliers: Literal["flip", "dual"] = "flip"  # by a new equilibrium each, or to first order
     epsilon: float = 1e-5  # the step of theta in [27], as a share of the current total travel time
     restart: bool = False  # from new starts, until the run's limit; the paper's method stops
+    knapsack: Literal["table", "milp"] = "table"  # one table for every theta, or one MILP for each
 
     ranges: ClassVar[Mapping[str, tuple[Any, ...] | list[Any]]] = {
         "multipliers": ["flip", "dual"],
@@ -30,6 +33,8 @@ class ActiveSet(Designer):
     def __post_init__(self) -> None:
         if self.multipliers not in ("flip", "dual"):
             raise InputError(f"multipliers must be 'flip' or 'dual', not {self.multipliers!r}.")
+        if self.knapsack not in ("table", "milp"):
+            raise InputError(f"knapsack must be 'table' or 'milp', not {self.knapsack!r}.")
         require_number("epsilon", self.epsilon, low=1e-7, high=1)
         require_flag("restart", self.restart)
 
@@ -56,9 +61,13 @@ class ActiveSet(Designer):
     def _improve(self, oracle: Oracle, current: Evaluation) -> Evaluation | None:
         """The first of the knapsack's designs that is really better, or None at a stationary point."""
         multipliers = flip_multipliers if self.multipliers == "flip" else dual_multipliers
-        # In whole steps of epsilon the solver's noise is exactly zero, and theta rises by at least one.
-        steps = np.round(multipliers(oracle, current) / (self.epsilon * current.total_travel_time))
-        for design in knapsack_designs(oracle, current.design, steps):
+        changes = multipliers(oracle, current)
+        step = self.epsilon * current.total_travel_time
+        if self.knapsack == "table":
+            step = max(step, _least_step_for_a_table(changes))
+        # In whole steps the solver's noise is exactly zero, and theta rises by at least one.
+        steps = np.round(changes / step)
+        for design in knapsack_designs(oracle, current.design, steps, self.knapsack):
             trial = oracle.evaluate(design)
             if trial.total_travel_time < current.total_travel_time * (1 - TIE):
                 return trial
@@ -92,7 +101,9 @@ def _flips(design: np.ndarray) -> Iterator[np.ndarray]:
         yield flipped
 
 
-def knapsack_designs(oracle: Oracle, design: np.ndarray, steps: np.ndarray) -> Iterator[np.ndarray]:
+def knapsack_designs(
+    oracle: Oracle, design: np.ndarray, steps: np.ndarray, knapsack: str
+) -> Iterator[np.ndarray]:
     """Solve [22-26] for rising theta [27], until no set of flips promises a gain.
 
     ``steps`` holds each flip's multiplier as a whole number of epsilons, or inf to forbid it.
@@ -105,33 +116,76 @@ def knapsack_designs(oracle: Oracle, design: np.ndarray, steps: np.ndarray) -> I
     movable = np.flatnonzero(np.where(design, steps < all_gains, steps < 0))
     flip_cost = np.where(design, -problem.costs, problem.costs)
     money_left = problem.spending_limit - problem.cost(design)
-    scale = np.abs(flip_cost[movable]).max() or 1.0
-
-    model = pyo.ConcreteModel()
-    model.flip = pyo.Var(movable.tolist(), domain=pyo.Binary)  # [26]; projects are candidates already [23]
-    model.theta = pyo.Param(mutable=True, initialize=-all_gains)
-    estimate = sum(steps[project] * model.flip[project] for project in model.flip)
-    model.estimate = pyo.Objective(expr=estimate)  # [22]
-    model.at_least_theta = pyo.Constraint(expr=estimate >= model.theta)  # [25]
-    if flip_cost[movable].any():
-        spending = sum(flip_cost[project] / scale * model.flip[project] for project in model.flip)
-        model.budget = pyo.Constraint(expr=spending <= money_left / scale)  # [24]
-    solver = MilpSolver(oracle, model, mip_abs_gap=0.5)  # the objective is a whole number
-
-    while True:
-        flips = solver.solve(list(model.flip.values()))
-        if flips is None:
-            return
-        flipped = movable[np.array(flips) > 0.5]
-        promised = steps[flipped].sum()
-        if promised >= 0:
-            return
+    solutions = _solutions_by_table if knapsack == "table" else _solutions_by_milp
+    for flips in solutions(oracle, steps[movable], flip_cost[movable], money_left):
+        flipped = movable[flips]
         trial = design.copy()
         trial[flipped] ^= True
         # The knapsack is indifferent to dropping idle projects, but they may stand in for each other:
         # keep those that fit.
         for project in flipped[steps[flipped] == 0]:
             trial[project] = problem.cost(trial) + problem.costs[project] <= problem.spending_limit
-        if problem.affordable(trial):  # HiGHS's tolerance allows a little overspending
+        if problem.affordable(trial):  # a solver's tolerance allows a little overspending
             yield trial
+
+
+def _solutions_by_milp(
+    oracle: Oracle, steps: np.ndarray, costs: np.ndarray, money: float
+) -> Iterator[np.ndarray]:
+    """The paper's program. A solve can take a hundred evaluations' time, and theta may rise very often."""
+    scale = np.abs(costs).max() or 1.0
+    model = pyo.ConcreteModel()
+    model.flip = pyo.Var(range(len(steps)), domain=pyo.Binary)  # [26]; projects are candidates already [23]
+    model.theta = pyo.Param(mutable=True, initialize=steps[steps < 0].sum())
+    estimate = sum(steps[item] * model.flip[item] for item in model.flip)
+    model.estimate = pyo.Objective(expr=estimate)  # [22]
+    model.at_least_theta = pyo.Constraint(expr=estimate >= model.theta)  # [25]
+    if costs.any():
+        spending = sum(costs[item] / scale * model.flip[item] for item in model.flip)
+        model.budget = pyo.Constraint(expr=spending <= money / scale)  # [24]
+    solver = MilpSolver(oracle, model, mip_abs_gap=0.5)  # the objective is a whole number
+    while (values := solver.solve(list(model.flip.values()))) is not None:
+        flips = np.array(values) > 0.5
+        promised = steps[flips].sum()
+        if promised >= 0:
+            return
+        yield flips
         model.theta = max(promised, model.theta.value) + 1  # [27]
+
+
+def _solutions_by_table(
+    oracle: Oracle, steps: np.ndarray, costs: np.ndarray, money: float
+) -> Iterator[np.ndarray]:
+    """The same optima, by dynamic programming: the cheapest set of flips for each promised gain."""
+    gains = -steps.astype(np.int64)
+    width = gains[gains > 0].sum() + 1
+    # With the gains before the losses, a sum that ends above zero never falls below it.
+    order = np.argsort(-gains, kind="stable").tolist()
+    least_cost = np.full(width, math.inf)  # by gain, among the flips so far
+    least_cost[0] = 0.0
+    is_taken = np.zeros((len(gains), width), dtype=np.bool_)
+    for item in order:
+        oracle.checkpoint()
+        gain = gains[item]
+        with_item = np.full(width, math.inf)
+        if gain >= 0:
+            with_item[gain:] = least_cost[: width - gain] + costs[item]
+        else:
+            with_item[:gain] = least_cost[-gain:] + costs[item]
+        is_taken[item] = with_item < least_cost
+        least_cost = np.minimum(least_cost, with_item)
+    affordable = np.flatnonzero(least_cost <= money)
+    for promised in affordable[affordable > 0][::-1]:
+        flips = np.zeros(len(gains), dtype=np.bool_)
+        rest = promised
+        for item in reversed(order):
+            if is_taken[item, rest]:
+                flips[item] = True
+                rest -= gains[item]
+        yield flips
+
+
+def _least_step_for_a_table(changes: np.ndarray) -> float:
+    """A table has a row for each project, and a column for each step of all the gains together."""
+    columns = min(_MOST_STEPS, _MOST_CELLS / max(len(changes), 1))
+    return float(-changes[changes < 0].sum() / columns)

@@ -1,5 +1,6 @@
 import itertools
 import math
+import tracemalloc
 
 import numpy as np
 import pytest
@@ -26,7 +27,8 @@ def test_a_removal_that_strands_demand_is_prohibitive(multipliers):
     assert multipliers(oracle, oracle.evaluate([True])).tolist() == [math.inf]
 
 
-def test_the_knapsack_offers_each_negative_estimate_once_from_the_best_up():
+@pytest.mark.parametrize("knapsack", ["table", "milp"])
+def test_the_knapsack_offers_each_negative_estimate_once_from_the_best_up(knapsack):
     for seed in range(10):
         oracle, rng = Oracle(random_instance(seed, candidates=7)), np.random.default_rng(seed)
         problem = oracle.problem
@@ -34,7 +36,7 @@ def test_the_knapsack_offers_each_negative_estimate_once_from_the_best_up():
         steps = np.where(design, rng.integers(-3, 9, problem.size), rng.integers(-20, 0, problem.size)) * 1.0
         every = filter(problem.affordable, itertools.product([False, True], repeat=problem.size))
         estimates = {steps @ (design ^ other) for other in every}
-        offered = list(knapsack_designs(oracle, design, steps))
+        offered = list(knapsack_designs(oracle, design, steps, knapsack))
         assert [steps @ (design ^ other) for other in offered] == sorted(e for e in estimates if e < 0)
         assert all(map(problem.affordable, offered))
 
@@ -51,7 +53,15 @@ def test_ends_by_itself_and_improves_on_its_start(multipliers):
     assert improved >= 2
 
 
-@pytest.mark.parametrize("parameters", [{"multipliers": "exact"}, {"epsilon": 0}])
+def test_a_tiny_epsilon_does_not_make_the_table_huge():
+    tracemalloc.start()
+    solve("large-8", ActiveSet(epsilon=1e-7), max_evaluations=1010, track="black-box")
+    _, peak = tracemalloc.get_traced_memory()
+    tracemalloc.stop()
+    assert 1e6 < peak < 2e8
+
+
+@pytest.mark.parametrize("parameters", [{"multipliers": "exact"}, {"epsilon": 0}, {"knapsack": "lp"}])
 def test_refuses_bad_parameters(parameters):
     with pytest.raises(InputError, match=next(iter(parameters))):
         ActiveSet(**parameters)
