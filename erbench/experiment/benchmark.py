@@ -49,7 +49,7 @@ def _instance(member: SuiteInstance, track: str) -> InstanceVariant:
     (variant,) = instance_variants(member.entry(track), DATA)
     if variant.fields["instance_digest"] != member.digest:
         raise InputError(f"{variant.label} is not the instance of the suite: its files have been changed.")
-    return variant
+    return replace(variant, oracle=member.oracle(track))
 
 
 def _archived_runs(suite: Suite, track: str) -> Results | None:

@@ -153,6 +153,7 @@ def _seeded(spec: Specification, instance: InstanceVariant, designer: DesignerVa
     if given.get("seconds") is None and given.get("evaluations") is None:
         given["seconds"] = DEFAULT_SECONDS
     shared = instance.fields | designer.fields | {"instance": instance.label, "designer": designer.label}
-    shared |= {"limits": StoredLimits(**given), "settings": StoredSettings(**spec.oracle.model_dump())}
+    oracle = instance.oracle or spec.oracle
+    shared |= {"limits": StoredLimits(**given), "settings": StoredSettings(**oracle.model_dump())}
     for seed in designer.entry.seeds or spec.seeds:
         yield Task(with_key(**shared, track=spec.track, seed=seed), designer.portable, stall_seconds)

@@ -5,8 +5,9 @@ from typing import Any, Literal
 
 from pydantic import Field
 
+from erbench.equilibrium.solution import DEFAULT_WORK_LIMIT
 from erbench.errors import InputError, suggest
-from erbench.experiment.specification import InstanceEntry, LimitsTable, StrictTable
+from erbench.experiment.specification import InstanceEntry, LimitsTable, OracleTable, StrictTable
 from erbench.instance.datasets.catalogue import SCENARIOS
 from erbench.instance.datasets.sources import find_dataset
 from erbench.instance.datasets.storage import fault_of
@@ -34,6 +35,10 @@ class SuiteInstance(StrictTable):
     tag: Literal["easy", "hard", "open"]
     seconds: float  # scaled, in the open track
     evaluations: int  # in the black-box track
+    black_box_work_limit: int = DEFAULT_WORK_LIMIT
+
+    def oracle(self, track: str) -> OracleTable:
+        return OracleTable() if track == "open" else OracleTable(work_limit=self.black_box_work_limit)
 
     def entry(self, track: str) -> InstanceEntry:
         if track == "open":

@@ -13,7 +13,7 @@ from typing import Any
 from erbench.designers.loading.registry import make_designer, require_track
 from erbench.errors import InputError, InputWarning, suggest
 from erbench.experiment.designer_copies import files_to_keep
-from erbench.experiment.specification import DesignerEntry, InstanceEntry, grid
+from erbench.experiment.specification import DesignerEntry, InstanceEntry, OracleTable, grid
 from erbench.experiment.workers.pickled_designer import PickledDesigner
 from erbench.experiment.workers.task import PortableDesigner
 from erbench.instance.kinds import ALL_KINDS
@@ -37,6 +37,7 @@ class InstanceVariant:
     label: str
     fields: dict[str, Any]  # its part of a run's inputs
     content: bytes  # as JSON
+    oracle: OracleTable | None = None  # in place of the experiment's
 
     @property
     def names(self) -> set[str]:
