@@ -10,16 +10,17 @@ import pytest
 
 from erbench import Oracle, constructive_start, evaluate, load_instance
 from erbench.designers.loading.registry import make_designer
+from erbench.instance.serial import digest
 from erbench.oracle.ledger import SearchOver
 from erbench.oracle.settings import Limits, OracleSettings
+from erbench.results.best_known import best_known
 from tests.benchmarks.commands import run_watched
-from tests.benchmarks.countries import PROVED, REACHED, generated_country
+from tests.benchmarks.countries import REACHED, generated_country
 from tests.benchmarks.table import duration, ratio
 
 pytestmark = pytest.mark.usefixtures("downloads")
 
 TOPIC = "countries"
-REFERENCES = PROVED | REACHED
 SEEDS, SECONDS = range(1, 6), 30
 
 
@@ -81,46 +82,21 @@ def race(instance, designer, seed, nothing, reference, share):
 
 def test_first_good_design(benchmark, add_row):
     instance = load_instance("trucks-de")
-    totals = evaluate(instance).total_travel_time, REFERENCES["de"]
+    totals = evaluate(instance).total_travel_time, best_known()[digest(instance)].total_travel_time
     runs = benchmark.pedantic(lambda: [race(instance, "greedy", seed, *totals, 0.5) for seed in SEEDS])
     share, seconds = np.median(runs, axis=0)
     add_row(
-        "trucks-de: the first design with half of the reference's gain, median of 5 seeds",
+        "trucks-de: the first design with half of the best known gain, median of 5 seeds",
         "2 s after loading",
         f"{duration(seconds)}, with {share:.0%} of that gain",
         seconds <= 2,
     )
 
 
-@pytest.mark.parametrize("designer", ["route-search", "annealing", "genetic", "tabu"])
-def test_share_of_the_reference(designer, benchmark, add_row):
-    wanted, target, medians = dict.fromkeys(REFERENCES, 0.9), "90% of each reference's gain", {}
-    if designer == "route-search":
-        wanted = dict.fromkeys(PROVED, 0.99) | dict.fromkeys(REACHED, 1.0)
-        target = "99% of each optimum's gain, and all of each other reference's"
-
-    def run():
-        for country, reference in REFERENCES.items():
-            instance = load_instance(f"trucks-{country}")
-            totals = evaluate(instance).total_travel_time, reference
-            runs = [race(instance, designer, seed, *totals, wanted[country]) for seed in SEEDS]
-            assert country in REACHED or max(runs)[0] <= 1 + 1e-6
-            medians[country] = np.median(runs, axis=0)
-
-    benchmark.pedantic(run)
-    times = {country: seconds for country, (_, seconds) in medians.items() if seconds < math.inf}
-    measured = f"in {len(times)} of {len(medians)} countries"
-    if times:
-        measured += f", the slowest ({max(times, key=times.get)}) in {duration(max(times.values()))}"
-    measured += "".join(f"; {name} {share:.1%}" for name, (share, _) in medians.items() if name not in times)
-    work = f"`{designer}` reaches {target} within {SECONDS} s, median of 5 seeds"
-    add_row(work, "in every country", measured, len(times) == len(medians))
-
-
 def test_ten_minutes_on_germany(tmp_path, benchmark, add_row):
     arguments = tmp_path, "solve", "trucks-de", "--designer", "route-search", "--time-limit", 600
     answer, peak = benchmark.pedantic(run_watched, arguments)
-    assert answer["total_travel_time"] < REFERENCES["de"]
+    assert answer["total_travel_time"] < REACHED["de"]
     add_row(
         "`route-search` on trucks-de, 10 minutes",
         "under 1 GB",

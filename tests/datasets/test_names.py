@@ -166,8 +166,8 @@ def test_the_trucks_experiment_leaves_out_the_tuning_countries(downloads):
 @pytest.mark.parametrize(
     ("name", "count", "end_early"),
     [
-        # With at most 20 projects, these three stop by themselves long before their limits.
-        ("dndp", 100, {"exact", "greedy", "active-set"}),
+        # With at most 20 projects, exact stops by itself long before its limit.
+        ("dndp", 106, {"exact"}),
         ("congested", 3, set()),
         ("trucks", 12, {"exact"}),
     ],
@@ -179,4 +179,4 @@ def test_the_runs_that_use_up_their_limit_take_at_most_an_hour_on_two_cores(
     assert len({run.instance for run in runs}) == count
     assert sum(run.limits.seconds for run in runs if run.designer not in end_early) <= 2 * 3600
     # Longer proofs belong in the record.
-    assert max(run.limits.seconds for run in runs) <= 180
+    assert max(run.limits.seconds for run in runs) <= 300

@@ -80,11 +80,12 @@ def _strengths(noun: str, found: Sequence[Placing]) -> str:
     count = min(_MOST_NAMED, len(order) // 2)
     strong = [one for one in order[:count] if one.place < order[-1].place]
     weak = [one for one in reversed(order[-count:]) if one.place > order[0].place]
-    return f"By {noun}, it is strongest on {_named(strong)}, and weakest on {_named(weak)}."
+    return f"Its strongest {_named(noun, strong)}. Its weakest {_named(noun, weak)}."
 
 
-def _named(found: Sequence[Placing]) -> str:
-    return listed([f"{one.where} ({ordinal(one.place)})" for one in found])
+def _named(noun: str, found: Sequence[Placing]) -> str:
+    names = listed([f"'{one.where}' ({ordinal(one.place)})" for one in found])
+    return f"{noun}s are {names}" if len(found) > 1 else f"{noun} is {names}"
 
 
 def placing_section(study: Study) -> Section:

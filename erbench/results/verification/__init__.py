@@ -1,1 +1,1 @@
-"""A second opinion on stored results, in plain Python that shares no code with the solver."""
+"""A second check of stored runs. That of flows and routes shares no code with the solver."""

@@ -32,8 +32,9 @@ def test_the_place_the_tests_and_the_strengths():
         "mine is 2nd of 4 designers in the open track, with a mean gap of 13.5% on 8 instances. "
         "The leader, best, has 0%. At the 5% level it is significantly better than worst, and significantly "
         "worse than best. The tests cannot tell it from fickle. "
-        "By group, it is strongest on even (2nd), and weakest on odd (3rd). "
-        "By instance, it is strongest on net0 (2nd) and net2 (2nd), and weakest on net7 (3rd) and net5 (3rd)."
+        "Its strongest group is 'even' (2nd). Its weakest group is 'odd' (3rd). "
+        "Its strongest instances are 'net0' (2nd) and 'net2' (2nd). "
+        "Its weakest instances are 'net7' (3rd) and 'net5' (3rd)."
     )
 
 
