@@ -161,7 +161,8 @@ def test_no_modules_import_each_other():
     assert cycles(erbench_graph()) == []
 
 
-def test_reports_never_reach_the_solver():
+def test_reports_import_no_solver():
+    """Only `results.reloading` solves for them, and only archived designs."""
     reached = {
         imported
         for importer, imported in erbench_graph().edges

@@ -54,7 +54,8 @@ def _print_percentage_budgets(plan: Plan) -> None:
 
 
 def _limits(limits: StoredLimits) -> str:
-    units = {"s": limits.seconds, "evaluations": limits.evaluations, "MB": limits.memory_mb}
+    seconds = "scaled s" if limits.scaled else "s"
+    units = {seconds: limits.seconds, "evaluations": limits.evaluations, "MB": limits.memory_mb}
     return ", ".join(f"{value:,.10g} {unit}" for unit, value in units.items() if value is not None)
 
 

@@ -20,6 +20,7 @@ def verify(
     ] = None,
 ) -> None:
     """Re-check stored designs and their equilibria in plain Python. Proofs are not repeated."""
+    from erbench.results.archive import Archive
     from erbench.results.verification import runs
 
     verdicts = []
@@ -42,6 +43,8 @@ def verify(
     unconfirmed = Counter(verdict.unconfirmed for verdict in verdicts if verdict.unconfirmed)
     for statement, count in sorted(unconfirmed.items()):
         print(f"Not checked: the {statement} in {count:,} run{'' if count == 1 else 's'}.")
+    if not any(verdict.archived for verdict in verdicts) and any(Archive(one).exists() for one in sources):
+        print("Not checked: archived runs. Those are verified in the published folder that they come from.")
     print("No search is repeated, so this does not show that any design is the best, or that none exists.")
     if failed:
         raise typer.Exit(1)

@@ -21,14 +21,12 @@ def plan_benchmark(designers: Any, track: str, suite_name: str, params: Mapping[
     """`params` are set on every designer that is given by its name or file."""
     track = checked_track(track)
     suite = load_suite(suite_name)
-    # The designers come first, so that a mistake in one is told before the instances are read.
-    entrants = given_designers(designers, track, params)
     suite.require_downloads()
     instances = [_instance(member, track) for member in suite.instances]
+    entrants = given_designers(designers, instances, track, params)
     archive = _archived_runs(suite, track)
     rivals = {run.designer for run in archive.runs} if archive else set()
     for entrant in entrants:
-        entrant.instances = instances
         if entrant.fields["deterministic"]:
             entrant.entry = entrant.entry.model_copy(update={"seeds": [1]})
         if entrant.label in rivals:

@@ -57,9 +57,11 @@ def plan_comparison(instances: Any, designers: Any, seeds: Any, **tables: Any) -
     )
 
 
-def given_designers(designers: Any, track: str, params: Mapping[str, Any]) -> list[DesignerVariant]:
-    """From any form that `compare` takes, and with no instances yet. `params` are for those given by name."""
-    return _designers(_methods(designers), [], track, params)
+def given_designers(
+    designers: Any, instances: list[InstanceVariant], track: str, params: Mapping[str, Any]
+) -> list[DesignerVariant]:
+    """From any form that `compare` takes. `params` are for those that are given by name or file."""
+    return _designers(_methods(designers), instances, track, params)
 
 
 def _methods(designers: Any) -> list[tuple[str | None, Any]]:

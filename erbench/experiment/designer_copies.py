@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from erbench.designers.base import Designer
+from erbench.designers.loading.code_digest import has_home
 from erbench.designers.loading.registry import is_built_in, split_reference
 from erbench.designers.loading.source_digest import own_files
 from erbench.errors import InputError
@@ -23,14 +24,16 @@ def files_to_keep(
     """By their paths within the copy. A designer that was given as an object is kept as one too."""
     if isinstance(portable, PortableDesigner):
         return {} if is_built_in(designer) else dict(portable.files or own_files(type(designer)))
-    source = own_files(type(designer)) or _notebook_source(designer)
-    return source | {_pickle_name(all_params): portable.content}
+    files = own_files(type(designer), portable.modules)
+    if not has_home(type(designer)):
+        files |= _text_of(designer)
+    return files | {_pickle_name(all_params): portable.content}
 
 
-def _notebook_source(designer: Designer) -> dict[str, bytes]:
+def _text_of(designer: Designer) -> dict[str, bytes]:
     """For people to read. Before Python 3.13, only a notebook's functions know their cell."""
-    for code in () if is_built_in(designer) else (type(designer), designer.search):
-        with suppress(OSError, TypeError):
+    for code in type(designer), designer.search:
+        with suppress(OSError, TypeError, SyntaxError):
             return {"source.txt": inspect.getsource(code).encode()}
     return {}
 

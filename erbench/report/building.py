@@ -20,7 +20,7 @@ from erbench.report.tables import Table
 from erbench.results.atomic_write import remove, write_atomically
 from erbench.results.best_known import best_known
 from erbench.results.reading import Results, read_results
-from erbench.results.writing import archived_results, refuse_published, write_archive, write_results
+from erbench.results.writing import refuse_published, results_to_publish, write_archive, write_results
 from erbench.wording import counted
 
 PAGE, SUMMARY, RESULTS = "index.html", "summary.md", "results.csv"
@@ -71,10 +71,8 @@ def publish_report(
     with_instances: bool = False,
 ) -> Report:
     """Write the archive, the Markdown summary, its figures and results.csv: small enough to commit."""
-    if (out / "runs").is_dir():
-        raise InputError(f"{out} is a results folder. Publish to a folder of its own.")
     failures = Failures()
-    results = archived_results(read_results(folders))
+    results = results_to_publish(folders, out)
     study = _study(results, trusted, failures)
     document = _without_study(results) if study is None else compose(study, failures, detail)
     with failures.guard("the archive"):

@@ -61,24 +61,28 @@ class Archive:
         return [as_archived(run) for run in _read(self.path / file, _DesignerFile).runs]
 
     def write(self, index: Index, runs: Sequence[StoredRun]) -> None:
-        """Replace what it holds. The same runs always give the same bytes, so git sees only real changes."""
+        """Replace what it holds. A designer's file is left alone if its runs are the same."""
         earlier: set[str] = set()
         with suppress(InputError):
             earlier = set(self.read_index().designers.values())
         for designer, file in index.designers.items():
             own = [_without_flows(run) for run in runs if run.designer == designer]
             content = _DesignerFile(runs=own).model_dump_json().encode()
-            write_atomically(self.path / file, gzip.compress(content, mtime=0))
+            if not _holds(self.path / file, content):
+                write_atomically(self.path / file, gzip.compress(content, mtime=0))
         write_atomically(self.index_path, index.model_dump_json(indent=1).encode() + b"\n")
         for stale in earlier - set(index.designers.values()):
             remove(self.path / stale)
+        for instance in self.path.glob("instances/*.json"):
+            if instance.stem not in index.facts:
+                remove(instance)
 
 
 def as_archived(run: StoredRun) -> StoredRun:
     """It keeps its equilibrium, if it has one, until it is written."""
     front = PackedFront(cost=run.front.cost, total_travel_time=run.front.total_travel_time)
-    # A traceback shows where its author keeps their files.
-    return run.model_copy(update={"archived": True, "front": front, "traceback": None})
+    gap = run.gap_reached if run.equilibrium is None else run.equilibrium.gap
+    return run.model_copy(update={"archived": True, "front": front, "gap_reached": gap, "traceback": None})
 
 
 def in_order(
@@ -92,6 +96,14 @@ def in_order(
     return sorted(
         runs, key=lambda run: (position(run.instance, instances), position(run.designer, designers))
     )
+
+
+def _holds(path: Path, content: bytes) -> bool:
+    """By what it unpacks to, since versions of zlib compress differently."""
+    try:
+        return gzip.decompress(path.read_bytes()) == content
+    except (OSError, EOFError, zlib.error):
+        return False
 
 
 def _without_flows(run: StoredRun) -> StoredRun:

@@ -13,7 +13,7 @@ from erbench.oracle.evaluation import OPTIMALITY_TOLERANCE, TIE, cheaper_than
 from erbench.results.atomic_write import write_atomically
 from erbench.results.best_known import RECORD, Entry, best_known, record_text
 from erbench.results.reading import Results
-from erbench.results.reloading import built_in_originals, evaluated_again
+from erbench.results.reloading import AbsentInstanceError, built_in_originals, evaluated_again
 from erbench.results.run_file import StoredRun
 from erbench.results.run_key import label
 from erbench.results.standing import error_of, is_claimed, is_rough, is_trusted, require_designers
@@ -38,7 +38,12 @@ def update_record(results: Results, path: Path = RECORD, trusted: Collection[str
         by_instance.setdefault(run.instance_digest, []).append(run)
     changes = []
     for key, runs in by_instance.items():
-        instance, old = results.instance(runs[0]), entries.get(key)
+        try:
+            instance = results.instance(runs[0])
+        except AbsentInstanceError as error:
+            _warn(f"{error} Its runs are left out.")
+            continue
+        old = entries.get(key)
         start = old or _blank_entry(runs)
         if start and (new := _improved(start, _eligible(runs, instance), instance, trusted)) != start:
             entries[key] = new

@@ -69,12 +69,12 @@ class Results:
         return run
 
 
-def read_results(sources: Sequence[Path]) -> Results:
+def read_results(sources: Sequence[Path], *, with_archive_copies: bool = True) -> Results:
     """Each source is a results folder, a published folder or a run file.
 
-    Damaged files are left out, with a warning.
+    Damaged files are left out, with a warning. The *archive copies* are those in results folders.
     """
-    parts = [_read_source(Path(source)) for source in sources]
+    parts = [_read_source(Path(source), with_archive_copies) for source in sources]
     results = parts[0] if len(parts) == 1 else _combined(parts)
     if machines := unequal_machines(results.runs):
         _warn(f"These runs come from different hardware ({'; '.join(machines)}): their times do not compare.")
@@ -112,7 +112,7 @@ def _warn(message: str) -> None:
     warnings.warn(message, InputWarning, stacklevel=3)
 
 
-def _read_source(source: Path) -> Results:
+def _read_source(source: Path, with_archive_copy: bool) -> Results:
     if source.is_file():
         run = read_run(source)
         return Results(source.stem, [run], paths={run.key: source})
@@ -122,7 +122,7 @@ def _read_source(source: Path) -> Results:
     manifest = folder.read_manifest()
     results = _read_latest(folder) if manifest is None else _read_listed(folder, manifest)
     archive = Archive(source)
-    with_archive = archive.exists() if manifest is None else manifest.with_archive
+    with_archive = archive.exists() if manifest is None else manifest.with_archive and with_archive_copy
     if with_archive:
         results = _with_archive(results, read_archive(archive), has_manifest=manifest is not None)
     if not results.runs:

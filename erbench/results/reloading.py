@@ -36,7 +36,8 @@ def original_instance(run: StoredRun) -> Instance:
         warnings.simplefilter("ignore", InputWarning)  # they were for whoever ran the experiment
         for _, instance in built_in_originals(run):
             return instance
-        if os.path.exists(os.path.expanduser(source)):
+        is_on_a_server = source.replace("\\", "/").startswith("//")  # on Windows, to look is to connect
+        if not is_on_a_server and os.path.exists(os.path.expanduser(source)):
             with suppress(InputError):
                 instance = load_instance(source, run.overrides)
                 if digest(instance) == run.instance_digest:

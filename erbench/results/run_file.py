@@ -167,8 +167,9 @@ class StoredRun(RunInputs, Extensible):
     equilibrium: StoredEquilibrium | None = Field(default=None, repr=False)
     # Only in a file that stands alone: a results folder holds each instance once.
     embedded_instance: dict[str, Any] | None = Field(default=None, repr=False)
-    # An archive has no equilibria. It keeps what the best design of each instance achieves instead.
+    # An archive has no equilibria. It keeps their gaps, and what the best design of each instance achieves.
     archived: bool = False
+    gap_reached: float | None = None
     effects: Effects | None = Field(default=None, repr=False)
 
     extensions = (
@@ -179,6 +180,7 @@ class StoredRun(RunInputs, Extensible):
         "start_evaluations",
         "track",
         "archived",
+        "gap_reached",
         "effects",
     )
 

@@ -63,7 +63,9 @@ def error_of(run: StoredRun, instance: Instance) -> float | None:
 
 
 def _gap_reached(run: StoredRun) -> float:
-    return run.settings.gap if run.equilibrium is None else run.equilibrium.gap
+    if run.equilibrium is not None:
+        return run.equilibrium.gap
+    return run.settings.gap if run.gap_reached is None else run.gap_reached
 
 
 def _by_built_in(run: StoredRun) -> bool:

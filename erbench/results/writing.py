@@ -1,20 +1,24 @@
 """Storing runs that were read elsewhere: as a results folder, or as an archive."""
 
 import json
+import warnings
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
-from erbench.errors import InputError
+from erbench.errors import InputError, InputWarning
 from erbench.file_names import file_stems
 from erbench.instance.serial import to_dict
 from erbench.results.archive import Archive, Index, as_archived, in_order
 from erbench.results.best_known import best_known
 from erbench.results.facts import InstanceFacts
 from erbench.results.folder import Manifest, ResultsFolder
-from erbench.results.reading import Results
+from erbench.results.reading import Results, read_archive, read_results
 from erbench.results.reloading import AbsentInstanceError, built_in_originals
 from erbench.results.run_file import StoredRun
+from erbench.results.standing import error_of
+from erbench.wording import some
 
 
 def refuse_published(out: Path) -> None:
@@ -53,13 +57,52 @@ def write_results(results: Results, out: Path) -> None:
         )
 
 
-def archived_results(results: Results) -> Results:
+def results_to_publish(sources: Sequence[Path], out: Path) -> Results:
     """As they will be when they are read from an archive, but with their instances and flows at hand."""
+    if ResultsFolder(out).runs.is_dir():
+        raise InputError(f"{out} is a results folder. Publish to a folder of its own.")
+    is_source = out.resolve() in {source.resolve() for source in sources}
+    # A results folder's copy of the archive may be older than the archive that it is now entered in.
+    results = read_results(sources, with_archive_copies=not is_source)
+    if Archive(out).exists():
+        earlier = _read_quietly(Archive(out))
+        _require_nothing_lost(earlier, results, Archive(out))
+        if is_source and len(sources) > 1:  # the other sources may have finished what it lacked
+            results.missing -= earlier.missing
     for run in _one_per_instance([run for run in results.runs if not run.archived]):
         with suppress(InputError):  # a report names a missing instance where it would draw it
             results.instances[run.instance_digest] = results.instance(run)
     runs = in_order(results.runs, _instance_labels(results), _designer_labels(results))
-    return replace(results, runs=[as_archived(run) for run in runs])
+    # To delete a designer's file is to take it out of the archive.
+    damaged = [path for path in results.damaged if path.exists()]
+    return replace(results, runs=[as_archived(_with_error(run, results)) for run in runs], damaged=damaged)
+
+
+def _read_quietly(archive: Archive) -> Results:
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", InputWarning)
+        return read_archive(archive)
+
+
+def _require_nothing_lost(earlier: Results, results: Results, archive: Archive) -> None:
+    """Its runs may be the only copy. Runs of the same names may replace them."""
+    if unreadable := [str(path) for path in earlier.damaged if path.exists()]:
+        raise InputError(
+            f"Publishing would delete {some(unreadable)}, which is damaged. Restore or delete it."
+        )
+    kept = {(run.designer, run.instance) for run in results.runs}
+    for run in earlier.runs:
+        if (run.designer, run.instance) not in kept:
+            raise InputError(
+                f"Publishing would delete archived runs, such as those of {run.designer} on {run.instance}. "
+                f"To keep them, name {archive.path.parent} as a source too. Otherwise delete {archive.path}."
+            )
+
+
+def _with_error(run: StoredRun, results: Results) -> StoredRun:
+    """A run of model version 1 has no error bound, and without its flows none could be worked out."""
+    instance = results.instances.get(run.instance_digest)
+    return run if instance is None else run.model_copy(update={"total_error": error_of(run, instance)})
 
 
 def write_archive(results: Results, out: Path, *, with_instances: bool = False) -> None:

@@ -64,6 +64,14 @@ def test_a_namesake_of_an_archived_designer_is_marked():
     assert (labels.count("tabu (new)"), labels.count("exact (new)")) == (75, 15)
 
 
+def test_two_versions_of_a_designer_go_by_their_files(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for version in (1, 2):
+        (tmp_path / f"v{version}.py").write_text(STARTER.replace("int = 1", f"int = {version}"))
+    plan = plan_benchmark(["v1.py", "v2.py"], "black-box", "small", {})
+    assert {task.inputs.designer for task in plan.tasks} == {"v1.py", "v2.py"}
+
+
 def test_a_changed_instance_is_refused(tmp_path, monkeypatch):
     changed = tmp_path / "suite.toml"
     changed.write_text(SUITE_FILE.read_text().replace("1.2e8", "1.3e8"))

@@ -3,13 +3,16 @@
 import shutil
 import subprocess
 import sys
+import types
 
 import pytest
 
 import erbench
+from erbench.experiment.comparison import given_designers
+from erbench.experiment.repetition import plan_repetition
 from tests.support.calling import call
 from tests.support.cases import CASES
-from tests.support.experiments import outcomes
+from tests.support.experiments import outcomes, run_experiment
 
 QUIET = {"jobs": 1, "report": False, "progress": False}
 
@@ -108,6 +111,32 @@ def test_reading_a_folder_never_runs_its_source(author, tmp_path, capfd, monkeyp
     assert (tmp_path / "imported").exists()
 
 
+def test_one_label_may_stand_for_other_parameters_on_another_instance(tmp_path):
+    entry = '[[designers]]\ndesigner = "tabu"\nlabel = "t"\ninstances = "{}"\nparams = {{ tenure = {} }}\n'
+    head = '[limits]\nevaluations = 5\n[[instances]]\ninstance = "small-[12]"\n'
+    (tmp_path / "trial.toml").write_text(head + entry.format("small-1", 3) + entry.format("small-2", 4))
+    run_experiment(tmp_path / "trial.toml", tmp_path / "out")
+    assert [task.inputs.params["tenure"] for task in plan_repetition(tmp_path / "out").tasks] == [3, 4]
+
+    copy = tmp_path / "out" / "source" / "experiment.toml"
+    copy.write_text(f"seeds = 9\n{copy.read_text()}")
+    with pytest.raises(erbench.InputError, match="has been edited"):
+        erbench.run(copy)
+
+
+def test_a_script_that_does_not_parse_as_a_whole_is_no_obstacle(tmp_path, monkeypatch):
+    """As when an editor runs its cells one by one."""
+    (tmp_path / "cells.py").write_text("%matplotlib inline\n")
+    module = types.ModuleType("__main__")
+    module.__file__ = str(tmp_path / "cells.py")
+    monkeypatch.setitem(sys.modules, "__main__", module)
+    exec(
+        "import erbench\nclass Idle(erbench.Designer):\n    def search(self, oracle, rng): pass", vars(module)
+    )
+    (variant,) = given_designers(module.Idle(), [], "open", {})
+    assert [name.rpartition(".")[2] for name in variant.source] == ["pickle"]
+
+
 SCRIPT = """
 import erbench
 from mine_to_repeat import Mine
@@ -126,7 +155,7 @@ def test_designers_that_were_given_as_objects_are_repeated(author, tmp_path):
     received = pass_on(author)
     assert {path.read_text() for path in received.rglob("study.py")} == {SCRIPT}
     repeat = "import erbench; erbench.run('received', jobs=1, report=False)"
-    subprocess.run([sys.executable, "-c", repeat], cwd=tmp_path, check=True)
+    subprocess.run([sys.executable, "-W", "error::UserWarning", "-c", repeat], cwd=tmp_path, check=True)
     first, again = (outcomes(folder) for folder in (received, tmp_path / "results" / "results-again"))
     assert len({run["checksum"] for run in first}) == 3
     assert [(run["designer"], run["checksum"]) for run in again] == [

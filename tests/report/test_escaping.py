@@ -5,6 +5,7 @@ import math
 import pytest
 from markdown_it import MarkdownIt
 
+from erbench.file_names import file_stems
 from erbench.report import escaping, wording
 from erbench.report.analysis.measures import Estimate
 from erbench.report.tables import Column, Table
@@ -47,7 +48,7 @@ def test_control_characters_become_spaces():
 
 
 def test_file_names_are_safe_and_distinct():
-    stems = escaping.file_stems(["../A b", "a/B", "a-b-2", "Zürich", "東京"])
+    stems = file_stems(["../A b", "a/B", "a-b-2", "Zürich", "東京"])
     assert list(stems.values()) == ["a-b", "a-b-2", "a-b-2-2", "zurich", "unnamed"]
 
 

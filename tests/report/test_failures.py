@@ -155,7 +155,7 @@ def test_a_file_that_is_open_elsewhere_costs_only_itself(folder, capfd, monkeypa
     assert call(capfd, "report", folder).status == 0
     written = {path for path in folder.rglob("*") if path.is_file()}
     for path in written - {folder / name}:
-        if path.suffix not in (".json", ""):
+        if path.suffix not in (".json", ".toml", ""):
             path.unlink()
     lock(monkeypatch, name)
     status, out, err = call(capfd, "report", folder)

@@ -68,9 +68,8 @@ def test_an_archive_holds_no_flows_and_no_instance(publish):
     runs = [run for file in archive.read_index().designers.values() for run in archive.read_runs(file)]
     assert len(runs) == 12
     assert {(run.equilibrium, run.embedded_instance) for run in runs} == {(None, None)}
-    for digest, facts in archive.read_index().facts.items():
-        assert len(facts.buildable) <= len({link for run in runs for link in run.links})
-        assert digest in {run.instance_digest for run in runs}
+    named = {link for facts in archive.read_index().facts.values() for link in facts.buildable}
+    assert named == {link for run in runs for link in run.links}
 
 
 def test_publishing_it_again_gives_the_same_bytes(publish, tmp_path, capfd):
@@ -139,7 +138,8 @@ def test_traces_are_exported_without_the_instance(results, publish, tmp_path, ca
 
 def test_archived_designs_enter_the_record(publish, tmp_path, capfd):
     record = tmp_path / "record.json"
-    assert call(capfd, "record", publish("--with-instances"), "--file", record).status == 0
+    status, _, err = call(capfd, "record", publish(), "--file", record)
+    assert (status, "no copy of own" in err) == (0, True)
     assert len(json.loads(record.read_text())["entries"]) == 2
 
 
@@ -151,6 +151,50 @@ def test_new_runs_are_merged_and_placed(publish, tmp_path, capfd):
     assert "of 3 designers in the open track" in " ".join(out.split())
     merged = erbench.load_results(tmp_path / "both").runs
     assert merged.groupby("designer").archived.sum().to_dict() == {"annealing": 6, "greedy": 6, "random": 0}
+
+
+def test_a_designer_is_entered_and_replaced_in_place(publish, tmp_path, capfd):
+    published = publish("--with-instances")
+    instance = erbench.load_instance("sioux-falls-stations", {"road.budget": 2e8})
+    erbench.compare(instance, "random", out=tmp_path / "mine", **OPTIONS)
+    # This folder has a copy of the archive, from before a designer was taken out.
+    assert call(capfd, "report", tmp_path / "mine", published, "--out", tmp_path / "both").status == 0
+    (published / "archive" / "annealing.json.gz").unlink()
+    assert call(capfd, "report", published, tmp_path / "both", "--publish", published).status == 0
+    assert list(Archive(published).read_index().designers) == ["greedy", "random"]
+    summary = (published / "summary.md").read_text("utf-8")
+    assert "incomplete" not in summary
+    built = summary.partition("Links electrified")[2].partition("\n\n")[0]
+    assert len(built.splitlines()) == 2 + 3  # each instance has a best design still
+
+
+def test_unchanged_runs_are_not_compressed_again(publish, capfd):
+    published = publish()
+    rival = published / "archive" / "greedy.json.gz"
+    rival.write_bytes(gzip.compress(gzip.decompress(rival.read_bytes()), compresslevel=1))
+    before = rival.read_bytes()
+    assert call(capfd, "report", published, "--publish", published).status == 0
+    assert rival.read_bytes() == before
+
+
+def test_publishing_loses_no_archived_run(results, publish, tmp_path, capfd):
+    published = publish()
+    erbench.compare("sioux-falls", "random", out=tmp_path / "mine", **OPTIONS)
+    status, _, err = call(capfd, "report", tmp_path / "mine", "--publish", published)
+    assert (status, "would delete archived runs" in err) == (2, True)
+    assert call(capfd, "report", results, "--publish", published).status == 0
+    (published / "archive" / "greedy.json.gz").write_bytes(b"cut short")
+    status, _, err = call(capfd, "report", published, "--publish", published)
+    assert (status, "Restore or delete it" in err) == (2, True)
+
+
+def test_an_archive_is_complete_once_its_missing_runs_are_entered(results, tmp_path, capfd):
+    shutil.copytree(results, tmp_path / "part")
+    min((tmp_path / "part" / "runs").iterdir()).unlink()
+    published = tmp_path / "published"
+    for sources, missing in ([tmp_path / "part"], 1), ([published], 1), ([published, results], 0):
+        assert call(capfd, "report", *sources, "--publish", published).status == 0
+        assert Archive(published).read_index().missing == missing
 
 
 def test_a_run_that_is_also_archived_counts_once_and_whole(results, publish):

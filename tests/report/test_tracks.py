@@ -39,7 +39,7 @@ def test_the_opening_the_csv_and_the_frames_state_the_track(track):
     study = study_of([run("a", 100.0, track=track), run("b", 110.0, track=track)])
     assert scope(study) == f"2 runs of 2 designers on 1 instance in the {track} track"
     assert f"in the {track} track, with 10 s per run, a leads" in answer(Standings(study), Failures())[0]
-    assert [line.split(",")[-1] for line in results_csv(study).splitlines()] == ["track", track, track]
+    assert [line.split(",")[-2] for line in results_csv(study).splitlines()] == ["track", track, track]
     frames = frames_of(study.results, study)
     assert list(frames.runs.track) == [track, track]
     assert f"the {track} track" in str(frames)

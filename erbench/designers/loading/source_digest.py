@@ -44,16 +44,24 @@ def source_files(cls: type[Designer]) -> Mapping[Path, bytes]:
     return _with_imports([found for base in cls.__mro__ if (found := _home(base.__module__))])
 
 
-def own_files(cls: type[Designer]) -> dict[str, bytes]:
-    """Those of its files that are the user's, by their paths from the folder where its imports start."""
-    home = _home(cls.__module__)
-    return {} if home is None else files_within(home[1], cls)
+def own_files(cls: type[Designer], modules: Iterable[str] = ()) -> dict[str, bytes]:
+    """The user's files behind the class and these modules, by their paths from where their imports start."""
+    files: dict[str, bytes] = {}
+    for home in filter(None, [*_user_homes(modules), _home(cls.__module__)]):
+        _, root, _ = home
+        with suppress(SyntaxError):  # an editor runs the cells of a script that need not parse as a whole
+            files |= _within(root, _with_imports([home]))
+    return files
 
 
 def files_within(folder: Path, cls: type[Designer]) -> dict[str, bytes]:
     """Those of its files that an import from this folder reaches, by their paths within it."""
+    return _within(folder, source_files(cls))
+
+
+def _within(folder: Path, sources: Mapping[Path, bytes]) -> dict[str, bytes]:
     files = {}
-    for path, text in source_files(cls).items():
+    for path, text in sources.items():
         if path.is_relative_to(folder) and _is_neighbour(path.relative_to(folder)):
             files[path.relative_to(folder).as_posix()] = text
     return files
@@ -66,6 +74,10 @@ def _is_neighbour(relative: Path) -> bool:
 
 def user_sources(modules: Iterable[str]) -> list[bytes]:
     """The texts of those modules that are the user's own or our methods', with what they import."""
+    return sorted(text.replace(b"\r\n", b"\n") for text in _with_imports(_user_homes(modules)).values())
+
+
+def _user_homes(modules: Iterable[str]) -> list["_Source"]:
     pending = []
     for name in modules:
         top = name.partition(".")[0]
@@ -76,7 +88,7 @@ def user_sources(modules: Iterable[str]) -> list[bytes]:
                 root = origin.parents[spec.submodule_search_locations is not None]
                 if (top == "erbench" or not _is_installed(root)) and (found := _locate(name, root, "")):
                     pending.append(found)
-    return sorted(text.replace(b"\r\n", b"\n") for text in _with_imports(pending).values())
+    return pending
 
 
 def modules_named(names: Collection[str], constants: Iterable[object]) -> list[str]:

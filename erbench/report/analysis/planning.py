@@ -65,12 +65,12 @@ def _appraise(run: StoredRun, instance: Instance, stored: StoredEquilibrium) -> 
 
 
 def appraisal_of(run: StoredRun, study: Study, case: Case) -> Appraisal | None:
-    """None for an archived run whose design was never the best, and if the instance is missing."""
+    """None if it needs the instance, and that is missing."""
     if run.effects is not None:
         return Appraisal(run.effects, [])
-    if run.equilibrium is not None:
-        with suppress(InputError):  # a missing instance is reported where it is drawn
-            return _appraise(run, study.instance(case), run.equilibrium)
+    with suppress(InputError):  # a missing instance is reported where it is drawn
+        if equilibrium := study.results.with_equilibrium(run).equilibrium:
+            return _appraise(run, study.instance(case), equilibrium)
     return None
 
 

@@ -162,6 +162,11 @@ class Study:
         return [run for case in self.cases.values() for run in case.runs]
 
     @property
+    def latest_runs(self) -> list[StoredRun]:
+        """Those whose machine concerns the reader: beside an archive, the new ones."""
+        return [run for run in self.runs if not run.archived] or self.runs
+
+    @property
     def track(self) -> Track:
         """`arrange` admits only one."""
         return self.runs[0].track

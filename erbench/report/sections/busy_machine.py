@@ -9,8 +9,7 @@ from erbench.wording import counted
 
 
 def busy_machine(study: Study) -> Iterator[str]:
-    runs = [run for case in study.cases.values() for run in case.runs]
-    if not (short := [run for run in runs if run.provenance.short_of_cpu]):
+    if not (short := [run for run in study.latest_runs if run.provenance.short_of_cpu]):
         return
     names = listed([f"{n} of {name}" for name, n in Counter(run.designer for run in short).items()], most=5)
     least = min(run.provenance.cpu_share for run in short)

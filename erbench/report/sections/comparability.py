@@ -18,13 +18,8 @@ def _speeds(runs: Iterable[StoredRun]) -> list[Speed]:
     return [run.provenance.speed for run in runs if run.provenance.speed is not None]
 
 
-def _latest(study: Study) -> list[StoredRun]:
-    """The runs whose machine the reader cares about: beside an archive, the new ones."""
-    return [run for run in study.runs if not run.archived] or study.runs
-
-
 def time_scale(study: Study) -> str:
-    runs = _latest(study)
+    runs = study.latest_runs
     factors = [speed.factor for speed in _speeds(runs)]
     if not factors:
         return ""
@@ -42,7 +37,7 @@ def time_scale(study: Study) -> str:
 
 def unsteady_speed(study: Study) -> Iterator[str]:
     by_processor: dict[str, list[StoredRun]] = {}
-    for run in _latest(study):
+    for run in study.latest_runs:
         by_processor.setdefault(run.provenance.cpu, []).append(run)
     for processor, runs in by_processor.items():
         speeds = _speeds(runs)
