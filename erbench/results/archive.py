@@ -13,6 +13,7 @@ from typing import Annotated, Literal, TypeVar
 from pydantic import Field, ValidationError
 
 from erbench.errors import InputError
+from erbench.oracle.trace import Improvement
 from erbench.results.atomic_write import remove, write_atomically
 from erbench.results.facts import InstanceFacts
 from erbench.results.packing import PackedFront, Stored
@@ -20,6 +21,11 @@ from erbench.results.run_file import Hash, StoredRun, unreadable
 
 # An index from elsewhere must not be able to name a file outside its folder.
 FileName = Annotated[str, Field(pattern=r"^[a-z0-9-]+\.json\.gz$")]
+
+# Traces and fronts are most of an archive, and their last digits are noise that cannot be compressed.
+_SECONDS_DIGITS = 4
+_TOTAL_DIGITS = 9
+_COST_DIGITS = 7
 
 Content = TypeVar("Content", bound=Stored)
 
@@ -58,7 +64,8 @@ class Archive:
         return _read(self.index_path, Index)
 
     def read_runs(self, file: str) -> list[StoredRun]:
-        return [as_archived(run) for run in _read(self.path / file, _DesignerFile).runs]
+        runs = _read(self.path / file, _DesignerFile).runs
+        return [run.model_copy(update={"archived": True}) for run in runs]
 
     def write(self, index: Index, runs: Sequence[StoredRun]) -> None:
         """Replace what it holds. A designer's file is left alone if its runs are the same."""
@@ -80,9 +87,26 @@ class Archive:
 
 def as_archived(run: StoredRun) -> StoredRun:
     """It keeps its equilibrium, if it has one, until it is written."""
-    front = PackedFront(cost=run.front.cost, total_travel_time=run.front.total_travel_time)
+    trace = [
+        Improvement(
+            step.evaluations,
+            min(_rounded(step.seconds, _SECONDS_DIGITS), run.seconds),
+            _rounded(step.total_travel_time, _TOTAL_DIGITS),
+            _rounded(step.cost, _COST_DIGITS),
+        )
+        for step in run.trace
+    ]
+    front = PackedFront(
+        cost=[_rounded(cost, _COST_DIGITS) for cost in run.front.cost],
+        total_travel_time=[_rounded(total, _TOTAL_DIGITS) for total in run.front.total_travel_time],
+    )
     gap = run.gap_reached if run.equilibrium is None else run.equilibrium.gap
-    return run.model_copy(update={"archived": True, "front": front, "gap_reached": gap, "traceback": None})
+    changes = {"archived": True, "trace": trace, "front": front, "gap_reached": gap, "traceback": None}
+    return run.model_copy(update=changes)
+
+
+def _rounded(value: float, digits: int) -> float:
+    return float(f"{value:.{digits}g}")
 
 
 def in_order(

@@ -48,14 +48,21 @@ def edit_runs(path, edit):
     path.write_bytes(gzip.compress(json.dumps(content).encode()))
 
 
+def numbers_in(text):
+    return [float(word) for word in text.split() if word[0].isdigit()]
+
+
 def test_the_frames_are_those_of_the_results(results, publish):
     whole = erbench.load_results(results)
     archived = erbench.load_results(publish())
     assert archived.runs.archived.all()
     assert not whole.runs.archived.any()
-    pd.testing.assert_frame_equal(archived.runs.assign(archived=False), whole.runs)
-    for name in ("traces", "bounds", "fronts", "designs"):
-        pd.testing.assert_frame_equal(getattr(archived, name), getattr(whole, name))
+    digits = {"seconds_to_best": 4, "seconds": 4, "total_travel_time": 9, "cost": 7}
+    for name in ("runs", "traces", "bounds", "fronts", "designs"):
+        rounded = ["seconds_to_best"] if name == "runs" else list(digits)
+        for column, expected in getattr(whole, name).drop(columns="archived", errors="ignore").items():
+            tolerance = 5 * 10.0 ** -digits[column] if column in rounded else 0
+            pd.testing.assert_series_equal(getattr(archived, name)[column], expected, rtol=tolerance, atol=0)
 
 
 def test_an_archive_holds_no_flows_and_no_instance(publish):
@@ -133,7 +140,8 @@ def test_traces_are_exported_without_the_instance(results, publish, tmp_path, ca
         for out in ("whole", "archived")
     )
     assert len(whole) == 6
-    assert archived == whole
+    for path, text in whole.items():
+        assert numbers_in(archived[path]) == pytest.approx(numbers_in(text), rel=1e-8)
 
 
 def test_archived_designs_enter_the_record(publish, tmp_path, capfd):
