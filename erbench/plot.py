@@ -18,8 +18,8 @@ from erbench.report.figures import anytime, maps, style
 from erbench.report.figures.palette import LineStyles, case_styles, designer_styles
 from erbench.report.formats.frames import Frames
 from erbench.results.best_known import best_known
+from erbench.results.collection import Results
 from erbench.results.conversion import run_for_drawing
-from erbench.results.reading import Results
 from erbench.solving.assessment import evaluate
 from erbench.solving.result import Result
 

@@ -14,7 +14,8 @@ from erbench.experiment.variants import InstanceVariant, instance_variants
 from erbench.oracle.settings import checked_track
 from erbench.resources import ARCHIVES, DATA
 from erbench.results.archive import Archive
-from erbench.results.reading import Results, read_archive
+from erbench.results.collection import Results
+from erbench.results.reading import read_archive
 
 
 def plan_benchmark(designers: Any, track: str, suite_name: str, params: Mapping[str, Any]) -> Plan:

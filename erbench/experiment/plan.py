@@ -19,7 +19,7 @@ from erbench.experiment.variants import (
 )
 from erbench.experiment.workers.task import DEFAULT_STALL_SECONDS, Task
 from erbench.instance.readers.formats.toml_file import place_in, read_toml
-from erbench.results.reading import Results
+from erbench.results.collection import Results
 from erbench.results.run_file import StoredLimits, StoredSettings
 from erbench.results.run_key import with_key
 

@@ -8,8 +8,8 @@ from erbench.experiment.workers.cluster import run_on_cluster
 from erbench.experiment.workers.local import run_locally
 from erbench.experiment.workers.task import Task
 from erbench.results.folder import Manifest, ResultsFolder
+from erbench.results.publishing import write_archive
 from erbench.results.run_file import StoredRun
-from erbench.results.writing import write_archive
 
 
 def missing_tasks(plan: Plan, folder: ResultsFolder, *, set_aside: bool = False) -> list[Task]:

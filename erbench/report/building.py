@@ -19,8 +19,10 @@ from erbench.report.formats.markdown import summary_markdown
 from erbench.report.tables import Table
 from erbench.results.atomic_write import remove, write_atomically
 from erbench.results.best_known import best_known
-from erbench.results.reading import Results, read_results
-from erbench.results.writing import refuse_published, results_to_publish, write_archive, write_results
+from erbench.results.collection import Results
+from erbench.results.publishing import results_to_publish, write_archive
+from erbench.results.reading import read_results
+from erbench.results.writing import refuse_published, write_results
 from erbench.wording import counted
 
 PAGE, SUMMARY, RESULTS = "index.html", "summary.md", "results.csv"

@@ -12,7 +12,7 @@ from erbench.instance.model import Instance
 from erbench.oracle.evaluation import OPTIMALITY_TOLERANCE, TIE, cheaper_than
 from erbench.results.atomic_write import write_atomically
 from erbench.results.best_known import RECORD, Entry, best_known, record_text
-from erbench.results.reading import Results
+from erbench.results.collection import Results
 from erbench.results.reloading import AbsentInstanceError, built_in_originals, evaluated_again
 from erbench.results.run_file import StoredRun
 from erbench.results.run_key import label

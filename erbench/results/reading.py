@@ -2,71 +2,14 @@
 
 import warnings
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from erbench.errors import InputError, InputWarning
-from erbench.instance.model import Instance
 from erbench.results.archive import Archive, in_order
-from erbench.results.facts import InstanceFacts
-from erbench.results.folder import Manifest, ResultsFolder, instance_from
-from erbench.results.reloading import evaluated_again, original_instance
+from erbench.results.collection import Results
+from erbench.results.folder import Manifest, ResultsFolder
+from erbench.results.merging import beside_archive, combined
 from erbench.results.run_file import NewerFormatError, StoredRun, read_run
-
-
-@dataclass
-class Results:
-    """Runs in the experiment's order. One run appears twice if the experiment names it in two ways."""
-
-    name: str
-    runs: list[StoredRun]
-    commands: list[str] = field(default_factory=list)
-    specification: str = ""
-    description: str = ""
-    missing: int = 0  # runs of the experiment that have not finished, or whose files are damaged
-    damaged: list[Path] = field(default_factory=list)
-    paths: dict[str, Path] = field(default_factory=dict)  # of each run file, by key
-    baseline: str | None = None
-    groups: dict[str, list[str]] = field(default_factory=dict)  # instance digests, by group
-    # By instance digest: the instances that have been read so far, and what is known of each
-    instances: dict[str, Instance] = field(default_factory=dict, repr=False)
-    known_facts: dict[str, InstanceFacts] = field(default_factory=dict, repr=False)
-
-    def instance(self, run: StoredRun) -> Instance:
-        """The instance that a run solved. Raises InputError if its file is missing or damaged."""
-        wanted = run.instance_digest
-        path = self.paths.get(run.key)
-        if path is None:
-            raise InputError(f"Run {run.key} was not read from a file, so its instance is not at hand.")
-        if run.embedded_instance is not None:
-            return instance_from(run.embedded_instance, wanted, path)
-        if wanted in self.instances:
-            return self.instances[wanted]
-        if run.archived:
-            self.instances[wanted] = self._archived_instance(run, ResultsFolder(path.parent))
-        else:
-            self.instances[wanted] = ResultsFolder(path.resolve().parent.parent).read_instance(wanted)
-        return self.instances[wanted]
-
-    def _archived_instance(self, run: StoredRun, archive: ResultsFolder) -> Instance:
-        for other in self.runs:
-            if other.instance_digest == run.instance_digest and not other.archived:
-                return self.instance(other)
-        if archive.instance_path(run.instance_digest).exists():
-            return archive.read_instance(run.instance_digest)
-        return original_instance(run)
-
-    def facts(self, run: StoredRun) -> InstanceFacts:
-        """Of the instance that a run solved. An archive has them without the instance."""
-        if run.instance_digest not in self.known_facts:
-            self.known_facts[run.instance_digest] = InstanceFacts.of(self.instance(run))
-        return self.known_facts[run.instance_digest]
-
-    def with_equilibrium(self, run: StoredRun) -> StoredRun:
-        """An archive has no flows, so the design of an archived run is evaluated again."""
-        if run.archived and run.equilibrium is None and run.total_travel_time is not None:
-            return evaluated_again(run, self.instance(run))
-        return run
 
 
 def read_results(sources: Sequence[Path], *, with_archive_copies: bool = True) -> Results:
@@ -75,7 +18,7 @@ def read_results(sources: Sequence[Path], *, with_archive_copies: bool = True) -
     Damaged files are left out, with a warning. The *archive copies* are those in results folders.
     """
     parts = [_read_source(Path(source), with_archive_copies) for source in sources]
-    results = parts[0] if len(parts) == 1 else _combined(parts)
+    results = parts[0] if len(parts) == 1 else combined(parts)
     if machines := unequal_machines(results.runs):
         _warn(f"These runs come from different hardware ({'; '.join(machines)}): their times do not compare.")
     return results
@@ -124,30 +67,12 @@ def _read_source(source: Path, with_archive_copy: bool) -> Results:
     archive = Archive(source)
     with_archive = archive.exists() if manifest is None else manifest.with_archive and with_archive_copy
     if with_archive:
-        results = _with_archive(results, read_archive(archive), has_manifest=manifest is not None)
+        archived = read_archive(archive)
+        is_published = manifest is None and not results.runs
+        results = archived if is_published else beside_archive(results, archived)
     if not results.runs:
         raise InputError(f"{source} holds no finished runs. {_where_to_find_runs(source)}")
     return results
-
-
-def _with_archive(own: Results, archived: Results, *, has_manifest: bool) -> Results:
-    if not own.runs and not has_manifest:
-        return archived
-    # The labels were told apart when the folder was written.
-    runs = own.runs + archived.runs
-    return replace(
-        own,
-        runs=runs,
-        damaged=own.damaged + archived.damaged,
-        paths=archived.paths | own.paths,
-        known_facts=_facts_of_archived(runs, archived.known_facts),
-    )
-
-
-def _facts_of_archived(runs: list[StoredRun], facts: dict[str, InstanceFacts]) -> dict[str, InstanceFacts]:
-    """Where a whole run brings its instance, that says more than an archive's facts."""
-    at_hand = {run.instance_digest for run in runs if not run.archived}
-    return {digest: known for digest, known in facts.items() if digest not in at_hand}
 
 
 def _where_to_find_runs(source: Path) -> str:
@@ -196,68 +121,3 @@ def _read_latest(folder: ResultsFolder) -> Results:
             f"{len(found) - len(latest)} runs in {folder.path} are left out: later runs have the same names."
         )
     return results
-
-
-def _combined(parts: Sequence[Results]) -> Results:
-    """A run that is in several folders counts once."""
-    results = Results(" + ".join(dict.fromkeys(part.name for part in parts)), [])
-    chosen: dict[tuple[str, str, str], StoredRun] = {}
-    paths: dict[tuple[str, str, str], Path] = {}
-    for part in parts:
-        for run in part.runs:
-            name = (run.key, run.instance, run.designer)
-            if name not in chosen or _worth(run) > _worth(chosen[name]):
-                chosen[name] = run
-                paths[name] = part.paths[run.key]
-        results.known_facts |= part.known_facts
-        results.commands += [command for command in part.commands if command not in results.commands]
-        results.missing += part.missing
-        results.damaged += part.damaged
-        for group, digests in part.groups.items():
-            results.groups[group] = list(dict.fromkeys([*results.groups.get(group, []), *digests]))
-    baselines = sorted({part.baseline for part in parts if part.baseline is not None})
-    if len(baselines) > 1:
-        _warn(f"The folders declare different baselines ({', '.join(baselines)}), so all pairs are tested.")
-    results.baseline = baselines[0] if len(baselines) == 1 else None
-    if len({part.description for part in parts}) == 1:
-        results.description = parts[0].description
-    results.runs = _told_apart(list(chosen.values()))
-    results.known_facts = _facts_of_archived(results.runs, results.known_facts)
-    # One run may stand under two labels, whole and archived. Its path is then that of its own file.
-    for name in sorted(chosen, key=lambda name: not chosen[name].archived):
-        results.paths[chosen[name].key] = paths[name]
-    return results
-
-
-def _worth(copy: StoredRun) -> tuple[bool, bool]:
-    """A finished copy of a run is preferred to a failed one, and a whole one to an archived one."""
-    return copy.status != "failed", not copy.archived
-
-
-def _told_apart(runs: list[StoredRun]) -> list[StoredRun]:
-    """Different things that two folders call by one name must not be pooled: later ones get a number."""
-    instances: dict[str, list[str]] = {}
-    designers: dict[tuple[str, int, str, str], list[object]] = {}
-    renamed, clashes = [], {}
-    for run in runs:
-        method = run.model_dump(
-            include={"source_digest", "all_params", "limits", "settings", "model_version"}
-        )
-        instance = _position(instances.setdefault(run.instance, []), run.instance_digest)
-        namesakes = designers.setdefault((run.instance, instance, run.designer, run.track), [])
-        designer = _position(namesakes, method)
-        numbers = {"instance": instance, "designer": designer}
-        update = {part: f"{getattr(run, part)} #{n + 1}" for part, n in numbers.items() if n}
-        clashes.update({label: getattr(run, part) for part, label in update.items()})
-        renamed.append(run.model_copy(update=update) if update else run)
-    for label, original in clashes.items():
-        _warn(
-            f"'{original}' differs between the folders in content, code or limits: one is shown as '{label}'."
-        )
-    return renamed
-
-
-def _position(seen: list, item: object) -> int:
-    if item not in seen:
-        seen.append(item)
-    return seen.index(item)

@@ -5,7 +5,7 @@ from erbench.report.composing import compose
 from erbench.report.failures import Failures
 from erbench.report.tables import Table
 from erbench.results.best_known import Entry
-from erbench.results.reading import Results
+from erbench.results.collection import Results
 from erbench.results.run_file import StoredRun
 
 AWKWARD = ["</title><script>alert(1)</script>", "_$\\frac{$ [/red]", '=HYPERLINK("x")', "../東京 & <b>\x1b"]

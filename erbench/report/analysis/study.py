@@ -32,8 +32,9 @@ from erbench.report.analysis.scopes import Scope
 from erbench.report.analysis.score import GAP, SHARE, Score, common_score
 from erbench.report.escaping import printable
 from erbench.results.best_known import Entry, best_known
+from erbench.results.collection import Results
 from erbench.results.facts import InstanceFacts
-from erbench.results.reading import Results, read_results
+from erbench.results.reading import read_results
 from erbench.results.run_file import StoredRun
 from erbench.results.standing import error_of, require_designers
 

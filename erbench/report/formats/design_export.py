@@ -14,7 +14,7 @@ from erbench.report.analysis.designs import infrastructure
 from erbench.report.analysis.reference import design_of, find_reference
 from erbench.report.analysis.study import with_errors
 from erbench.report.tables import csv_text
-from erbench.results.reading import Results
+from erbench.results.collection import Results
 from erbench.results.run_file import StoredRun
 
 

@@ -17,7 +17,7 @@ from erbench.report.analysis.study import Case, Study, read_study
 from erbench.report.sections.references import own_runs_note
 from erbench.report.tables import csv_text
 from erbench.report.wording import MISSING
-from erbench.results.reading import Results
+from erbench.results.collection import Results
 from erbench.results.run_file import StoredRun
 from erbench.results.standing import is_claimed
 from erbench.summary import as_line

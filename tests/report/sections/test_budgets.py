@@ -7,7 +7,7 @@ from erbench.instance.serial import digest
 from erbench.report.analysis.study import arrange
 from erbench.report.document import Plot
 from erbench.report.sections.budgets import budget_blocks
-from erbench.results.reading import Results
+from erbench.results.collection import Results
 from tests.support.cases import RELEASES
 from tests.support.made_up import rows_of, run
 

@@ -1,6 +1,6 @@
 from erbench.report.analysis.study import arrange
 from erbench.report.sections.method_choice import choice_blocks
-from erbench.results.reading import Results
+from erbench.results.collection import Results
 from tests.support.made_up import run
 
 PROOF = {"status": "optimal", "lower_bound": 100.0}

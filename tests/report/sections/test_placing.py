@@ -7,7 +7,7 @@ from erbench.report.analysis.study import arrange
 from erbench.report.figures.palette import ranked_styles
 from erbench.report.sections.placing import placing_section, placings
 from erbench.report.wording import ordinal
-from erbench.results.reading import Results
+from erbench.results.collection import Results
 from tests.support.made_up import document_of, rows_of, seeds, study_of, tables_of
 
 
