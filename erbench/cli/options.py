@@ -28,6 +28,10 @@ JobsOption = Annotated[
 SchedulerOption = Annotated[
     str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler, as in tcp://host:8786.")
 ]
+LabelLimitOption = Annotated[
+    int | None,
+    typer.Option(min=1, metavar="N", help="Labels allowed in one route search.  [default: 2000000]"),
+]
 GapOption = Annotated[
     float | None, typer.Option(metavar="G", help="Relative gap of each equilibrium.  [default: 1e-8]")
 ]

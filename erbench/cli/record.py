@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from erbench.cli.columns import print_columns
-from erbench.cli.options import TrustOption
+from erbench.cli.options import LabelLimitOption, TrustOption, given
 from erbench.wording import amount
 
 if TYPE_CHECKING:
@@ -21,6 +21,7 @@ def record(
         Path | None, typer.Option(metavar="FILE", help="The record to update.  [default: the built-in one]")
     ] = None,
     trust: TrustOption = None,
+    label_limit: LabelLimitOption = None,
 ) -> None:
     """Enter better designs, bounds and proofs from stored runs in the best-known record."""
     from erbench.results.best_known import RECORD
@@ -28,7 +29,7 @@ def record(
     from erbench.results.reading import read_results
 
     path = file or RECORD
-    changes = update_record(read_results(sources), path, trust or ())
+    changes = update_record(read_results(sources), path, trust or (), **given(label_limit=label_limit))
     if not changes:
         print(f"No run improves on {path}.")
         return

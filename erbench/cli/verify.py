@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from erbench.cli.options import given
+from erbench.cli.options import LabelLimitOption, given
 
 
 def verify(
@@ -14,10 +14,7 @@ def verify(
         list[Path],
         typer.Argument(metavar="RUN.json|DIR...", help="Run files, or results or published folders."),
     ],
-    label_limit: Annotated[
-        int | None,
-        typer.Option(min=1, metavar="N", help="Labels allowed in one route search.  [default: 2000000]"),
-    ] = None,
+    label_limit: LabelLimitOption = None,
 ) -> None:
     """Re-check stored designs and their equilibria in plain Python. Proofs are not repeated."""
     from erbench.results.archive import Archive

@@ -2,7 +2,8 @@
 
 import json
 import warnings
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -18,7 +19,7 @@ from erbench.results.run_file import StoredRun
 from erbench.results.run_key import label
 from erbench.results.standing import error_of, is_claimed, is_rough, is_trusted, require_designers
 from erbench.results.verification.equilibrium import VerificationError
-from erbench.results.verification.route_search import LabelLimitError
+from erbench.results.verification.route_search import DEFAULT_LABEL_LIMIT, LabelLimitError
 from erbench.results.verification.runs import verify_run
 from erbench.shell import quoted, shell_command
 from erbench.version import MODEL_VERSION
@@ -29,7 +30,12 @@ class Change(NamedTuple):
     new: Entry
 
 
-def update_record(results: Results, path: Path = RECORD, trusted: Collection[str] = ()) -> list[Change]:
+def update_record(
+    results: Results,
+    path: Path = RECORD,
+    trusted: Collection[str] = (),
+    label_limit: int = DEFAULT_LABEL_LIMIT,
+) -> list[Change]:
     """Enter every better design, bound and proof. Claims count only from the ``trusted`` designers."""
     require_designers(results.runs, trusted)
     entries = dict(best_known(path))
@@ -45,7 +51,8 @@ def update_record(results: Results, path: Path = RECORD, trusted: Collection[str
             continue
         old = entries.get(key)
         start = old or _blank_entry(runs)
-        if start and (new := _improved(start, _eligible(runs, instance), instance, trusted)) != start:
+        confirmed = partial(_confirmed, instance=instance, label_limit=label_limit)
+        if start and (new := _improved(start, _eligible(runs, instance), confirmed, trusted)) != start:
             entries[key] = new
             changes.append(Change(old, new))
     if changes:
@@ -77,7 +84,9 @@ def _eligible(runs: list[StoredRun], instance: Instance) -> list[StoredRun]:
     ]
 
 
-def _improved(entry: Entry, runs: list[StoredRun], instance: Instance, trusted: Collection[str]) -> Entry:
+def _improved(
+    entry: Entry, runs: list[StoredRun], confirmed: Callable[[StoredRun], bool], trusted: Collection[str]
+) -> Entry:
     proofs = [run for run in runs if not is_claimed(run) or is_trusted(run, trusted)]
     for designer in dict.fromkeys(r.designer for r in runs if is_claimed(r) and not is_trusted(r, trusted)):
         _warn(
@@ -86,14 +95,14 @@ def _improved(entry: Entry, runs: list[StoredRun], instance: Instance, trusted: 
         )
     with_design = [run for run in runs if run.total_travel_time is not None]
     for run in sorted(with_design, key=lambda run: run.total_travel_time or 0.0):
-        if _beats(run, entry) and _confirmed(run, instance):
+        if _beats(run, entry) and confirmed(run):
             if entry.total_travel_time is None and entry.proved:
                 entry = _without_bound(entry)
             entry = _with_design(entry, run)
     if _refutes(entry, entry.lower_bound):
         entry = _without_bound(entry)
     for run in proofs:
-        if _corrects(run, entry) and _confirmed(run, instance):
+        if _corrects(run, entry) and confirmed(run):
             entry = _with_design(entry, run)
         entry = _with_bound(entry, run)
     return entry
@@ -125,13 +134,14 @@ def _beats(run: StoredRun, entry: Entry) -> bool:
     return total <= best * (1 + TIE) and (run.cost or 0.0) < cheaper_than(entry.cost or 0.0)
 
 
-def _confirmed(run: StoredRun, instance: Instance) -> bool:
+def _confirmed(run: StoredRun, instance: Instance, label_limit: int) -> bool:
     try:
-        verify_run(run, instance)
+        verify_run(run, instance, label_limit)
         if run.archived:  # it has no flows of its own for the independent check
-            verify_run(evaluated_again(run, instance).model_copy(update={"archived": False}), instance)
+            whole = evaluated_again(run, instance).model_copy(update={"archived": False})
+            verify_run(whole, instance, label_limit)
     except (VerificationError, LabelLimitError, InputError) as error:
-        _warn(f"Run {run.key} is left out, as it does not verify: {str(error) or 'the search gave up'}.")
+        _warn(f"Run {run.key} is left out, as it does not verify: {str(error) or 'raise --label-limit'}.")
         return False
     return True
 

@@ -152,3 +152,12 @@ def test_a_design_refutes_a_false_bound_in_either_order(enter):
     entries, warnings = enter(*FIRST, **false_proof)
     assert "refutes" in warnings
     assert entries == [entry]
+
+
+def test_a_design_that_is_hard_to_verify_needs_a_higher_label_limit(capfd, tmp_path):
+    path, record = tmp_path / "run.json", tmp_path / "record.json"
+    assert call(capfd, *FIRST, "--out", path).status == 0
+    assert "raise --label-limit" in call(capfd, "record", path, "--file", record, "--label-limit", 1).err
+    assert not record.exists()
+    assert call(capfd, "record", path, "--file", record, "--label-limit", 10**6).status == 0
+    assert len(best_known(record)) == 1
