@@ -61,7 +61,7 @@ def _archived_runs(suite: Suite, track: str) -> Results | None:
     digests = {member.digest for member in suite.instances}
     if lacking := digests - {run.instance_digest for run in results.runs}:
         message = (
-            f"The archive of the {track} track lacks {len(lacking)} of this suite's {len(digests)} instances, "
+            f"The {track} track's archive lacks {len(lacking)} of this suite's {len(digests)} instances, "
             "so designers are ranked on the others."
         )
         warnings.warn(message, InputWarning, stacklevel=2)

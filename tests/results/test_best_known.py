@@ -47,7 +47,7 @@ def test_the_record_has_designs_and_bounds_for_the_paper_and_the_suite(experimen
     assert [entry.instance for entry in entries if not (entry.links and entry.lower_bound)] == []
 
 
-@pytest.mark.parametrize("report", sorted(path.name for path in REPORTS.iterdir() if path.is_dir()))
+@pytest.mark.parametrize("report", sorted(path.parent.name for path in REPORTS.glob("*/summary.md")))
 def test_every_instance_of_a_published_report_has_a_recorded_design(report):
     """By name, which needs no download. The next test goes by content, with every change of settings."""
     reported = set()
