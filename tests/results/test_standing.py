@@ -161,7 +161,9 @@ def test_an_earlier_proof_is_qualified_and_yields_to_a_settled_one(store):
 def test_the_record_prefers_a_proof_to_a_total_that_is_lower_within_its_error(
     capfd, store, tmp_path, monkeypatch, proof_first
 ):
-    monkeypatch.setattr("erbench.results.best_known_update.verify_run", lambda run, instance, label_limit: None)
+    monkeypatch.setattr(
+        "erbench.results.best_known_update.verify_run", lambda run, instance, label_limit: None
+    )
     proof, noisy, record = store("small-1", "exact"), tmp_path / "noisy.json", tmp_path / "record"
     true = read_run(proof)
     lower = {"total_travel_time": true.total_travel_time - 1, "total_error": 2.0}

@@ -13,8 +13,6 @@ from erbench.report.tables import Column, Table
 from erbench.report.wording import listed
 from erbench.wording import counted
 
-_MOST_ROWS = 80  # of a table that is shown unfolded
-
 
 def _best_by_group(study: Study, rankings: Mapping[str, Sequence[RankedDesigner]]) -> str:
     outcomes: dict[str, list[str]] = {}  # the groups, by who leads them and how
@@ -58,7 +56,7 @@ def groups_section(study: Study) -> Section:
             " The last column is Wilcoxon's signed-rank test at the 5% level, with Holm's correction within "
             "the group. There is no test where a group has too few instances or seeds to be significant."
         )
-    table = Table("groups", caption, columns, rows, grouped=True, long=len(rows) > _MOST_ROWS)
+    table = Table("groups", caption, columns, rows, grouped=True)
     return Section("Groups of instances", [_best_by_group(study, rankings), table])
 
 
