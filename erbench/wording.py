@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 
+COMPILING_NOTICE = "erbench is compiling its solver. This happens once."
+
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"

@@ -15,6 +15,7 @@ from erbench.kernels.compiling import ensure_compiled
 from erbench.results.folder import ResultsFolder
 from erbench.results.writing import refuse_published
 from erbench.status_line import StatusLine, in_notebook
+from erbench.wording import COMPILING_NOTICE
 
 if TYPE_CHECKING:
     from erbench.report.building import Report
@@ -48,7 +49,7 @@ def run_plan(
         return 0
     if scheduler is None:
         # Once, rather than in every worker.
-        ensure_compiled(lambda: say("erbench is compiling its solver. This happens once."))
+        ensure_compiled(lambda: say(COMPILING_NOTICE))
         if shown:
             say(expectation(tasks, plan.instances, jobs))
     elif all(task.inputs.limits.seconds for task in tasks):

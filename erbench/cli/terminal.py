@@ -11,6 +11,7 @@ from typing import Any, TextIO
 
 from erbench.errors import InputWarning
 from erbench.status_line import note
+from erbench.wording import COMPILING_NOTICE
 
 INTERRUPTED = 130  # the exit status after Ctrl-C
 
@@ -48,7 +49,7 @@ def compile_solver(for_runs: bool = True) -> None:
     from erbench.kernels.compiling import ensure_compiled, ensure_solver_compiled
 
     ensure = ensure_compiled if for_runs else ensure_solver_compiled
-    ensure(lambda: note("erbench is compiling its solver. This happens once."))
+    ensure(lambda: note(COMPILING_NOTICE))
 
 
 @contextmanager

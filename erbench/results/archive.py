@@ -16,6 +16,7 @@ from erbench.errors import InputError
 from erbench.oracle.trace import Improvement
 from erbench.results.atomic_write import remove, write_atomically
 from erbench.results.facts import InstanceFacts
+from erbench.results.folder import Header
 from erbench.results.packing import PackedFront, Stored
 from erbench.results.run_file import Hash, StoredRun, unreadable
 
@@ -30,16 +31,7 @@ _COST_DIGITS = 7
 Content = TypeVar("Content", bound=Stored)
 
 
-class Index(Stored):
-    """Its first fields are as in a results folder's manifest."""
-
-    format: Literal[1] = 1
-    name: str
-    description: str = ""
-    commands: list[str] = Field(default_factory=list)
-    specification: str = ""
-    baseline: str | None = None
-    groups: dict[str, list[str]] = Field(default_factory=dict)
+class Index(Header):
     missing: int = 0  # runs of the experiment that had not finished
     designers: dict[str, FileName]  # by label, in the experiment's order
     instances: list[str]  # their labels, in the experiment's order

@@ -14,7 +14,7 @@ from erbench.oracle.evaluation import OPTIMALITY_TOLERANCE, TIE, cheaper_than
 from erbench.results.atomic_write import write_atomically
 from erbench.results.best_known import RECORD, Entry, best_known, record_text
 from erbench.results.collection import Results
-from erbench.results.reloading import AbsentInstanceError, built_in_originals, evaluated_again
+from erbench.results.reloading import AbsentInstanceError, built_in_original, evaluated_again
 from erbench.results.run_file import StoredRun
 from erbench.results.run_key import label
 from erbench.results.standing import error_of, is_claimed, is_rough, is_trusted, require_designers
@@ -63,7 +63,8 @@ def update_record(
 def _blank_entry(runs: list[StoredRun]) -> Entry | None:
     """Only for a built-in instance, as anyone must be able to re-evaluate an entry."""
     for run in {(run.instance_source, run.instance): run for run in runs}.values():
-        for source, _ in built_in_originals(run):
+        if built_in := built_in_original(run):
+            source, _ = built_in
             return Entry(instance=label(source, run.overrides), source=source, overrides=run.overrides)
     _warn(f"{runs[0].instance} is left out: its content is not that of a built-in instance.")
     return None

@@ -3,12 +3,13 @@
 import json
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 from erbench.errors import InputError
 from erbench.instance.model import Instance
 from erbench.instance.serial import to_dict
 from erbench.results.facts import InstanceFacts
-from erbench.results.folder import ResultsFolder, instance_from
+from erbench.results.folder import Header, ResultsFolder, instance_from
 from erbench.results.reloading import evaluated_again, original_instance
 from erbench.results.run_file import StoredRun
 
@@ -30,6 +31,10 @@ class Results:
     # By instance digest: the instances that have been read so far, and what is known of each
     instances: dict[str, Instance] = field(default_factory=dict, repr=False)
     known_facts: dict[str, InstanceFacts] = field(default_factory=dict, repr=False)
+
+    def header(self) -> dict[str, Any]:
+        """The fields of a `Header`, for a manifest or an archive's index."""
+        return {name: getattr(self, name) for name in Header.model_fields if name != "format"}
 
     def instance(self, run: StoredRun) -> Instance:
         """The instance that a run solved. Raises InputError if its file is missing or damaged."""

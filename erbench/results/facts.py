@@ -3,8 +3,6 @@
 from dataclasses import replace
 from typing import Self
 
-import numpy as np
-
 from erbench.instance.credit import Credit
 from erbench.instance.kinds import ALL_KINDS
 from erbench.instance.model import Instance
@@ -46,6 +44,6 @@ class InstanceFacts(Stored):
             distance_unit=instance.distance_unit,
             range_limited=instance.range_limited,
             has_fallback=instance.has_fallback,
-            every_trip_has_fallback=bool(np.isfinite(instance.pair_penalty).all()),
+            every_trip_has_fallback=problem.everyone_has_a_fallback,
             credit=instance.credit,
         )

@@ -19,8 +19,8 @@ from erbench.results.packing import Stored
 from erbench.results.run_file import Labels, NewerFormatError, StoredRun, read_run, write_run
 
 
-class Manifest(Stored):
-    """Which of a folder's runs belong to the experiment as it was last run, in its order."""
+class Header(Stored):
+    """What a results folder and an archive both say of their experiment."""
 
     format: Literal[1] = 1
     name: str
@@ -29,6 +29,11 @@ class Manifest(Stored):
     specification: str = ""  # the text of the experiment file
     baseline: str | None = None  # the designer against which the others are tested
     groups: dict[str, list[str]] = Field(default_factory=dict)  # instance digests, by group
+
+
+class Manifest(Header):
+    """Which of a folder's runs belong to the experiment as it was last run, in its order."""
+
     runs: list[Labels]
     with_archive: bool = False  # the runs in the folder's archive belong to it too
 

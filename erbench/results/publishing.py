@@ -14,7 +14,7 @@ from erbench.results.collection import Results, one_per_instance
 from erbench.results.facts import InstanceFacts
 from erbench.results.folder import ResultsFolder
 from erbench.results.reading import read_archive, read_results
-from erbench.results.reloading import AbsentInstanceError, built_in_originals
+from erbench.results.reloading import AbsentInstanceError, built_in_original
 from erbench.results.run_file import StoredRun
 from erbench.results.standing import error_of
 from erbench.wording import some
@@ -79,12 +79,7 @@ def write_archive(results: Results, out: Path, *, with_instances: bool = False) 
                     results.copy_instance(run, ResultsFolder(archive.path))
     stems = file_stems(_designer_labels(results))
     index = Index(
-        name=results.name,
-        description=results.description,
-        commands=results.commands,
-        specification=results.specification,
-        baseline=results.baseline,
-        groups=results.groups,
+        **results.header(),
         missing=results.missing,
         designers={designer: f"{stem}.json.gz" for designer, stem in stems.items()},
         instances=_instance_labels(results),
@@ -115,7 +110,7 @@ def _facts(results: Results) -> dict[str, InstanceFacts]:
 
 
 def _is_own(run: StoredRun, facts: InstanceFacts) -> bool:
-    return facts.credit is None and not any(built_in_originals(run))
+    return facts.credit is None and built_in_original(run) is None
 
 
 def _instance_labels(results: Results) -> list[str]:

@@ -2,7 +2,6 @@
 
 import os
 import warnings
-from collections.abc import Iterator
 from contextlib import suppress
 
 from erbench.equilibrium.solution import NO_WORK_LIMIT
@@ -14,19 +13,21 @@ from erbench.instance.serial import digest
 from erbench.results.conversion import stored_equilibrium
 from erbench.results.run_file import StoredRun
 from erbench.status_line import note
+from erbench.wording import COMPILING_NOTICE
 
 
 class AbsentInstanceError(InputError):
     """An archive holds no copy of the instance, and it is not to be found on this machine either."""
 
 
-def built_in_originals(run: StoredRun) -> Iterator[tuple[str, Instance]]:
+def built_in_original(run: StoredRun) -> tuple[str, Instance] | None:
     """The built-in instance that the run solved, with its name, if there is one and its files are here."""
     for name in {run.instance_source, run.instance_name}.intersection(built_in_names()):
         with suppress(InputError):
             instance = load_built_in(name, run.overrides)
             if digest(instance) == run.instance_digest:
-                yield name, instance
+                return name, instance
+    return None
 
 
 def original_instance(run: StoredRun) -> Instance:
@@ -34,7 +35,8 @@ def original_instance(run: StoredRun) -> Instance:
     source = run.instance_source
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", InputWarning)  # they were for whoever ran the experiment
-        for _, instance in built_in_originals(run):
+        if built_in := built_in_original(run):
+            _, instance = built_in
             return instance
         is_on_a_server = source.replace("\\", "/").startswith("//")  # on Windows, to look is to connect
         if not is_on_a_server and os.path.exists(os.path.expanduser(source)):
@@ -55,7 +57,7 @@ def evaluated_again(run: StoredRun, instance: Instance) -> StoredRun:
     from erbench.kernels.compiling import ensure_solver_compiled
     from erbench.solving.assessment import evaluate
 
-    ensure_solver_compiled(lambda: note("erbench is compiling its solver. This happens once."))
+    ensure_solver_compiled(lambda: note(COMPILING_NOTICE))
     work_limit = min(100 * run.settings.work_limit, NO_WORK_LIMIT)  # a warm start may have spared much
     found = evaluate(instance, run.links, gap=run.settings.gap, work_limit=work_limit)
     if found.total_travel_time is None:

@@ -32,15 +32,5 @@ def write_results(results: Results, out: Path) -> None:
         folder.write_experiment(results.specification)
         if archived:
             write_archive(replace(results, runs=archived, missing=0), out, with_instances=True)
-        folder.write_manifest(
-            Manifest(
-                name=results.name,
-                description=results.description,
-                commands=results.commands,
-                specification=results.specification,
-                baseline=results.baseline,
-                groups=results.groups,
-                runs=[run.labels() for run in whole],
-                with_archive=bool(archived),
-            )
-        )
+        labels = [run.labels() for run in whole]
+        folder.write_manifest(Manifest(**results.header(), runs=labels, with_archive=bool(archived)))
