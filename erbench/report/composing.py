@@ -17,6 +17,7 @@ from erbench.report.sections.paper.section import paper_section
 from erbench.report.sections.placing import placing_section
 from erbench.report.sections.planning import planning_section
 from erbench.report.sections.provenance import provenance_section
+from erbench.report.sections.published import published_section
 from erbench.report.sections.quality import quality_section
 from erbench.report.sections.start import start_section
 from erbench.report.sections.statistics import statistics_section
@@ -38,6 +39,7 @@ def compose(study: Study, failures: Failures, detail: Sequence[str] = ()) -> Doc
     opening += answer.answer(standings, failures)
     makers: dict[str, Callable[[], Section]] = {
         "Quality": lambda: quality_section(study, standings.ranking, styles),
+        "Published totals": lambda: published_section(study),
         "Beside the archive": lambda: placing_section(study),
         "Added to the start": lambda: start_section(study, standings.ranking),
         "Groups of instances": lambda: groups_section(study),

@@ -16,12 +16,7 @@ from erbench.report.document import Block, Plot, Section
 from erbench.report.figures import quality as quality_figures
 from erbench.report.figures.palette import LineStyles
 from erbench.report.sections.claimed_bounds import claims_table
-from erbench.report.sections.references import (
-    own_runs_note,
-    published_paragraph,
-    published_table,
-    references_table,
-)
+from erbench.report.sections.references import own_runs_note, references_table
 from erbench.report.tables import Column, Table
 from erbench.wording import counted
 
@@ -83,8 +78,6 @@ def quality_section(study: Study, ranking: Sequence[RankedDesigner], styles: Lin
     blocks += [
         shares_table(cases, order + unranked),
         references_table(study),
-        published_paragraph(study),
-        published_table(study),
         claims_table(study),
         results_table(cases, long=sum(len(case.samples) for case in cases) > _MOST_ROWS),
         rates_table(study),

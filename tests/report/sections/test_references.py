@@ -4,7 +4,8 @@ import pytest
 
 from erbench.report.analysis.published import published_for
 from erbench.report.sections.cautions import cautions
-from erbench.report.sections.references import published_paragraph, published_table, references_table
+from erbench.report.sections.published import published_paragraph, published_table
+from erbench.report.sections.references import references_table
 from erbench.results.best_known import Entry, best_known
 from tests.support.made_up import only_case, rows_of, run, study_of
 
