@@ -48,10 +48,14 @@ def _contest(name: str, group: Study, exact: list[str]) -> _Contest:
 def _finding(contests: list[_Contest]) -> str:
     for_exact = [contest.group for contest in contests if contest.exact_suffices]
     for_heuristic = [contest.group for contest in contests if not contest.exact_suffices]
+    if not for_exact:
+        return "Within these limits, a heuristic's designs are better than any exact method's in every group."
+    suffices = "Within these limits, an exact method's designs are at least as good as any heuristic's in"
+    if not for_heuristic:
+        return f"{suffices} every group."
     return (
-        "Within these limits, an exact method's designs are at least as good as any heuristic's in these "
-        f"groups: {listed(for_exact, most=20) or 'none'}. A heuristic's are better in these: "
-        f"{listed(for_heuristic, most=20) or 'none'}."
+        f"{suffices} these groups: {listed(for_exact, most=20)}. A heuristic's are better in these: "
+        f"{listed(for_heuristic, most=20)}."
     )
 
 

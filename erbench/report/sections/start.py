@@ -31,7 +31,8 @@ def start_paragraph(study: Study) -> str:
         closed = share(means[most])
         if share(means[least]) != closed:
             closed = f"between {share(means[least])} ({least}) and {closed} ({most})"
-        sentences.append(f"The heuristics close {closed} of the distance from the start to the best known.")
+        closers = "The heuristics close" if len(means) > 1 else f"{most} closes"
+        sentences.append(f"{closers} {closed} of the distance from the start to the best known.")
     if solved := [f"{c.label} ({_solved(c)})" for c in study.contested if start.solved_by_start(c)]:
         sentences.append(
             f"The start alone solves {listed(solved, most=4)}, and such runs cannot tell heuristics apart."

@@ -51,6 +51,11 @@ def test_the_opening_says_what_is_added_and_where_the_start_is_enough():
     )
 
 
+def test_a_single_heuristic_is_named():
+    study = study_of([started("a", 120.0, 105.0), run("startless", 100.0)])
+    assert "a closes 75.0% of the distance" in start_paragraph(study)
+
+
 @pytest.mark.parametrize(("solved", "said"), [(2, False), (3, True)])
 def test_an_instance_is_solved_by_the_start_if_it_is_in_most_runs(solved, said):
     runs = [started("a", 100.0 if seed < solved else 110.0, 100.0, seed) for seed in range(4)]
