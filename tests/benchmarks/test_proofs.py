@@ -21,7 +21,7 @@ from erbench.results.run_key import label
 from tests.benchmarks.countries import PROVED, REACHED
 from tests.benchmarks.table import duration
 
-TOPIC = "proofs"
+TOPIC = None  # the published reports give the times of proofs
 # From independent implementations, by budget.
 OPTIMA = {1.2e8: 96_260.61, 1.4e8: 92_182.71, 2e8: 89_525.46}
 ROOT = Path(__file__).resolve().parents[2]
