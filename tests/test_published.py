@@ -16,8 +16,8 @@ from erbench.resources import ARCHIVES
 from erbench.version import MODEL_VERSION
 
 ROOT = Path(__file__).parents[1]
-PUBLISHED = sorted(path.parent.parent for path in ROOT.glob("reports/**/archive/index.json"))
-SUITES = {"black-box": "full", "open": "small"}  # on which each track's archive was made
+PUBLISHED = sorted(path.parent for path in ROOT.glob("reports/**/summary.md"))
+TRACKS = ["black-box", "open"]
 
 
 @cache
@@ -40,12 +40,12 @@ def test_a_report_is_rebuilt_from_its_folder_alone(folder, tmp_path, monkeypatch
     assert (tmp_path / "again" / "results.csv").read_bytes() == (folder / "results.csv").read_bytes()
 
 
-@pytest.mark.parametrize("track", SUITES)
+@pytest.mark.parametrize("track", TRACKS)
 def test_the_archive_has_every_built_in_designer_on_the_whole_suite(track):
     study = standings_of(track).study
     can_run = {name for name in BUILT_IN if track == "open" or not make_designer(name).open_track_only}
     assert can_run <= set(study.designers)
-    suite = load_suite(SUITES[track])
+    suite = load_suite("full")
     assert list(study.cases) == [member.digest for member in suite.instances]
     for member in suite.instances:
         limits = member.entry(track).limits
@@ -96,7 +96,7 @@ def leaderboard(standings):
     return "\n".join(lines)
 
 
-@pytest.mark.parametrize("track", SUITES)
+@pytest.mark.parametrize("track", TRACKS)
 def test_the_readme_has_the_leaderboard_of_the_archive(track):
     section = (
         (ROOT / "README.md").read_text("utf-8").partition(f"### The {track} track")[2].partition("\n#")[0]

@@ -59,10 +59,4 @@ def _archived_runs(suite: Suite, track: str) -> Results | None:
         return None
     results = read_archive(archive)
     digests = {member.digest for member in suite.instances}
-    if lacking := digests - {run.instance_digest for run in results.runs}:
-        message = (
-            f"The {track} track's archive lacks {len(lacking)} of this suite's {len(digests)} instances, "
-            "so designers are ranked on the others."
-        )
-        warnings.warn(message, InputWarning, stacklevel=2)
     return replace(results, runs=[run for run in results.runs if run.instance_digest in digests])
