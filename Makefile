@@ -7,6 +7,7 @@ PYTHON ?= python3
 SCRIPTS := bin
 endif
 BIN := .venv/$(SCRIPTS)
+INSTALLER := $(BIN)/pip
 
 .PHONY: demo compile quick test lint bench docs lowest
 
@@ -56,9 +57,9 @@ $(BIN)/pip$(EXE):
 	$(PYTHON) -m venv .venv
 
 .venv/.core: pyproject.toml | $(BIN)/pip$(EXE)
-	$(BIN)/pip install --quiet --editable .
+	$(INSTALLER) install --quiet --editable .
 	touch $@
 
 .venv/.dev .venv/.peers: .venv/.%: pyproject.toml | $(BIN)/pip$(EXE)
-	$(BIN)/pip install --quiet --editable ".[$*]"
+	$(INSTALLER) install --quiet --editable ".[$*]"
 	touch $@
