@@ -146,6 +146,7 @@ def _locate(name: str, root: Path, package: str) -> _Source | None:
     top = name.partition(".")[0]
     if top == "erbench":
         root = _ROOT
+        package = "erbench."  # once it is installed, its neighbours are other people's libraries
         is_own = f"{name}.".startswith(_METHOD_CODE)
     else:
         is_own = bool(name) and top not in sys.stdlib_module_names and f"{name}.".startswith(package)

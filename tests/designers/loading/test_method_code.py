@@ -100,3 +100,14 @@ def test_a_designer_with_no_file_is_followed_too(edit):
     assert PickledDesigner.of(Own()).digest == before
     edit("kernels/surrogate/route_trie.py")
     assert PickledDesigner.of(Own()).digest != before
+
+
+def test_libraries_installed_beside_erbench_are_no_part_of_a_designer(tmp_path, monkeypatch):
+    """Otherwise a wheel would give other keys than a checkout, and take half a minute to work them out."""
+    tabu = tmp_path / "erbench" / "designers" / "tabu.py"
+    tabu.parent.mkdir(parents=True)
+    tabu.write_text("import library\n")
+    (tmp_path / "library.py").write_text("")
+    monkeypatch.setattr(digests, "_ROOT", tmp_path)
+    uncached = digests.source_files.__wrapped__
+    assert list(uncached(designer_class("tabu"))) == [tabu]
